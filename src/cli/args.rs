@@ -1,0 +1,313 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use ixlcheck::{Length, Points, Trains};
+
+const EXAMPLES: &str = "\
+Examples:
+  ixlcheck station.yaml                       verify a scheme
+  ixlcheck station.yaml --all --report r.html show every fault on the track plan
+  ixlcheck station.yaml --rules overrun       let drivers overrun a red signal
+  ixlcheck schemes/*.yaml --deny warnings     a gate for CI, one line for each scheme
+  ixlcheck derive layout.yaml > station.yaml  work the tables out from a layout
+  ixlcheck monitor station.yaml events.csv    check an interlocking's log
+
+Exit: 0 safe or nothing found, 1 unsafe or an error found, 2 bad input, 3 undecided.";
+
+/// Verifies railway interlocking tables: proves that no train can collide or derail, or shows the
+/// accident and names the wrong entry.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(arg_required_else_help = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub check: Check,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Verify schemes (the default)
+    #[command(after_help = EXAMPLES)]
+    Check(Check),
+    /// Validate the tables without a search
+    #[command(after_help = "Example:\n  ixlcheck lint station.yaml --deny warnings")]
+    Lint {
+        /// Scheme files
+        #[arg(required = true, value_name = "SCHEME")]
+        schemes: Vec<PathBuf>,
+        #[command(flatten)]
+        assume: Assume,
+        #[command(flatten)]
+        findings: Findings,
+    },
+    /// Say what a lint rule finds, why it matters and how to mend it
+    #[command(after_help = "Example:\n  ixlcheck explain early-release")]
+    Explain {
+        /// The rule; without it, every rule
+        name: Option<String>,
+    },
+    /// Print the scheme with tables worked out from its layout, and verified
+    #[command(after_help = "Examples:\n  ixlcheck derive layout.yaml --overlap --flank > station.yaml\n  \
+        ixlcheck derive layout.yaml --csv tables > station.yaml")]
+    Derive(Derive),
+    /// Print a railML, RailJSON or SWTbahn railway as a scheme
+    #[command(after_help = "Example:\n  ixlcheck import infra.json > scheme.yaml")]
+    Import {
+        /// A railML 3 or RailJSON file, or a SWTbahn folder
+        path: PathBuf,
+    },
+    /// Print the model for SPIN or ABC, for a second opinion
+    #[command(
+        after_help = "Example:\n  ixlcheck export aiger halt.yaml > halt.aig && berkeley-abc -c 'read halt.aig; pdr'"
+    )]
+    Export {
+        /// The language
+        language: Language,
+        /// The scheme file
+        scheme: PathBuf,
+        #[command(flatten)]
+        assume: Assume,
+    },
+    /// Check a certificate written by --certificate
+    #[command(after_help = "Example:\n  ixlcheck certify station.yaml station.cert")]
+    Certify {
+        /// The scheme file
+        scheme: PathBuf,
+        /// The certificate, which holds its own assumptions
+        certificate: PathBuf,
+    },
+    /// Print the track plan as SVG
+    #[command(after_help = "Example:\n  ixlcheck draw station.yaml > station.svg")]
+    Draw {
+        /// The scheme file; it needs no tables
+        scheme: PathBuf,
+        /// Write to this file instead
+        #[arg(short, long, value_name = "FILE.svg")]
+        output: Option<PathBuf>,
+    },
+    /// Print a seeded random run as an event log
+    #[command(after_help = "Example:\n  ixlcheck simulate station.yaml --seed 7 --events 5000 > run.csv")]
+    Simulate {
+        /// The scheme file
+        scheme: PathBuf,
+        /// The same seed gives the same run
+        #[arg(long, value_name = "N", default_value_t = 1)]
+        seed: u64,
+        /// How many events of the model to run
+        #[arg(long, value_name = "N", default_value_t = 1000)]
+        events: u64,
+        #[command(flatten)]
+        assume: Assume,
+    },
+    /// Check an interlocking's event log against the layout
+    #[command(after_help = "Example:\n  tail -f events.csv | ixlcheck monitor station.yaml - --format json")]
+    Monitor(Monitor),
+    /// Check that trains can stop within their routes and overlaps
+    #[command(
+        after_help = "Example:\n  ixlcheck braking schemes/double_junction_braking.yaml --report curves.html"
+    )]
+    Braking {
+        /// A scheme file with a `braking` section
+        scheme: PathBuf,
+        /// How to print the result
+        #[arg(long, default_value = "text")]
+        format: PlainFormat,
+        /// Write a page with speed against distance for each route
+        #[arg(long, value_name = "FILE.html")]
+        report: Option<PathBuf>,
+    },
+    /// Print a shell's completion script
+    #[command(
+        after_help = "Example:\n  ixlcheck completions bash > ~/.local/share/bash-completion/completions/ixlcheck"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Scheme files, railML or RailJSON files, or SWTbahn folders
+    #[arg(required = true, value_name = "SCHEME")]
+    pub schemes: Vec<PathBuf>,
+    /// How to look for the verdict
+    #[arg(long, default_value = "auto")]
+    pub engine: Engine,
+    /// Go on past the first fault, and report each independent one
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub findings: Findings,
+    /// Write a page with the track plan, the accident and the record for a safety case
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Write the proof, for `certify`
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    /// Write the counterexample as an event log, for `monitor`
+    #[arg(long, value_name = "FILE")]
+    pub log: Option<PathBuf>,
+    #[command(flatten)]
+    pub assume: Assume,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Derive {
+    /// A scheme file; it needs no tables
+    pub scheme: PathBuf,
+    /// Also prove clear so many tracks past each route's end signal [default without a number: 1]
+    #[arg(long, alias = "overlaps", value_name = "TRACKS", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    pub overlap: Option<usize>,
+    /// Add flank protection; the scheme then has `track_locking`
+    #[arg(long, alias = "flank-protection")]
+    pub flank: bool,
+    /// Write the tables to control_table.csv and release_tables.csv in this folder, and print a scheme that names them
+    #[arg(long, value_name = "FOLDER")]
+    pub csv: Option<PathBuf>,
+    /// What to print: the scheme, or only its control table as CSV
+    #[arg(long, default_value = "yaml", conflicts_with = "csv")]
+    pub format: TableFormat,
+    #[command(flatten)]
+    pub assume: Assume,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Monitor {
+    /// The scheme file; its tables are not read
+    pub scheme: PathBuf,
+    /// CSV or JSON Lines with time,kind,name,state; - for standard input
+    pub log: PathBuf,
+    /// How long an area stays protected after its signal is put back in front of a train
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds)]
+    pub approach_time: Duration,
+    /// How long a signal may stay at proceed after its area is occupied or loses point detection
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
+    pub reaction_time: Duration,
+    /// How to print each finding
+    #[arg(long, default_value = "text")]
+    pub format: PlainFormat,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Assumptions (by default the scheme's `assume`, or else as shown)")]
+pub struct Assume {
+    /// The most trains on the plan at once [unlimited]
+    #[arg(long, value_name = "N|unlimited")]
+    pub trains: Option<Trains>,
+    /// short: a train is on one track. long: on any number [long]
+    #[arg(long, value_name = "short|long")]
+    pub length: Option<Length>,
+    /// routed: only routes move points. keyed: the signaller may too [keyed]
+    #[arg(long, value_name = "routed|keyed")]
+    pub points: Option<Points>,
+    /// How drivers behave [standard]
+    #[arg(long, value_name = "standard|overrun|none|FILE")]
+    pub rules: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Threads for the search [one for each core]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    pub threads: Option<NonZeroUsize>,
+    /// Answer undecided beyond this, such as 500M or 4G [half of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
+    /// Answer undecided after this long, for each scheme
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = None::<&str>)]
+pub struct Findings {
+    /// How to print the result
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Exit 1 on any table finding
+    #[arg(long, value_name = "WHAT")]
+    pub deny: Option<Deny>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Engine {
+    /// Prove, then search a slice, then search everything
+    Auto,
+    /// The plain exhaustive breadth-first search
+    Search,
+    /// The pairwise invariant alone
+    Prove,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Sarif,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum PlainFormat {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum TableFormat {
+    Yaml,
+    Csv,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Language {
+    Promela,
+    Aiger,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Deny {
+    Warnings,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds".into())
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, String> {
+    text.parse()
+        .ok()
+        .filter(|threads: &NonZeroUsize| threads.get() <= 1024)
+        .ok_or("expected a number from 1 to 1024".into())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit);
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024_f64.powi(power as i32));
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("expected a size, such as 500M or 4G".into())
+}

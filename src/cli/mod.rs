@@ -1,0 +1,120 @@
+//! Arguments in, exit code out. All reading, writing and printing is here.
+
+mod args;
+mod check;
+mod disk;
+mod logs;
+mod machine;
+mod terminal;
+mod tools;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use disk::Disk;
+use terminal::Terminal;
+
+/// In the order in which one outranks another, when there are several schemes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Fine,
+    Undecided,
+    Found,
+    BadInput,
+}
+
+impl Exit {
+    fn found_if(found: bool) -> Self {
+        if found { Self::Found } else { Self::Fine }
+    }
+}
+
+enum Failure {
+    Input(ixlcheck::Error),
+    Other(String),
+}
+
+impl From<ixlcheck::Error> for Failure {
+    fn from(error: ixlcheck::Error) -> Self {
+        Self::Input(error)
+    }
+}
+
+type Outcome = Result<Exit, Failure>;
+
+/// What a command works with.
+struct Session {
+    disk: Disk,
+    terminal: Terminal,
+}
+
+impl Session {
+    fn load(&mut self, path: &std::path::Path) -> Result<ixlcheck::Scheme, Failure> {
+        Ok(self.with_notes(ixlcheck::Scheme::load(path, &self.disk)?))
+    }
+
+    fn load_layout(&mut self, path: &std::path::Path) -> Result<ixlcheck::Scheme, Failure> {
+        Ok(self.with_notes(ixlcheck::Scheme::load_layout(path, &self.disk)?))
+    }
+
+    fn with_notes(&self, scheme: ixlcheck::Scheme) -> ixlcheck::Scheme {
+        self.terminal.tell(&scheme.notes(self.terminal.error_colour));
+        scheme
+    }
+
+    fn assume(&self, flags: &args::Assume) -> Result<ixlcheck::Assume, Failure> {
+        let mut assume = ixlcheck::Assume::default();
+        (assume.trains, assume.length, assume.points) = (flags.trains, flags.length, flags.points);
+        assume.rules =
+            flags.rules.as_deref().map(|name| ixlcheck::Rules::load(name, &self.disk)).transpose()?;
+        Ok(assume)
+    }
+
+    fn options(&self, assume: &args::Assume, limits: &args::Limits) -> Result<ixlcheck::Options, Failure> {
+        let mut options = ixlcheck::Options::default();
+        options.assume = self.assume(assume)?;
+        (options.threads, options.timeout) = (limits.threads, limits.timeout);
+        options.max_memory = machine::memory_budget(limits.max_memory);
+        Ok(options)
+    }
+
+    /// Reports a failure, so that the next scheme can be tried.
+    fn settle(&mut self, outcome: Outcome) -> Exit {
+        outcome.unwrap_or_else(|failure| {
+            self.terminal.tell(&match failure {
+                Failure::Input(error) => error.render(self.terminal.error_colour),
+                Failure::Other(message) => format!("error: {message}\n"),
+            });
+            Exit::BadInput
+        })
+    }
+}
+
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    let mut session = Session { disk: Disk::default(), terminal: Terminal::new() };
+    let outcome = match cli.command.unwrap_or(Command::Check(cli.check)) {
+        Command::Check(args) => session.check(&args),
+        Command::Lint { schemes, assume, findings } => session.lint(&schemes, &assume, &findings),
+        Command::Explain { name } => session.explain(name.as_deref()),
+        Command::Derive(args) => session.derive(&args),
+        Command::Import { path } => session.import(&path),
+        Command::Export { language, scheme, assume } => session.export(language, &scheme, &assume),
+        Command::Certify { scheme, certificate } => session.certify(&scheme, &certificate),
+        Command::Draw { scheme, output } => session.draw(&scheme, output.as_deref()),
+        Command::Simulate { scheme, seed, events, assume } => {
+            session.simulate(&scheme, seed, events, &assume)
+        }
+        Command::Monitor(args) => session.monitor(&args),
+        Command::Braking { scheme, format, report } => session.braking(&scheme, format, report.as_deref()),
+        Command::Completions { shell } => session.completions(shell),
+    };
+    ExitCode::from(match session.settle(outcome) {
+        Exit::Fine => 0,
+        Exit::Found => 1,
+        Exit::BadInput => 2,
+        Exit::Undecided => 3,
+    })
+}

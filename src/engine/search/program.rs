@@ -1,0 +1,245 @@
+//! A model compiled for packed states.
+//!
+//! Guards are tested 128 at a time: for each byte of the state, a table gives the guards that this
+//! byte allows, and the tables' answers are and-ed. That needs no vector instructions.
+
+use index_vec::{IndexVec, index_vec};
+
+use super::packing::{Field, pack};
+use crate::engine::{Budget, Limit};
+use crate::model::{Choice, Guard, Model, VarId};
+
+/// The number of words in a state, known at compile time for the common sizes.
+pub(super) trait Width: Copy + Send + Sync {
+    const FIXED: bool;
+    fn words(self) -> usize;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fixed<const N: usize>;
+
+impl<const N: usize> Width for Fixed<N> {
+    const FIXED: bool = true;
+    #[inline(always)]
+    fn words(self) -> usize {
+        N
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct AnyWidth(pub usize);
+
+impl Width for AnyWidth {
+    const FIXED: bool = false;
+    #[inline(always)]
+    fn words(self) -> usize {
+        self.0
+    }
+}
+
+pub(super) const BATCH: usize = 128;
+/// The table of commuting steps is quadratic, and bigger models are never searched far.
+const MOST_STEPS_TO_COMMUTE: usize = 4096;
+
+/// Up to [`BATCH`] guards.
+pub(super) struct Batch<'a> {
+    tables: Vec<(usize, Box<[u128; 256]>)>,
+    all: u128,
+    /// Guards with a choice that the tables do not decide.
+    unsure: u128,
+    guards: Vec<&'a Guard>,
+}
+
+impl<'a> Batch<'a> {
+    fn new(guards: Vec<&'a Guard>, fields: &IndexVec<VarId, Field>) -> Self {
+        let all = u128::MAX >> (BATCH - guards.len());
+        // Per byte: each guard's mask and the bits wanted under it, or a mask that must not be all zeros.
+        let mut tests = std::collections::BTreeMap::<usize, Vec<(usize, u8, Option<u8>)>>::new();
+        let mut unsure = 0;
+        for (index, guard) in guards.iter().enumerate() {
+            for (byte, mask, bits) in guard.all.iter().flat_map(|fact| fields[fact.var].bytes(fact.value)) {
+                match tests.entry(byte).or_default() {
+                    list if list.last().is_none_or(|last| last.0 != index) => {
+                        list.push((index, mask, Some(bits)))
+                    }
+                    list => list.last_mut().into_iter().for_each(|last| {
+                        *last = (index, last.1 | mask, last.2.map(|others| others | bits));
+                    }),
+                }
+            }
+            for choice in &guard.choices {
+                match (choice, &fields[choice.vars()[0]].bytes(0).collect::<Vec<_>>()[..]) {
+                    (Choice::NotZero(_), &[(byte, mask, _)]) => {
+                        tests.entry(byte).or_default().push((index, mask, None))
+                    }
+                    _ => unsure |= 1 << index,
+                }
+            }
+        }
+        let table = |tests: Vec<(usize, u8, Option<u8>)>| {
+            let mut table = Box::new([all; 256]);
+            for (index, mask, wanted) in tests {
+                let bit = 1 << index;
+                for (byte, allowed) in (0..=255).zip(table.iter_mut()) {
+                    let holds = wanted.map_or(byte & mask != 0, |bits| byte & mask == bits);
+                    *allowed &= if holds { all } else { !bit };
+                }
+            }
+            table
+        };
+        Self {
+            tables: tests.into_iter().map(|(byte, tests)| (byte, table(tests))).collect(),
+            all,
+            unsure,
+            guards,
+        }
+    }
+
+    /// One bit for each guard that holds.
+    #[inline(always)]
+    pub fn holding(&self, state: &[u64], fields: &IndexVec<VarId, Field>) -> u128 {
+        let mut holding = self.all;
+        for (byte, table) in &self.tables {
+            holding &= table[usize::from((state[byte / 8] >> (byte % 8 * 8)) as u8)];
+        }
+        for index in ones(holding & self.unsure) {
+            if !self.guards[index].choices.iter().all(|choice| choice.holds(|var| fields[var].read(state))) {
+                holding &= !(1 << index);
+            }
+        }
+        holding
+    }
+}
+
+#[inline(always)]
+pub(super) fn ones(mut bits: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let index = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        index
+    })
+}
+
+pub(super) struct Program<'a> {
+    pub model: &'a Model,
+    pub words: usize,
+    pub fields: IndexVec<VarId, Field>,
+    pub step_batches: Vec<Batch<'a>>,
+    pub hazard_batches: Vec<Batch<'a>>,
+    /// For narrow states: per step and word, the bits kept and the bits set.
+    dense: Vec<(u64, u64)>,
+    /// Per step and batch, the steps that need not follow it. Empty for a big model.
+    redundant: Vec<u128>,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(model: &'a Model, budget: &Budget) -> Result<Self, Limit> {
+        let (fields, words) = pack(model);
+        let mut bytes = 0;
+        let mut batches = |guards: Vec<&'a Guard>| -> Result<Vec<Batch<'a>>, Limit> {
+            let batch = |guards: &[&'a Guard]| {
+                let batch = Batch::new(guards.to_vec(), &fields);
+                bytes += batch.tables.len() * size_of::<[u128; 256]>();
+                budget.check(bytes).map(|()| batch)
+            };
+            guards.chunks(BATCH).map(batch).collect()
+        };
+        let step_batches = batches(model.steps.iter().map(|step| &step.guard).collect())?;
+        let hazard_batches = batches(model.hazards.iter().map(|hazard| &hazard.guard).collect())?;
+        let mut dense = Vec::new();
+        for step in model.steps.iter().filter(|_| words <= 4) {
+            let row = dense.len();
+            dense.resize(row + words, (u64::MAX, 0));
+            for effect in &step.effects {
+                let field = fields[effect.var];
+                let (keep, set) = &mut dense[row + field.word];
+                (*keep, *set) = (*keep & !field.mask, *set | field.bits(effect.value));
+            }
+        }
+        let redundant =
+            if model.steps.len() <= MOST_STEPS_TO_COMMUTE { redundant(model) } else { Vec::new() };
+        Ok(Self { model, words, fields, step_batches, hazard_batches, dense, redundant })
+    }
+
+    pub fn steps(&self) -> usize {
+        self.model.steps.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let tables: usize =
+            self.step_batches.iter().chain(&self.hazard_batches).map(|batch| batch.tables.len()).sum();
+        tables * size_of::<[u128; 256]>() + 16 * (self.dense.len() + self.redundant.len())
+    }
+
+    /// The steps of a batch that lead nowhere new from a state first reached by `last`.
+    #[inline(always)]
+    pub fn redundant_after(&self, last: usize, batch: usize) -> u128 {
+        self.redundant.get(last * self.step_batches.len() + batch).copied().unwrap_or(0)
+    }
+
+    /// Writes the state that a step leads to.
+    #[inline(always)]
+    pub fn successor<W: Width>(&self, width: W, state: &[u64], step: usize, next: &mut [u64]) {
+        let words = width.words();
+        if W::FIXED {
+            let effects = &self.dense[step * words..][..words];
+            for word in 0..words {
+                next[word] = state[word] & effects[word].0 | effects[word].1;
+            }
+        } else {
+            next.copy_from_slice(state);
+            for effect in &self.model.steps[step].effects {
+                let field = self.fields[effect.var];
+                next[field.word] = next[field.word] & !field.mask | field.bits(effect.value);
+            }
+        }
+    }
+
+    /// The first hazard whose guard holds.
+    #[inline(always)]
+    pub fn hazard(&self, state: &[u64]) -> Option<usize> {
+        self.hazard_batches.iter().enumerate().find_map(|(index, batch)| {
+            ones(batch.holding(state, &self.fields)).next().map(|hazard| index * BATCH + hazard)
+        })
+    }
+}
+
+/// For each step a, the earlier steps b that commute with it.
+///
+/// From a state first reached by a, such a b is skipped: b then a reaches the same state in as many
+/// steps. That order may be skipped in its turn, but only for a still later step, so some order is always
+/// taken. Every state is found, at its true depth, with a fraction of the hash probes.
+fn redundant(model: &Model) -> Vec<u128> {
+    let batches = model.steps.len().div_ceil(BATCH);
+    // Who needs or sets each variable, and with which value. A choice has no one value.
+    let mut readers: IndexVec<VarId, Vec<(usize, Option<u32>)>> = index_vec![Vec::new(); model.sizes.len()];
+    let mut writers = readers.clone();
+    for (index, step) in model.steps.iter().enumerate() {
+        step.guard.all.iter().for_each(|fact| readers[fact.var].push((index, Some(fact.value))));
+        step.guard
+            .choices
+            .iter()
+            .flat_map(|choice| choice.vars())
+            .for_each(|var| readers[var].push((index, None)));
+        step.effects.iter().for_each(|fact| writers[fact.var].push((index, Some(fact.value))));
+    }
+    let mut table = vec![0; model.steps.len() * batches];
+    for (a, (step, row)) in model.steps.iter().zip(table.chunks_mut(batches.max(1))).enumerate() {
+        row[..a / BATCH].fill(u128::MAX);
+        row[a / BATCH] = (1 << (a % BATCH)) - 1;
+        let mut keep = |others: &[(usize, Option<u32>)], harmless: Option<u32>| {
+            for &(b, value) in others.iter().take_while(|other| other.0 < a) {
+                if value.is_none() || value != harmless {
+                    row[b / BATCH] &= !(1 << (b % BATCH));
+                }
+            }
+        };
+        for effect in &step.effects {
+            keep(&readers[effect.var], None);
+            keep(&writers[effect.var], Some(effect.value));
+        }
+        step.guard.all.iter().for_each(|need| keep(&writers[need.var], Some(need.value)));
+        step.guard.choices.iter().flat_map(|choice| choice.vars()).for_each(|var| keep(&writers[var], None));
+    }
+    table
+}

@@ -1,0 +1,148 @@
+//! A scheme as some file gives it: names with their places, nothing yet resolved.
+
+use compact_str::CompactString;
+
+use super::yaml::Node;
+use crate::scheme::{Assume, Cells, Lie, Position};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub text: CompactString,
+    pub span: Span,
+}
+
+impl Name {
+    pub fn new(text: impl AsRef<str>, span: Span) -> Self {
+        Self { text: text.as_ref().into(), span }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct PointDraft {
+    pub name: Name,
+    /// None if the reader has already reported it missing. Likewise below.
+    pub track: Option<Name>,
+    pub legs: Option<[Name; 3]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct WayDraft {
+    pub track: Name,
+    pub between: [Name; 2],
+    pub lies: Vec<(Name, Lie)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SignalDraft {
+    pub name: Name,
+    pub joint: Option<[Name; 2]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TriggerDraft {
+    pub track: Name,
+    pub cleared: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LockDraft {
+    pub point: Name,
+    pub lie: Lie,
+    pub flank: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RouteDraft {
+    pub name: Name,
+    pub signal: Option<Name>,
+    pub via: Vec<Name>,
+    pub locks: Vec<LockDraft>,
+    pub clear: Vec<Name>,
+    pub conflicts: Vec<Name>,
+    pub release: Option<TriggerDraft>,
+    pub to: Option<Name>,
+    pub cells: Cells,
+}
+
+impl RouteDraft {
+    pub fn new(name: Name) -> Self {
+        Self {
+            name,
+            signal: None,
+            via: Vec::new(),
+            locks: Vec::new(),
+            clear: Vec::new(),
+            conflicts: Vec::new(),
+            release: None,
+            to: None,
+            cells: Cells::default(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ReleaseDraft {
+    pub point: Name,
+    pub route: Name,
+    pub trigger: TriggerDraft,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AllowanceDraft {
+    pub rule: Name,
+    pub route: Option<Name>,
+    pub item: Option<Name>,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    pub name: String,
+    /// Where to report what is missing altogether.
+    pub top: Span,
+    pub table_span: Span,
+    pub lines: Vec<Vec<Name>>,
+    pub entries: Vec<Name>,
+    pub exits: Vec<Name>,
+    pub starts: Vec<Name>,
+    pub turnbacks: Vec<Name>,
+    pub points: Vec<PointDraft>,
+    pub coupled: Vec<Vec<Name>>,
+    pub ways: Vec<WayDraft>,
+    pub signals: Vec<SignalDraft>,
+    pub track_locking: bool,
+    pub routes: Vec<RouteDraft>,
+    pub releases: Vec<ReleaseDraft>,
+    pub assume: Assume,
+    pub allowances: Vec<AllowanceDraft>,
+    pub positions: Vec<(Name, Position)>,
+    pub braking: Option<Node>,
+}
+
+impl Draft {
+    pub fn new(top: Span) -> Self {
+        Self {
+            name: String::new(),
+            top,
+            table_span: top,
+            lines: Vec::new(),
+            entries: Vec::new(),
+            exits: Vec::new(),
+            starts: Vec::new(),
+            turnbacks: Vec::new(),
+            points: Vec::new(),
+            coupled: Vec::new(),
+            ways: Vec::new(),
+            signals: Vec::new(),
+            track_locking: false,
+            routes: Vec::new(),
+            releases: Vec::new(),
+            assume: Assume::default(),
+            allowances: Vec::new(),
+            positions: Vec::new(),
+            braking: None,
+        }
+    }
+}

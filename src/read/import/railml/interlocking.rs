@@ -1,0 +1,361 @@
+//! railML's routes, with their release groups, overlaps and conflicts.
+
+use compact_str::CompactString;
+use roxmltree::Node;
+use rustc_hash::FxHashMap;
+
+use super::Reading;
+use super::infrastructure::{Infrastructure, Switch};
+use crate::read::draft::{Name, RouteDraft};
+use crate::read::import::note_left_out;
+use crate::read::import::routes::Rows;
+use crate::read::validate::Names;
+use crate::read::xml::Element;
+use crate::scheme::{Column, Destination, Lie, Path, SignalId, TrackId, Trigger};
+use crate::source::{Diagnostic, Span, quoted};
+
+pub(super) fn routes<'a>(root: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
+    root.all("routes").flat_map(|routes| routes.elements("route"))
+}
+
+/// A route whose path has been found.
+struct Traced<'a> {
+    node: Node<'a, 'a>,
+    name: Name,
+    signal: SignalId,
+    path: Path,
+    lies: Vec<(Name, Lie)>,
+}
+
+struct Tables<'r, 'a, 'p> {
+    reading: &'r mut Reading<'a, 'p>,
+    infrastructure: &'r Infrastructure,
+    rows: &'r mut Rows,
+    sections: Names<TrackId>,
+    groups: Names<Node<'a, 'a>>,
+    overlaps: Names<Node<'a, 'a>>,
+    relations: Names<Node<'a, 'a>>,
+    /// Overlaps by the route that they name.
+    overlaps_of: FxHashMap<CompactString, Vec<Node<'a, 'a>>>,
+    unread: Vec<String>,
+}
+
+/// Adds the rows. Returns whether the file lists conflicts.
+pub(super) fn read<'a>(
+    reading: &mut Reading<'a, '_>,
+    infrastructure: &Infrastructure,
+    rows: &mut Rows,
+) -> bool {
+    let mut sections = Names::new("TVD section");
+    for (name, _) in &infrastructure.network.sections {
+        sections.declare(
+            name,
+            rows.plan.sections.get(&name.text).and_then(|track| rows.track(track)),
+            reading.problems,
+        );
+    }
+    let mut index = |what, elements: &[&'static str]| {
+        let mut names = Names::new(what);
+        for (node, name) in
+            elements.iter().flat_map(|element| reading.identified(element)).collect::<Vec<_>>()
+        {
+            names.declare(&name, Some(node), reading.problems);
+        }
+        names
+    };
+    let groups = index("release group", &["routeReleaseGroupRear", "routeReleaseGroupAhead"]);
+    let (overlaps, relations) = (index("overlap", &["overlap"]), index("route relation", &["routeRelation"]));
+    let mut overlaps_of = FxHashMap::<_, Vec<_>>::default();
+    for overlap in reading.root.all("overlap") {
+        reading
+            .references(overlap, "activeForApproachRoute")
+            .into_iter()
+            .for_each(|route| overlaps_of.entry(route.text).or_default().push(overlap));
+    }
+    let root = reading.root;
+    let mut tables = Tables {
+        reading,
+        infrastructure,
+        rows,
+        sections,
+        groups,
+        overlaps,
+        relations,
+        overlaps_of,
+        unread: Vec::new(),
+    };
+    let traced: Vec<Traced> = routes(root).filter_map(|node| tables.trace(node)).collect();
+
+    // What no route gives, the file does not hold. What only some give, the others lack.
+    let sections_given = routes(root).any(|route| route.elements("hasTvdSection").next().is_some());
+    let listed =
+        |route: &Traced, point| route.lies.iter().any(|(name, _)| tables.rows.point(name) == Some(point));
+    let trailing_given =
+        traced.iter().any(|route| tables.trailing(&route.path).into_iter().any(|point| listed(route, point)));
+    let mut derived = [false; 2];
+    for route in traced {
+        derived[0] |= !sections_given && route.node.elements("hasReleaseGroup").next().is_none();
+        derived[1] |= !trailing_given && !tables.trailing(&route.path).is_empty();
+        tables.add_row(route, sections_given, trailing_given);
+    }
+    let what = [
+        "the clear lists, since no route names its TVD sections",
+        "the trailing switches, since routes list only facing ones",
+    ];
+    for (what, _) in what.iter().zip(derived).filter(|(_, derived)| *derived) {
+        tables.reading.problems.note(format!("derived, and so not being checked: {what}"));
+    }
+    tables.unread.sort();
+    tables.unread.dedup();
+    note_left_out("as the model cannot express these conditions", &tables.unread, tables.reading.problems);
+    tables.add_conflicts()
+}
+
+impl<'a> Tables<'_, 'a, '_> {
+    /// The switch positions anywhere within an element.
+    fn lies(&mut self, node: Node<'a, 'a>) -> Vec<(Name, Lie)> {
+        let mut lies = Vec::new();
+        for reference in node.all("refersToSwitch") {
+            let (Some(name), Some(setting)) = (self.reading.attribute(reference, "ref"), reference.parent())
+            else {
+                continue;
+            };
+            let (name, position) =
+                (self.infrastructure.real(&name), self.reading.attribute(setting, "inPosition"));
+            let (Some(switch), Some(position)) =
+                (self.infrastructure.switches.find(&name, self.reading.problems), position)
+            else {
+                continue;
+            };
+            match (switch, position.text.to_lowercase().as_str()) {
+                _ if setting.parent().is_some_and(|demand| demand.says("mustOrShould", "should")) => {
+                    self.unread.push("`should` positions".into())
+                }
+                (Switch::Turnout(left), "left") => lies.push((Name::new(&name.text, position.span), left)),
+                (Switch::Turnout(left), "right") => {
+                    lies.push((Name::new(&name.text, position.span), left.other()))
+                }
+                (Switch::Complex, "left" | "right") => {}
+                _ => {
+                    let message = format!(
+                        "unknown position {} of switch {}",
+                        quoted(&position.text),
+                        quoted(&name.text)
+                    );
+                    self.reading.problems.add(
+                        Diagnostic::error(position.span, message)
+                            .help("it has `left` and `right`".to_owned()),
+                    );
+                }
+            }
+        }
+        lies
+    }
+
+    fn route_end(&mut self, route: Node<'a, 'a>, name: &Name, end: &'static str) -> Option<Name> {
+        let Some(node) = route.elements(end).next() else {
+            self.reading.problems.error(name.span, format!("route {} has no `{end}`", quoted(&name.text)));
+            return None;
+        };
+        self.reading.reference(node, "refersTo").map(|name| self.infrastructure.real(&name))
+    }
+
+    fn trace(&mut self, node: Node<'a, 'a>) -> Option<Traced<'a>> {
+        let (name, errors) = (self.reading.attribute(node, "id")?, self.reading.problems.errors());
+        let (entry, exit, lies) = (
+            self.route_end(node, &name, "routeEntry"),
+            self.route_end(node, &name, "routeExit"),
+            self.lies(node),
+        );
+        let (entry, exit) = (entry?, exit?);
+        let (signal, goal) = (
+            self.rows.signal(&entry),
+            self.rows.end(&exit).or(self.rows.signal(&exit).map(Destination::Signal)),
+        );
+        for (lacking, verb, at) in [(signal.is_none(), "starts", &entry), (goal.is_none(), "ends", &exit)] {
+            if lacking {
+                let message = format!(
+                    "route {} {verb} at {}, where no signal faces that way",
+                    quoted(&name.text),
+                    quoted(&at.text)
+                );
+                self.reading.problems.error(at.span, message);
+            }
+        }
+        (self.reading.problems.errors() == errors).then_some(())?;
+        let path = self.rows.path(&name, signal?, &[goal?], &lies, self.reading.problems)?;
+        Some(Traced { node, name, signal: signal?, path, lies })
+    }
+
+    fn trailing(&self, path: &Path) -> Vec<crate::scheme::PointId> {
+        let layout = &self.rows.scheme.layout;
+        let trails = |&(point, lie): &(crate::scheme::PointId, Lie)| {
+            let passage = path.passages.iter().find(|passage| passage.track == layout.points[point].track)?;
+            let faces = layout
+                .ways_from(passage.track, passage.from)
+                .any(|(_, lies)| lies.contains(&(point, lie.other())));
+            (!faces).then_some(point)
+        };
+        path.lies.iter().filter_map(trails).collect()
+    }
+
+    fn sections_of(&mut self, node: Node<'a, 'a>, child: &'static str) -> Vec<(TrackId, Span)> {
+        let names = self.reading.references(node, child);
+        names
+            .iter()
+            .filter_map(|name| Some((self.sections.find(name, self.reading.problems)?, name.span)))
+            .collect()
+    }
+
+    /// Each release group: its sections, and its place.
+    fn release_groups(&mut self, route: &Traced<'a>) -> Vec<(Vec<TrackId>, Span)> {
+        let mut groups = Vec::new();
+        for name in self.reading.references(route.node, "hasReleaseGroup") {
+            let Some(group) = self.groups.find(&name, self.reading.problems) else { continue };
+            let tracks: Vec<TrackId> =
+                self.sections_of(group, "hasTvdSection").into_iter().map(|(track, _)| track).collect();
+            if group.is("routeReleaseGroupAhead") {
+                self.unread.push("release ahead of a standing train".into());
+            } else if tracks.iter().any(|&track| route.path.position(track).is_some()) {
+                groups.push((tracks, name.span));
+            } else {
+                let message = format!(
+                    "release group {} is off the route {}",
+                    quoted(&name.text),
+                    quoted(&route.name.text)
+                );
+                self.reading.problems.error(name.span, message);
+            }
+        }
+        groups
+    }
+
+    fn add_row(&mut self, mut route: Traced<'a>, sections_given: bool, trailing_given: bool) {
+        let layout = std::sync::Arc::clone(&self.rows.scheme.layout);
+        let (groups, own) = (self.release_groups(&route), self.sections_of(route.node, "hasTvdSection"));
+        let (mut row, span) = (self.rows.row(&route.name, route.signal, &route.path), route.name.span);
+        if sections_given || !groups.is_empty() {
+            let grouped = groups
+                .iter()
+                .flat_map(|(tracks, at)| tracks.iter().map(|&track| (track, *at)))
+                .filter(|_| !sections_given);
+            row.clear
+                .retain(|track| self.rows.plan.virtual_tracks.contains(&track.text) || !self.has_sections());
+            row.clear
+                .extend(own.iter().copied().chain(grouped).map(|(track, at)| self.rows.named(track, at)));
+            own.first().inspect(|first| row.cells.place(Column::Clear, first.1));
+        }
+        let trailing = if trailing_given { Vec::new() } else { self.trailing(&route.path) };
+        for &(point, lie) in &route.path.lies {
+            let name = self.rows.named(point, span);
+            if trailing.contains(&point) || self.infrastructure.derived_points.contains(&name.text) {
+                route.lies.push((name, lie));
+            }
+        }
+        let path = &route.path;
+        for (point, lie) in std::mem::take(&mut route.lies) {
+            let track = self.rows.point(&point).map(|point| layout.points[point].track);
+            let group = groups.iter().find(|(tracks, _)| track.is_some_and(|track| tracks.contains(&track)));
+            let last =
+                group.and_then(|(tracks, _)| tracks.iter().filter_map(|&track| path.position(track)).max());
+            self.rows.lock(
+                &mut row,
+                path,
+                (point, lie),
+                Rows::left(path, last.unwrap_or(usize::MAX)),
+                group.map_or(span, |group| group.1),
+            );
+        }
+        self.add_protection(&route, &mut row);
+        self.rows.plan.draft.routes.push(row);
+    }
+
+    fn has_sections(&self) -> bool {
+        !self.infrastructure.network.sections.is_empty()
+    }
+
+    /// Overlaps and flank protection. Their locks go as the train reaches the last section, before any timer could.
+    fn add_protection(&mut self, route: &Traced<'a>, row: &mut RouteDraft) {
+        let mut extras = self.overlaps_of.get(&route.name.text).cloned().unwrap_or_default();
+        for name in route
+            .node
+            .elements("routeExit")
+            .flat_map(|exit| self.reading.references(exit, "hasOverlap"))
+            .collect::<Vec<_>>()
+        {
+            extras.extend(self.overlaps.find(&name, self.reading.problems));
+        }
+        for name in self.reading.references(route.node, "additionalRelation") {
+            extras.extend(self.relations.find(&name, self.reading.problems));
+        }
+        let release = Trigger::Occupied(route.path.passages[route.path.passages.len() - 1].track);
+        for extra in extras {
+            let mut sections = self.sections_of(extra, "hasTvdSection");
+            for state in extra.all("relatedSectionAndVacancy") {
+                if state.says("inState", "vacant") {
+                    sections.extend(self.sections_of(state, "refersToSection"));
+                } else {
+                    self.unread.push("sections that must be occupied".into());
+                }
+            }
+            row.clear.extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
+            for lie in self.lies(extra) {
+                self.rows.lock(row, &route.path, lie, release, self.reading.span(extra));
+            }
+            let demands = extra
+                .children()
+                .map(|child| child.tag_name().name())
+                .filter(|name| name.starts_with("require"));
+            self.unread.extend(
+                demands.filter(|name| !name.contains("Switch") && !name.contains("Section")).map(quoted),
+            );
+        }
+    }
+
+    /// railML's conflicts are routes that are never set at once, so each holds both ways.
+    fn add_conflicts(&mut self) -> bool {
+        let mut known = Names::new("route");
+        let rows: FxHashMap<_, _> =
+            self.rows.plan.draft.routes.iter().map(|row| row.name.text.clone()).zip(0_usize..).collect();
+        for name in routes(self.reading.root)
+            .filter_map(|route| self.reading.optional(route, "id"))
+            .collect::<Vec<_>>()
+        {
+            known.declare(&name, rows.get(&name.text).copied(), self.reading.problems);
+        }
+        let mut pairs = Vec::new();
+        for entry in self.reading.root.all("conflictingRoute") {
+            let (own, others) = (
+                self.reading.references(entry, "refersToRoute"),
+                self.reading.references(entry, "conflictsWithRoute"),
+            );
+            let mut find = |names: Vec<Name>| -> Vec<_> {
+                names
+                    .into_iter()
+                    .filter_map(|name| Some((known.find(&name, self.reading.problems)?, name)))
+                    .collect()
+            };
+            let (own, others) = (find(own), find(others));
+            pairs.extend(
+                own.iter()
+                    .flat_map(|own| others.iter().map(move |other| (own.clone(), other.clone())))
+                    .take(1 << 20),
+            );
+        }
+        let listed: rustc_hash::FxHashSet<_> = pairs.iter().map(|(own, other)| (own.0, other.0)).collect();
+        let mut mirrored = 0;
+        for (own, other) in &pairs {
+            let routes = &mut self.rows.plan.draft.routes;
+            routes[own.0].cells.place(Column::Conflicts, own.1.span);
+            routes[own.0].conflicts.push(other.1.clone());
+            if !listed.contains(&(other.0, own.0)) {
+                routes[other.0].conflicts.push(own.1.clone());
+                mirrored += 1;
+            }
+        }
+        if mirrored > 0 {
+            self.reading.problems.note(format!("derived: the other half of {mirrored} conflicts that are listed once, as railML's hold both ways"));
+        }
+        !pairs.is_empty()
+    }
+}

@@ -1,0 +1,23 @@
+//! Limits on input, well above real use. `docs/limits.md` lists them.
+
+const MB: usize = 1 << 20;
+
+pub(crate) const FILE_BYTES: usize = 32 * MB;
+pub(crate) const UNPACKED_BYTES: usize = 48 * MB;
+pub(crate) const NESTING: usize = 64;
+/// YAML values, XML nodes or spreadsheet cells in one file.
+pub(crate) const NODES: usize = 1_500_000;
+/// YAML values that aliases may copy. Long text counts as one per 32 bytes.
+pub(crate) const ALIASED_NODES: usize = 200_000;
+/// Names in all the list cells of a scheme.
+pub(crate) const NAMES: usize = 2_000_000;
+pub(crate) const CELL_BYTES: usize = 256 * 1024;
+pub(crate) const NAME_BYTES: usize = 256;
+/// Tracks, points, signals and routes, each.
+pub(crate) const ELEMENTS: usize = 100_000;
+pub(crate) const WAYS_PER_TRACK: usize = 512;
+pub(crate) const POINTS_PER_TRACK: usize = 64;
+pub(crate) const RULES_BYTES: usize = 64 * 1024;
+pub(crate) const RULES_NESTING: usize = 64;
+pub(crate) const DRIVER_STATES: usize = 256;
+pub(crate) const LOG_LINE_BYTES: usize = 64 * 1024;

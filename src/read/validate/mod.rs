@@ -1,0 +1,73 @@
+//! From a draft to a scheme. It carries on past each error, so its result counts only if there was none.
+
+mod layout;
+mod names;
+mod tables;
+mod ways;
+
+use std::sync::Arc;
+
+use super::draft::Draft;
+use crate::scheme::{Allowance, PointId, RouteId, Scheme, SignalId, TrackId};
+use crate::source::{Problems, Severity, Spanned, printable};
+pub(super) use names::Names;
+
+struct Declared {
+    tracks: Names<TrackId>,
+    points: Names<PointId>,
+    signals: Names<SignalId>,
+    routes: Names<RouteId>,
+}
+
+pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
+    let mut declared = Declared {
+        tracks: Names::new("track"),
+        points: Names::new("point"),
+        signals: Names::new("signal"),
+        routes: Names::new("route"),
+    };
+    let layout = layout::build(&draft, &mut declared, problems);
+    let routes = tables::build(&draft, &layout, &mut declared, problems);
+    let allowances = allowances(&draft, &declared, problems);
+    let positions = draft.positions.iter();
+    let positions =
+        positions.filter_map(|(track, at)| Some((declared.tracks.find(track, problems)?, *at))).collect();
+    Scheme {
+        path: String::new(),
+        name: draft.name,
+        layout: Arc::new(layout),
+        routes,
+        track_locking: draft.track_locking,
+        assume: draft.assume,
+        allowances,
+        positions,
+        braking: draft.braking.map(Arc::new),
+        sources: Arc::default(),
+        notes: Vec::new(),
+        table_span: draft.table_span,
+    }
+}
+
+fn allowances(draft: &Draft, declared: &Declared, problems: &mut Problems) -> Vec<Allowance> {
+    let rules = crate::lint::RULES;
+    let allowances = draft.allowances.iter().map(|allowance| {
+        let name = &allowance.rule;
+        match rules.iter().find(|rule| rule.name == name.text) {
+            None => problems.unknown(name.span, "lint rule", &name.text, rules.iter().map(|rule| rule.name)),
+            Some(rule) if rule.severity == Severity::Error => {
+                problems.error(
+                    name.span,
+                    format!("`{}` is an error, and only warnings can be allowed", rule.name),
+                );
+            }
+            Some(_) => {}
+        }
+        Allowance {
+            rule: Spanned { value: name.text.to_string(), span: name.span },
+            route: allowance.route.as_ref().and_then(|route| declared.routes.find(route, problems)),
+            item: allowance.item.as_ref().map(|item| printable(&item.text).into_owned()),
+            reason: printable(&allowance.reason.replace('\n', " ")).into_owned(),
+        }
+    });
+    allowances.collect()
+}

@@ -1,0 +1,116 @@
+//! Driving rules: CSP text, its syntax tree, and the automaton that the composer uses.
+
+pub(crate) mod automaton;
+mod parse;
+pub(crate) mod syntax;
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use crate::read::{Files, Reader};
+use crate::source::{Error, Input, SourceId};
+use automaton::Automaton;
+use syntax::Script;
+
+const BUILT_IN: [(&str, &str); 3] = [
+    ("standard", include_str!("standard.csp")),
+    ("overrun", include_str!("overrun.csp")),
+    ("none", include_str!("none.csp")),
+];
+
+static COMPILED: [LazyLock<Rules>; 3] =
+    [LazyLock::new(|| built_in(0)), LazyLock::new(|| built_in(1)), LazyLock::new(|| built_in(2))];
+
+fn built_in(index: usize) -> Rules {
+    let (name, text) = BUILT_IN[index];
+    Rules::from_text(name, text, None).expect("the built-in rules are tested")
+}
+
+/// How drivers behave.
+#[derive(Clone, Debug)]
+pub struct Rules(Arc<Compiled>);
+
+#[derive(Debug)]
+struct Compiled {
+    name: String,
+    /// The text and its file, unless the rules are built in.
+    own: Option<(String, Input)>,
+    script: Script,
+    automaton: Automaton,
+}
+
+impl Rules {
+    /// The built-in rules `standard`, `overrun` or `none`, or else the file of that name.
+    pub fn load(name: &str, files: &dyn Files) -> Result<Self, Error> {
+        let mut reader = Reader::new(files);
+        Self::read(name, Path::new(""), None, &mut reader).ok_or_else(|| reader.into_error())
+    }
+
+    pub(crate) fn read(
+        name: &str,
+        folder: &Path,
+        named_at: Option<crate::source::Span>,
+        reader: &mut Reader,
+    ) -> Option<Self> {
+        if let Some(rules) = Self::built_in(name) {
+            return Some(rules);
+        }
+        let path = folder.join(name);
+        let Some(source) = reader.text(&path, named_at) else {
+            reader.problems.note("the built-in driving rules are `standard`, `overrun` and `none`");
+            return None;
+        };
+        let input = reader.sources.inputs.iter().find(|input| Path::new(&input.path) == path).cloned();
+        Self::compile(name, source, input, reader)
+    }
+
+    pub(crate) fn built_in(name: &str) -> Option<Self> {
+        let index = BUILT_IN.iter().position(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Some(COMPILED[index].clone())
+    }
+
+    pub(crate) fn standard() -> Self {
+        COMPILED[0].clone()
+    }
+
+    pub(crate) fn overrun() -> Self {
+        COMPILED[1].clone()
+    }
+
+    pub(crate) fn from_text(name: &str, text: &str, input: Option<Input>) -> Result<Self, Error> {
+        let mut reader = Reader::without_files();
+        let source = reader.sources.add(name, text.to_owned(), None);
+        Self::compile(name, source, input, &mut reader).ok_or_else(|| reader.into_error())
+    }
+
+    fn compile(name: &str, source: SourceId, input: Option<Input>, reader: &mut Reader) -> Option<Self> {
+        let text = reader.sources.text(source);
+        let script = parse::parse(text, source, &mut reader.problems)?;
+        let automaton = Automaton::compile(&script)
+            .map_err(|message| reader.problems.error(script.definitions[0].span, message))
+            .ok()?;
+        let own = input.map(|input| (text.to_owned(), input));
+        Some(Self(Arc::new(Compiled { name: name.to_owned(), own, script, automaton })))
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The text and the file of a user's own rules.
+    pub(crate) fn own(&self) -> Option<&(String, Input)> {
+        self.0.own.as_ref()
+    }
+
+    pub(crate) fn is(&self, built_in: &str) -> bool {
+        self.own().is_none() && self.name() == built_in
+    }
+
+    pub(crate) fn script(&self) -> &Script {
+        &self.0.script
+    }
+
+    pub(crate) fn automaton(&self) -> &Automaton {
+        &self.0.automaton
+    }
+}

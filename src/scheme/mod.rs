@@ -1,0 +1,138 @@
+//! The validated railway. Every input format ends here, and every analysis starts here.
+
+mod assumptions;
+mod edit;
+mod event;
+mod layout;
+mod paths;
+mod print;
+mod tables;
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, define_index_type};
+
+pub(crate) use assumptions::Assumptions;
+pub use assumptions::{Assume, Length, Points, Trains};
+pub(crate) use edit::{Change, Edit};
+pub(crate) use event::{Aspect, Cause, Event};
+pub(crate) use layout::{Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
+pub(crate) use paths::{End, Path};
+pub(crate) use tables::{Cells, Column, Destination, Lock, Route, Trigger};
+
+use crate::read::yaml::Node;
+use crate::source::{Diagnostic, Error, Sources, Span, Spanned};
+
+define_index_type! { pub(crate) struct TrackId = u32; }
+define_index_type! { pub(crate) struct PointId = u32; }
+define_index_type! {
+    /// Points that move as one. An uncoupled point is a group by itself.
+    pub(crate) struct GroupId = u32;
+}
+define_index_type! { pub(crate) struct SignalId = u32; }
+define_index_type! { pub(crate) struct RouteId = u32; }
+
+/// A warning that the engineer has accepted, and why.
+#[derive(Clone, Debug)]
+pub(crate) struct Allowance {
+    pub rule: Spanned<String>,
+    pub route: Option<RouteId>,
+    pub item: Option<String>,
+    pub reason: String,
+}
+
+/// Where the engineer would like a track to be drawn.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Position {
+    pub column: f64,
+    pub row: f64,
+}
+
+/// A scheme plan: track layout, control table and release tables.
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    pub(crate) path: String,
+    pub(crate) name: String,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) routes: IndexVec<RouteId, Route>,
+    pub(crate) track_locking: bool,
+    pub(crate) assume: Assume,
+    pub(crate) allowances: Vec<Allowance>,
+    pub(crate) positions: Vec<(TrackId, Position)>,
+    /// Left unread until `braking` asks for it, because the other commands ignore it.
+    pub(crate) braking: Option<Arc<Node>>,
+    pub(crate) sources: Arc<Sources>,
+    /// What the reader guessed, derived or left out.
+    pub(crate) notes: Vec<Diagnostic>,
+    /// The control table's place, or the top of the file when there is none.
+    pub(crate) table_span: Span,
+}
+
+impl Scheme {
+    /// What the reader guessed, derived or left out, ready to print. Empty if there was nothing.
+    pub fn notes(&self, colour: bool) -> String {
+        self.notes.iter().map(|note| self.sources.render(note, colour)).collect()
+    }
+
+    pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {
+        Error::new(diagnostic, &self.sources)
+    }
+
+    /// A scheme with no routes would be safe only because nothing moves.
+    pub(crate) fn require_routes(&self) -> Result<(), Error> {
+        if !self.routes.is_empty() {
+            return Ok(());
+        }
+        let message = "there are no routes: the control table is missing or empty";
+        let help = "`ixlcheck derive` works the tables out from the layout".to_owned();
+        Err(self.error(Diagnostic::error(self.table_span, message).help(help)))
+    }
+
+    /// For each signal, the routes that start at it.
+    pub(crate) fn routes_by_signal(&self) -> IndexVec<SignalId, Vec<RouteId>> {
+        let mut routes = index_vec::index_vec![Vec::new(); self.layout.signals.len()];
+        for (id, route) in self.routes.iter_enumerated() {
+            routes[route.signal].push(id);
+        }
+        routes
+    }
+
+    pub(crate) fn name(&self, id: impl Named) -> &str {
+        id.name_in(self)
+    }
+
+    /// "A, B and C".
+    pub(crate) fn names<I: Named>(&self, ids: impl IntoIterator<Item = I>) -> String {
+        crate::source::list(ids.into_iter().map(|id| self.name(id)))
+    }
+}
+
+pub(crate) trait Named: Copy {
+    fn name_in(self, scheme: &Scheme) -> &str;
+}
+
+macro_rules! named {
+    ($($id:ty => $($field:ident).+;)*) => {$(
+        impl Named for $id {
+            fn name_in(self, scheme: &Scheme) -> &str {
+                &scheme.$($field).+[self].name
+            }
+        }
+    )*};
+}
+
+named! {
+    TrackId => layout.tracks;
+    PointId => layout.points;
+    SignalId => layout.signals;
+    RouteId => routes;
+}
+
+impl Named for Destination {
+    fn name_in(self, scheme: &Scheme) -> &str {
+        match self {
+            Self::Signal(signal) => scheme.name(signal),
+            Self::Track(track) => scheme.name(track),
+        }
+    }
+}

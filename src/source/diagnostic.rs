@@ -1,0 +1,141 @@
+//! Problems with the input: collected while reading, then reported together.
+
+use std::sync::Arc;
+
+use super::{Sources, Span, did_you_mean, quoted};
+
+/// How much a finding matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Wrong, and likely to be dangerous.
+    Error,
+    /// Suspicious or too restrictive.
+    Warning,
+    /// For information.
+    Note,
+}
+
+impl std::fmt::Display for Severity {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Note => "note",
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub span: Option<Span>,
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), span: span.into(), help: None }
+    }
+
+    pub fn help(self, help: impl Into<Option<String>>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+}
+
+/// Readers add to this and carry on, so that one run reports everything.
+#[derive(Debug, Default)]
+pub(crate) struct Problems {
+    pub list: Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl Problems {
+    /// Beyond this the file is not a scheme with slips in it, and more messages help nobody.
+    const KEPT: usize = 500;
+
+    pub fn add(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.severity == Severity::Error);
+        if self.errors <= Self::KEPT {
+            self.list.push(diagnostic);
+        }
+    }
+
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.add(Diagnostic::error(span, message));
+    }
+
+    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
+        self.add(Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) });
+    }
+
+    pub fn note(&mut self, message: impl Into<String>) {
+        self.add(Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, message) });
+    }
+
+    pub fn unknown<'a>(
+        &mut self,
+        span: Span,
+        what: &str,
+        text: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) {
+        // Looking for the nearest name reads every name.
+        let help = (self.errors < 100).then(|| did_you_mean(text, known)).flatten();
+        self.add(Diagnostic::error(span, format!("unknown {what} {}", quoted(text))).help(help));
+    }
+
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.errors > Self::KEPT
+    }
+
+    pub fn into_error(mut self, sources: Arc<Sources>) -> Error {
+        self.list.sort_by_key(|diagnostic| (diagnostic.severity != Severity::Note, diagnostic.span));
+        if self.is_full() {
+            self.list.push(Diagnostic::error(None, format!("stopped listing errors after {}", Self::KEPT)));
+        }
+        Error { diagnostics: self.list, sources }
+    }
+}
+
+/// Input that was refused, with every problem found in it.
+#[derive(Clone)]
+pub struct Error {
+    diagnostics: Vec<Diagnostic>,
+    sources: Arc<Sources>,
+}
+
+impl Error {
+    pub(crate) fn new(diagnostic: Diagnostic, sources: &Arc<Sources>) -> Self {
+        Self { diagnostics: vec![diagnostic], sources: Arc::clone(sources) }
+    }
+
+    pub(crate) fn plain(message: impl Into<String>) -> Self {
+        Self::new(Diagnostic::error(None, message), &Arc::default())
+    }
+
+    /// The problems, each shown at its place in the file.
+    pub fn render(&self, colour: bool) -> String {
+        self.diagnostics.iter().map(|diagnostic| self.sources.render(diagnostic, colour)).collect()
+    }
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::fmt::Debug for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,301 @@
+//! Counterexamples in big schemes, by searching a slice.
+//!
+//! A slice lets the signaller use only a few routes and keys, so a trace of it is a trace of the scheme.
+//! The prover picks them: the fewest with which a hazard still survives. A train is brought to each
+//! route's signal by one step that stands for a whole approach run, however long the line is.
+//! A slice without a trace proves nothing.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Answer, Effort, Proof, Question, accident};
+use crate::engine::Trace;
+use crate::engine::prove::fixpoint;
+use crate::engine::search::{Searched, search};
+use crate::model::compose::Composed;
+use crate::model::{Label, Model, Step};
+use crate::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
+
+const STATES_PER_SLICE: usize = 300_000;
+const MOST_TRAINS: usize = 4;
+const MOST_LEVERS: usize = 400;
+
+/// Something that a slice may or may not allow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Lever {
+    Route(RouteId),
+    Key(GroupId),
+    /// Trains appearing on an entry or a start.
+    Arrival(TrackId),
+}
+
+/// Where a surviving hazard is, and the levers that it names.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Seed {
+    /// Trains that have strayed from their routes are the effect of a fault, and further from its cause.
+    strays: usize,
+    track: TrackId,
+    levers: Vec<Lever>,
+}
+
+struct Approach {
+    arrival: Option<Lever>,
+    labels: Vec<Label>,
+    step: Step,
+}
+
+pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option<Answer> {
+    let (scheme, composed) = (question.scheme, &proof.composed);
+    let mut slicer = Slicer {
+        question,
+        composed,
+        by_event: FxHashMap::default(),
+        touched: scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect(),
+        touching: index_vec::index_vec![Vec::new(); scheme.layout.tracks.len()],
+        approaches: FxHashMap::default(),
+    };
+    composed
+        .events
+        .iter_enumerated()
+        .for_each(|(label, &event)| slicer.by_event.entry(event).or_default().push(label));
+    for (route, tracks) in slicer.touched.iter_enumerated() {
+        tracks.iter().for_each(|&track| slicer.touching[track].push(route));
+    }
+    let tries = if effort == Effort::Full { 24 } else { 2 };
+    for seed in slicer.seeds(proof).into_iter().take(tries) {
+        question.budget.check(0).ok()?;
+        if let Some(trace) = slicer.around(&seed) {
+            let expand = |label: Label| match slicer.approach_of(label) {
+                Some(signal) => slicer.approaches[&signal]
+                    .iter()
+                    .flat_map(|run| &run.labels)
+                    .map(|&l| (l, true))
+                    .collect(),
+                None => vec![(label, false)],
+            };
+            let steps: Vec<_> = trace.steps.into_iter().flat_map(expand).collect();
+            return Some(accident::confirm(question, composed, &steps, trace.hazard, false));
+        }
+    }
+    None
+}
+
+struct Slicer<'a> {
+    question: &'a Question<'a>,
+    composed: &'a Composed,
+    by_event: FxHashMap<Event, Vec<Label>>,
+    touched: index_vec::IndexVec<RouteId, Vec<TrackId>>,
+    touching: index_vec::IndexVec<TrackId, Vec<RouteId>>,
+    approaches: FxHashMap<SignalId, Option<Approach>>,
+}
+
+impl Slicer<'_> {
+    fn lever(&self, event: Event) -> Option<Lever> {
+        match event {
+            Event::Request(route) | Event::Release(route) => Some(Lever::Route(route)),
+            Event::Key(point, _) => Some(Lever::Key(self.question.scheme.layout.group(point))),
+            Event::Enter(track) | Event::Start(track, _) => Some(Lever::Arrival(track)),
+            _ => None,
+        }
+    }
+
+    /// Approaches are labelled after the composed steps, by their signal.
+    fn approach_of(&self, label: Label) -> Option<SignalId> {
+        label.index().checked_sub(self.composed.events.len()).map(SignalId::new)
+    }
+
+    /// One seed for each track first, so that a few tries cover different places.
+    fn seeds(&self, proof: &Proof) -> Vec<Seed> {
+        let composed = self.composed;
+        let seeds = proof.open.iter().map(|&label| {
+            let (guard, danger) = (&composed.hazard(label).guard, composed.dangers[label]);
+            let trains = |fact| composed.variables.train(fact).map(|(_, tag)| tag);
+            let others = guard.choices.iter().filter_map(|&choice| {
+                proof
+                    .invariant
+                    .witnesses(&composed.model, guard, choice)
+                    .filter_map(trains)
+                    .min_by_key(Option::is_none)
+            });
+            let tags: Vec<_> = guard.all.iter().copied().filter_map(trains).chain(others).collect();
+            let levers = tags
+                .iter()
+                .flatten()
+                .map(|&route| Lever::Route(route))
+                .chain(self.lever(danger.event))
+                .collect();
+            Seed { strays: tags.iter().filter(|tag| tag.is_none()).count(), track: danger.track, levers }
+        });
+        let mut seeds: Vec<Seed> = seeds.collect();
+        seeds.sort_unstable();
+        seeds.dedup();
+        let mut turns = FxHashMap::<TrackId, usize>::default();
+        let mut seeds: Vec<_> = seeds
+            .into_iter()
+            .map(|seed| (*turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default(), seed))
+            .collect();
+        seeds.sort_by_key(|&(turn, _)| turn);
+        seeds.into_iter().map(|(_, seed)| seed).collect()
+    }
+
+    /// The seed's levers, then others in rings around them.
+    fn levers_near(&self, seed: &Seed) -> Vec<Lever> {
+        let layout = &self.question.scheme.layout;
+        let (mut levers, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut ring = seed.levers.clone();
+        let mut tracks = vec![seed.track];
+        for _ in 0..3 {
+            ring.retain(|&lever| seen.insert(lever));
+            for lever in &ring {
+                if let Lever::Route(route) = *lever {
+                    tracks.extend(&self.touched[route]);
+                }
+            }
+            levers.append(&mut ring);
+            let mut fresh = FxHashSet::default();
+            tracks.retain(|&track| fresh.insert(track));
+            let points = tracks.iter().flat_map(|&track| &layout.tracks[track].points);
+            let keys = points.map(|&point| Lever::Key(layout.group(point)));
+            let origins = tracks
+                .iter()
+                .filter(|&&track| layout.tracks[track].entry.or(layout.tracks[track].start).is_some());
+            levers.extend(
+                keys.chain(origins.map(|&track| Lever::Arrival(track))).filter(|&lever| seen.insert(lever)),
+            );
+            ring = tracks
+                .iter()
+                .flat_map(|&track| &self.touching[track])
+                .map(|&route| Lever::Route(route))
+                .collect();
+        }
+        levers.truncate(MOST_LEVERS);
+        levers
+    }
+
+    fn plan_approach(&self, signal: SignalId) -> Option<Approach> {
+        let composed = self.composed;
+        let mut values = composed.model.initial();
+        let mut labels = Vec::new();
+        for event in self.question.runs().approach(signal)? {
+            // A reading that changes nothing has no step.
+            let steps = self.by_event.get(&event).into_iter().flatten().map(|&label| composed.step(label));
+            match steps.into_iter().find(|step| step.guard.holds(&values)) {
+                Some(step) => {
+                    step.apply(&mut values);
+                    labels.push(step.label);
+                }
+                None if matches!(event, Event::Read(..)) => {}
+                None => return None,
+            }
+        }
+        // The train's appearing stays a step of its own, since all starts must come before any request.
+        let arrival =
+            self.lever(composed.events[*labels.first()?]).filter(|lever| matches!(lever, Lever::Arrival(_)));
+        let mut before = composed.model.initial();
+        if arrival.is_some() {
+            composed.step(labels.remove(0)).apply(&mut before);
+        }
+        let label = Label::new(composed.events.len() + signal.index());
+        let step = Step::sequence(label, labels.iter().map(|&label| composed.step(label)), &before);
+        Some(Approach { arrival, labels, step })
+    }
+
+    fn signals(&self, levers: &[Lever]) -> Vec<SignalId> {
+        let signal = |lever: &Lever| match *lever {
+            Lever::Route(route) => Some(self.question.scheme.routes[route].signal),
+            _ => None,
+        };
+        let mut signals: Vec<_> = levers.iter().filter_map(signal).collect();
+        signals.sort_unstable();
+        signals.dedup();
+        signals
+    }
+
+    /// The part of a model that some levers allow, with `more` steps to choose from.
+    fn slice(&self, model: &Model, more: &[&Step], levers: &[Lever]) -> Model {
+        let signals = self.signals(levers);
+        let arrivals = signals.iter().filter_map(|signal| self.approaches[signal].as_ref()?.arrival);
+        let allowed: FxHashSet<Lever> = levers.iter().copied().chain(arrivals).collect();
+        let allows = |event| self.lever(event).is_none_or(|lever| allowed.contains(&lever));
+        let steps = model.steps.iter().chain(more.iter().copied()).filter(|step| {
+            match self.approach_of(step.label) {
+                Some(signal) => signals.contains(&signal),
+                None => allows(self.composed.events[step.label]),
+            }
+        });
+        let hazards = model.hazards.iter().filter(|hazard| allows(self.composed.dangers[hazard.label].event));
+        model.part(steps, hazards).without_unread()
+    }
+
+    fn around(&mut self, seed: &Seed) -> Option<Trace> {
+        let levers = self.levers_near(seed);
+        let signals = self.signals(&levers);
+        for &signal in &signals {
+            if !self.approaches.contains_key(&signal) {
+                self.approaches.insert(signal, self.plan_approach(signal));
+            }
+        }
+        let runs = signals.iter().filter_map(|signal| self.approaches[signal].as_ref());
+        let runs: Vec<&Step> = runs.filter(|run| !run.labels.is_empty()).map(|run| &run.step).collect();
+        let mut region = self.slice(&self.composed.model, &runs, &levers);
+        for _ in 0..3 {
+            let core = self.fewest_levers(&region, &levers)?;
+            let slice = self.slice(&region, &[], &core);
+            if let Some(trace) = self.search(&slice) {
+                return Some(trace);
+            }
+            // The prover was too coarse here. Widen the slice a little, and then look at other hazards.
+            for extra in [6, 14] {
+                let wider = [&core, &levers[..extra.min(levers.len())]].concat();
+                if let Some(trace) = self.search(&self.slice(&region, &[], &wider)) {
+                    return Some(trace);
+                }
+            }
+            let tried = self.surviving(&slice);
+            region.hazards.retain(|hazard| !tried.contains(&hazard.label));
+        }
+        None
+    }
+
+    fn surviving(&self, slice: &Model) -> Vec<Label> {
+        let invariant = fixpoint(slice, None, self.question.budget);
+        invariant
+            .map(|invariant| invariant.open(slice).map(|hazard| hazard.label).collect())
+            .unwrap_or_default()
+    }
+
+    /// Adds, one at a time, the last lever of the shortest prefix with which a hazard survives.
+    fn fewest_levers(&self, region: &Model, mut levers: &[Lever]) -> Option<Vec<Lever>> {
+        let mut core = Vec::new();
+        loop {
+            let survives = |length: usize| {
+                !self.surviving(&self.slice(region, &[], &[&core, &levers[..length]].concat())).is_empty()
+            };
+            // Doubling first keeps the slices small, for the needed levers tend to come early.
+            let (mut low, mut high) = (0, 0);
+            while !survives(high) {
+                (high < levers.len()).then_some(())?;
+                (low, high) = (high + 1, (2 * high + 2).min(levers.len()));
+            }
+            while low < high {
+                let middle = (low + high) / 2;
+                if survives(middle) { high = middle } else { low = middle + 1 }
+            }
+            let Some(last) = high.checked_sub(1) else { return Some(core) };
+            core.push(levers[last]);
+            levers = &levers[..last];
+        }
+    }
+
+    fn search(&self, slice: &Model) -> Option<Trace> {
+        let most = self.question.assumptions.trains.limit().unwrap_or(MOST_TRAINS).min(MOST_TRAINS);
+        let budget = self.question.budget.with_states(STATES_PER_SLICE);
+        for trains in 1..=most {
+            match search(&slice.clone().capped(trains), &budget) {
+                Searched::Unsafe(trace) => return Some(trace),
+                Searched::Safe { .. } => {}
+                Searched::Stopped { .. } => return None,
+            }
+        }
+        None
+    }
+}
