@@ -53,7 +53,11 @@ pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
     let pool = options
         .threads
         .and_then(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build().ok());
-    Ok(pool.map_or_else(|| verify(scheme, options), |pool| pool.install(|| verify(scheme, options))))
+    // On a thread of the pool, each round of the search starts without a wake-up.
+    Ok(match pool {
+        Some(pool) => pool.install(|| verify(scheme, options)),
+        None => rayon::scope(|_| verify(scheme, options)),
+    })
 }
 
 fn verify(scheme: &Scheme, options: &Options) -> Report {

@@ -1,6 +1,6 @@
 //! Draws a message under the line that it is about.
 
-use ariadne::{Color, Config, Label, Report, ReportKind, Source};
+use ariadne::{Color, Config, Fmt, Label, Report, ReportKind, Source};
 
 use super::{Diagnostic, Severity, Sources, Span, is_unprintable, printable};
 
@@ -22,27 +22,32 @@ impl Sources {
         let tint = if diagnostic.severity == Severity::Error { Color::Red } else { Color::Yellow };
         let (line, marked) = self.excerpt(span);
         let location = self.locate(span);
-        let stand_in = format!("\0:{}:{}", location.line, marked.start + 1);
+        let stand_in = format!("\0:1:{}", marked.start + 1);
         let place = ("\0", marked);
         let label = Label::new(place.clone()).with_color(tint).with_message(help.unwrap_or("here".into()));
-        let mut out = Vec::new();
-        let source = Source::from(line).with_display_line_offset(location.line - 1);
-        let written = Report::build(ReportKind::Custom(heading, tint), place)
+        let mut drawn = Vec::new();
+        let written = Report::build(ReportKind::Error, place)
             .with_config(Config::new().with_color(colour))
-            .with_message(&message)
             .with_label(label)
             .finish()
-            .write(("\0", source), &mut out);
-        let out = String::from_utf8_lossy(&out);
-        if written.is_err() || !out.contains(&stand_in) {
-            return format!("{heading}: {message}\n  at {location}\n");
+            .write(("\0", Source::from(line)), &mut drawn);
+        let drawn = String::from_utf8_lossy(&drawn);
+        let mut out = format!("{}: {message}\n", heading.fg(colour.then_some(tint)));
+        if written.is_err() || !drawn.contains(&stand_in) {
+            return out + &format!("  at {location}\n");
         }
-        // ariadne knows neither cells nor that the line was cut, so the place is put in afterwards.
-        let out = out.replacen(&stand_in, &location.to_string(), 1);
-        // It also colours a custom heading whatever its settings say.
-        let body = out.split_once('\n').map_or("", |(_, body)| body);
-        let out = if colour { out.clone() } else { format!("{heading}: {message}\n{body}") };
-        out.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+        // ariadne was shown one cut line, and knows no cells. The real place and line number go in afterwards.
+        let number = location.line.to_string();
+        for (index, row) in drawn.lines().skip(1).enumerate() {
+            let padding = if row.contains("──╯") && index > 2 { "─" } else { " " }.repeat(number.len() - 1);
+            let row = match index {
+                0 => padding + &row.replacen(&stand_in, &location.to_string(), 1),
+                2 => row.replacen("1 │", &format!("{number} │"), 1),
+                _ => padding + row,
+            };
+            out.extend([row.trim_end(), "\n"]);
+        }
+        out
     }
 
     /// The span's first line, cut to a readable length, and the span's characters in it.

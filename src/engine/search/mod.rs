@@ -4,6 +4,7 @@
 //! split by hash into shards. Each round, every shard expands some of its frontier into one outbox per
 //! shard, and then every shard takes in what is addressed to it. No two threads write to one place.
 
+mod index;
 mod packing;
 mod program;
 mod shard;
@@ -13,6 +14,7 @@ use rayon::prelude::*;
 
 use super::{Budget, Limit, Progress, Trace};
 use crate::model::Model;
+use index::Indexes;
 use program::{AnyWidth, Fixed, Program, Width};
 use shard::{Outbox, SHARDS, Shard};
 
@@ -41,14 +43,49 @@ fn run(width: impl Width, program: &Program, budget: &Budget) -> Searched {
     let words = width.words();
     let mut shards: Vec<Shard> = (0..SHARDS).map(|_| Shard::default()).collect();
     let mut outboxes: Vec<Outbox> = (0..SHARDS).map(|_| Outbox::default()).collect();
-    shard::seed(width, &mut shards);
+    let mut indexes = Indexes::default();
+    outboxes[0].send_initial(words);
     // Words that one shard may send in a round: few enough to stay in the cache and within the budget.
-    let quota = (budget.memory / 64 / SHARDS / 8).clamp(1, 8 * 1024);
-    let fixed = program.bytes() + 2 * SHARDS * 8 * (quota + program.steps() * (words + 1));
-    let mut depth = 0;
+    let quota = (budget.memory / 64 / SHARDS / 8).clamp(1, 8192);
+    let most_mail = SHARDS * 8 * (quota + program.steps() * (words + 1));
+    let (mut states, mut depth) = (0, 0);
     loop {
-        let states: usize = shards.iter().map(Shard::len).sum();
-        if shards.iter().all(Shard::level_is_done) {
+        let arriving =
+            |shard: usize| outboxes.iter().map(|outbox| outbox.words_for(shard)).sum::<usize>() / (words + 1);
+        let mail: usize = (0..SHARDS).map(arriving).sum();
+        let fullest =
+            shards.iter().enumerate().map(|(own, shard)| shard.count + arriving(own)).max().unwrap_or(0);
+        let index_bytes = indexes.bytes_for(fullest, budget.memory);
+        let stored = shards.iter().map(Shard::bytes).sum::<usize>() + mail * 8 * (words + 1);
+        let sent = most_mail.max(outboxes.iter().map(Outbox::bytes).sum());
+        // An eighth more for the allocator, which holds a store's old and new memory while it grows.
+        let memory = program.bytes() + index_bytes + stored + stored / 8 + sent;
+        if let Err(limit) = budget.check(memory) {
+            return Searched::Stopped { limit, states, depth };
+        }
+        let regrown = index_bytes != indexes.bytes();
+        let receive = |(own, (shard, mut index)): (usize, (&mut Shard, _))| {
+            if regrown {
+                shard.reindex(width, &mut index);
+            }
+            shard.receive(width, &mut index, own, &outboxes)
+        };
+        // Waking the other threads costs more than a small round does.
+        let batch = if mail * words < 512 && !regrown { SHARDS } else { 1 };
+        if regrown && !indexes.replace(index_bytes)
+            || !shards
+                .par_iter_mut()
+                .zip(indexes.each())
+                .enumerate()
+                .with_min_len(batch)
+                .with_max_len(batch)
+                .all(receive)
+        {
+            return Searched::Stopped { limit: Limit::Memory, states, depth };
+        }
+
+        states = shards.iter().map(|shard| shard.count).sum();
+        if shards.iter().all(|shard| shard.waiting() == 0) {
             if shards.iter_mut().map(Shard::next_level).sum::<usize>() == 0 {
                 return Searched::Safe {
                     states,
@@ -57,39 +94,16 @@ fn run(width: impl Width, program: &Program, budget: &Budget) -> Searched {
             }
             depth += 1;
         }
-        let stopped = |limit| Searched::Stopped { limit, states, depth };
-        let held = shards.iter().map(Shard::bytes).sum::<usize>()
-            + outboxes.iter().map(Outbox::bytes).sum::<usize>();
-        if let Err(limit) = budget.check(held.max(fixed)) {
-            return stopped(limit);
-        }
         if let Some(watcher) = &budget.watcher {
-            watcher(Progress { states, depth, memory: held });
+            watcher(Progress { states, depth, memory });
         }
-
-        // Waking the other threads costs more than a small level does.
         let batch = if shards.iter().map(Shard::waiting).sum::<usize>() * words < 256 { SHARDS } else { 1 };
         let work = shards.par_iter_mut().zip(&mut outboxes).with_min_len(batch).with_max_len(batch);
         if work.any(|(shard, outbox)| shard.expand(width, program, outbox, quota)) {
             return Searched::Unsafe(trace::rebuild(width, program, &shards));
         }
         if states > budget.states {
-            return stopped(Limit::Effort);
-        }
-
-        let arriving: Vec<usize> =
-            (0..SHARDS).map(|to| outboxes.iter().map(|outbox| outbox.count(to, words)).sum()).collect();
-        let growth: Vec<usize> =
-            shards.iter().zip(&arriving).map(|(shard, &more)| shard.growth(more, words)).collect();
-        // A store that grows holds its old and its new memory for a moment.
-        let passing =
-            growth.iter().max().map_or(0, |most| 4 * most * rayon::current_num_threads().min(SHARDS));
-        if held + program.bytes() + growth.iter().sum::<usize>() + passing > budget.memory {
-            return stopped(Limit::Memory);
-        }
-        let work = shards.par_iter_mut().enumerate().with_min_len(batch).with_max_len(batch);
-        if !work.all(|(index, shard)| shard.receive(width, index, &outboxes, arriving[index])) {
-            return stopped(Limit::Memory);
+            return Searched::Stopped { limit: Limit::Effort, states, depth };
         }
     }
 }

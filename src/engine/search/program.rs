@@ -41,9 +41,13 @@ pub(super) const BATCH: usize = 128;
 /// The table of commuting steps is quadratic, and bigger models are never searched far.
 const MOST_STEPS_TO_COMMUTE: usize = 4096;
 
+/// For each byte of a word and each of its values, the guards that it allows.
+type Tables = [[u128; 256]; 8];
+
 /// Up to [`BATCH`] guards.
 pub(super) struct Batch<'a> {
-    tables: Vec<(usize, Box<[u128; 256]>)>,
+    /// For each word of the state that some guard reads.
+    tables: Vec<(usize, Box<Tables>)>,
     all: u128,
     /// Guards with a choice that the tables do not decide.
     unsure: u128,
@@ -76,31 +80,30 @@ impl<'a> Batch<'a> {
                 }
             }
         }
-        let table = |tests: Vec<(usize, u8, Option<u8>)>| {
-            let mut table = Box::new([all; 256]);
+        let mut tables: Vec<(usize, Box<Tables>)> = Vec::new();
+        for (byte, tests) in tests {
+            if tables.last().is_none_or(|last| last.0 != byte / 8) {
+                tables.push((byte / 8, Box::new([[all; 256]; 8])));
+            }
+            let last = tables.len() - 1;
             for (index, mask, wanted) in tests {
-                let bit = 1 << index;
-                for (byte, allowed) in (0..=255).zip(table.iter_mut()) {
-                    let holds = wanted.map_or(byte & mask != 0, |bits| byte & mask == bits);
-                    *allowed &= if holds { all } else { !bit };
+                for (value, allowed) in (0..=255).zip(&mut tables[last].1[byte % 8]) {
+                    let holds = wanted.map_or(value & mask != 0, |bits| value & mask == bits);
+                    *allowed &= if holds { all } else { !(1 << index) };
                 }
             }
-            table
-        };
-        Self {
-            tables: tests.into_iter().map(|(byte, tests)| (byte, table(tests))).collect(),
-            all,
-            unsure,
-            guards,
         }
+        Self { tables, all, unsure, guards }
     }
 
     /// One bit for each guard that holds.
     #[inline(always)]
     pub fn holding(&self, state: &[u64], fields: &IndexVec<VarId, Field>) -> u128 {
         let mut holding = self.all;
-        for (byte, table) in &self.tables {
-            holding &= table[usize::from((state[byte / 8] >> (byte % 8 * 8)) as u8)];
+        for (word, tables) in &self.tables {
+            for (table, byte) in tables.iter().zip(state[*word].to_le_bytes()) {
+                holding &= table[usize::from(byte)];
+            }
         }
         for index in ones(holding & self.unsure) {
             if !self.guards[index].choices.iter().all(|choice| choice.holds(|var| fields[var].read(state))) {
@@ -139,7 +142,7 @@ impl<'a> Program<'a> {
         let mut batches = |guards: Vec<&'a Guard>| -> Result<Vec<Batch<'a>>, Limit> {
             let batch = |guards: &[&'a Guard]| {
                 let batch = Batch::new(guards.to_vec(), &fields);
-                bytes += batch.tables.len() * size_of::<[u128; 256]>();
+                bytes += batch.tables.len() * size_of::<Tables>();
                 budget.check(bytes).map(|()| batch)
             };
             guards.chunks(BATCH).map(batch).collect()
@@ -168,7 +171,7 @@ impl<'a> Program<'a> {
     pub fn bytes(&self) -> usize {
         let tables: usize =
             self.step_batches.iter().chain(&self.hazard_batches).map(|batch| batch.tables.len()).sum();
-        tables * size_of::<[u128; 256]>() + 16 * (self.dense.len() + self.redundant.len())
+        tables * size_of::<Tables>() + 16 * (self.dense.len() + self.redundant.len())
     }
 
     /// The steps of a batch that lead nowhere new from a state first reached by `last`.
@@ -198,9 +201,12 @@ impl<'a> Program<'a> {
     /// The first hazard whose guard holds.
     #[inline(always)]
     pub fn hazard(&self, state: &[u64]) -> Option<usize> {
-        self.hazard_batches.iter().enumerate().find_map(|(index, batch)| {
-            ones(batch.holding(state, &self.fields)).next().map(|hazard| index * BATCH + hazard)
-        })
+        for (index, batch) in self.hazard_batches.iter().enumerate() {
+            if let Some(hazard) = ones(batch.holding(state, &self.fields)).next() {
+                return Some(index * BATCH + hazard);
+            }
+        }
+        None
     }
 }
 

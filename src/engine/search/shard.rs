@@ -1,8 +1,6 @@
 //! One share of the visited states, owned by one thread at a time.
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
+use super::index::Index;
 use super::program::{BATCH, Program, Width, ones};
 
 pub(super) const SHARDS: usize = 32;
@@ -13,13 +11,13 @@ fn hash(state: &[u64]) -> u64 {
         let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
         product as u64 ^ (product >> 64) as u64
     };
-    state.iter().fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(26)
+    state.iter().fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
-/// From bits that the table does not use: it takes the lowest and the top seven.
+/// From bits that the index does not use.
 #[inline(always)]
 fn home(state: &[u64]) -> usize {
-    (hash(state) >> 48) as usize % SHARDS
+    (hash(state) >> 27) as usize % SHARDS
 }
 
 /// What one shard sends to each: states, each followed by the step that led to it.
@@ -28,8 +26,13 @@ fn home(state: &[u64]) -> usize {
 pub(super) struct Outbox([Vec<u64>; SHARDS]);
 
 impl Outbox {
-    pub fn count(&self, to: usize, words: usize) -> usize {
-        self.0[to].len() / (words + 1)
+    /// Sends the initial state, as if by step 0: no step comes before that one, so none is skipped after it.
+    pub fn send_initial(&mut self, words: usize) {
+        self.0[home(&vec![0; words])] = vec![0; words + 1];
+    }
+
+    pub fn words_for(&self, shard: usize) -> usize {
+        self.0[shard].len()
     }
 
     pub fn bytes(&self) -> usize {
@@ -42,8 +45,7 @@ impl Outbox {
 pub(super) struct Shard {
     /// Whole states, in the order found, which is level by level.
     states: Vec<u64>,
-    /// Indices into `states`.
-    seen: HashTable<u32>,
+    pub count: usize,
     /// Where each level ends.
     level_ends: Vec<usize>,
     /// The next state to expand.
@@ -51,34 +53,19 @@ pub(super) struct Shard {
     /// The step that first led to each state of the level being expanded, and of the next.
     led_here: Vec<u32>,
     leading_on: Vec<u32>,
+    /// Those of the states being received.
+    hashes: Vec<u64>,
     pub transitions: usize,
 }
 
-pub(super) fn seed(width: impl Width, shards: &mut [Shard]) {
-    let initial = vec![0; width.words()];
-    let shard = &mut shards[home(&initial)];
-    shard.seen.insert_unique(hash(&initial), 0, |_| 0);
-    shard.states = initial;
-    // No step comes before step 0, so none is skipped after it.
-    shard.leading_on.push(0);
-}
-
 impl Shard {
-    pub fn len(&self) -> usize {
-        self.seen.len()
-    }
-
     pub fn waiting(&self) -> usize {
         self.level_ends.last().map_or(0, |end| end - self.cursor)
     }
 
-    pub fn level_is_done(&self) -> bool {
-        self.waiting() == 0
-    }
-
     /// Makes the states found since the last call the frontier, and returns how many they are.
     pub fn next_level(&mut self) -> usize {
-        self.level_ends.push(self.len());
+        self.level_ends.push(self.count);
         std::mem::swap(&mut self.led_here, &mut self.leading_on);
         self.leading_on.clear();
         self.waiting()
@@ -93,31 +80,9 @@ impl Shard {
         self.states[start * words..self.level_ends[level] * words].chunks_exact(words)
     }
 
+    /// Spare capacity for states is not counted, since pages that are never touched take no memory.
     pub fn bytes(&self) -> usize {
-        self.states.capacity() * 8
-            + self.seen.allocation_size()
-            + (self.led_here.capacity() + self.leading_on.capacity()) * 4
-    }
-
-    /// Words to add to the store. It grows by a quarter, since doubling would waste the memory budget.
-    fn words_to_add(&self, more: usize, words: usize) -> usize {
-        let fits = self.states.len() + more * words <= self.states.capacity();
-        if fits { 0 } else { more * words + self.states.len() / 4 }
-    }
-
-    /// The most bytes that taking in so many states can add.
-    pub fn growth(&self, more: usize, words: usize) -> usize {
-        let table = if self.len() + more <= self.seen.capacity() {
-            0
-        } else {
-            self.seen.allocation_size() + 12 * more
-        };
-        let steps = if self.leading_on.len() + more <= self.leading_on.capacity() {
-            0
-        } else {
-            self.leading_on.len() + 2 * more
-        };
-        self.words_to_add(more, words) * 8 + table + steps * 4
+        self.states.len() * 8 + (self.led_here.capacity() + self.leading_on.capacity()) * 4
     }
 
     /// Expands the frontier until `quota` words are sent. True if a hazard can happen in one of its states.
@@ -161,26 +126,47 @@ impl Shard {
         false
     }
 
+    /// Fills an empty index with this shard's states.
+    pub fn reindex(&self, width: impl Width, index: &mut Index) {
+        for (number, state) in self.states.chunks_exact(width.words()).enumerate() {
+            index.insert(hash(state), number, |_| false);
+        }
+    }
+
     /// Keeps the new ones among the states addressed to this shard. False if memory ran out.
-    pub fn receive(&mut self, width: impl Width, own: usize, outboxes: &[Outbox], arriving: usize) -> bool {
-        let words = width.words();
-        let stored = |states: &[u64], index: u32| hash(&states[index as usize * words..][..words]);
-        let room = self.len() + arriving < u32::MAX as usize
-            && self.states.try_reserve_exact(self.words_to_add(arriving, words)).is_ok()
-            && self.leading_on.try_reserve(arriving).is_ok()
-            && self.seen.try_reserve(arriving, |&index| stored(&self.states, index)).is_ok();
-        if !room {
+    pub fn receive(&mut self, width: impl Width, index: &mut Index, own: usize, outboxes: &[Outbox]) -> bool {
+        let mail = || outboxes.iter().map(|outbox| &outbox.0[own]);
+        let arriving = mail().map(Vec::len).sum::<usize>() / (width.words() + 1);
+        if self
+            .states
+            .try_reserve(arriving * width.words())
+            .and(self.leading_on.try_reserve(arriving))
+            .is_err()
+        {
             return false;
         }
-        for letter in outboxes.iter().flat_map(|outbox| outbox.0[own].chunks_exact(words + 1)) {
-            let (state, states, next) = (&letter[..words], &self.states, self.seen.len() as u32);
-            let same = |&index: &u32| states[index as usize * words..][..words] == *state;
-            if let Entry::Vacant(slot) = self.seen.entry(hash(state), same, |&index| stored(states, index)) {
-                slot.insert(next);
+        let letters = || {
+            mail()
+                .flat_map(|mail| mail.chunks_exact(width.words() + 1))
+                .map(|letter| letter.split_at(width.words()))
+        };
+        // First the slots and then the states that they name are fetched in bulk, so that no probe waits.
+        self.hashes.clear();
+        letters().for_each(|(state, _)| self.hashes.push(hash(state)));
+        index.warm(self.hashes.iter().copied());
+        let first_word =
+            |&hash: &u64| self.states.get(index.likely(hash) * width.words()).copied().unwrap_or(0);
+        std::hint::black_box(self.hashes.iter().map(first_word).fold(0, |any, word| any | word));
+        letters().enumerate().for_each(|(at, (state, step))| {
+            let stored = |number: usize| &self.states[number * width.words()..][..width.words()];
+            if index.insert(self.hashes[at], self.count, |number| {
+                stored(number).iter().zip(state).all(|(a, b)| a == b)
+            }) {
                 self.states.extend_from_slice(state);
-                self.leading_on.push(letter[words] as u32);
+                self.leading_on.push(step[0] as u32);
+                self.count += 1;
             }
-        }
+        });
         true
     }
 }
