@@ -6,7 +6,7 @@ use super::yaml::Node;
 use crate::scheme::{Assume, Cells, Lie, Position};
 use crate::source::Span;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Name {
     pub text: CompactString,
     pub span: Span,

@@ -11,13 +11,16 @@ use super::{Answer, Effort, Proof, Question, accident};
 use crate::engine::Trace;
 use crate::engine::prove::fixpoint;
 use crate::engine::search::{Searched, search};
-use crate::model::compose::Composed;
+use crate::model::compose::{Composed, Danger};
 use crate::model::{Label, Model, Step};
 use crate::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
 
 const STATES_PER_SLICE: usize = 300_000;
 const MOST_TRAINS: usize = 4;
 const MOST_LEVERS: usize = 400;
+const WITNESSES: usize = 8;
+/// Steps of model that may be sifted in trying seeds by themselves.
+const STEPS_TO_SLICE: usize = 500_000;
 
 /// Something that a slice may or may not allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -33,6 +36,8 @@ enum Lever {
 struct Seed {
     /// Trains that have strayed from their routes are the effect of a fault, and further from its cause.
     strays: usize,
+    /// About how many events it takes to bring the trains there, so that a short trace is tried for first.
+    distance: usize,
     track: TrackId,
     levers: Vec<Lever>,
 }
@@ -60,23 +65,35 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
     for (route, tracks) in slicer.touched.iter_enumerated() {
         tracks.iter().for_each(|&track| slicer.touching[track].push(route));
     }
-    let tries = if effort == Effort::Full { 24 } else { 2 };
-    for seed in slicer.seeds(proof).into_iter().take(tries) {
-        question.budget.check(0).ok()?;
-        if let Some(trace) = slicer.around(&seed) {
-            let expand = |label: Label| match slicer.approach_of(label) {
-                Some(signal) => slicer.approaches[&signal]
-                    .iter()
-                    .flat_map(|run| &run.labels)
-                    .map(|&l| (l, true))
-                    .collect(),
-                None => vec![(label, false)],
-            };
-            let steps: Vec<_> = trace.steps.into_iter().flat_map(expand).collect();
-            return Some(accident::confirm(question, composed, &steps, trace.hazard, false));
-        }
-    }
-    None
+    let seeds = slicer.seeds(proof);
+    let (alone, widened) = match effort {
+        Effort::Full => (STEPS_TO_SLICE / composed.model.steps.len().max(1), 24),
+        Effort::Quick => (0, 2),
+    };
+    // Many seeds only follow from another hazard. One that needs no further lever gives the plainest trace.
+    let in_time = |_: &&Seed| question.budget.check(0).is_ok();
+    let mut tried = FxHashSet::default();
+    let fresh = seeds.iter().filter(|seed| tried.insert(&seed.levers));
+    let trace = fresh.take(alone.min(200)).take_while(in_time).find_map(|seed| {
+        let slice = slicer.region(&seed.levers);
+        slicer.search(&slice)
+    });
+    // One seed for each track first, so that a few tries cover different places.
+    let (mut turns, mut spread) = (FxHashMap::<TrackId, usize>::default(), Vec::from_iter(&seeds));
+    spread.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
+    let trace = trace.or_else(|| {
+        spread.into_iter().take(widened).take_while(in_time).find_map(|seed| slicer.around(seed))
+    })?;
+    let expand = |label: Label| match slicer.approach_of(label) {
+        Some(signal) => slicer.approaches[&signal]
+            .iter()
+            .flat_map(|run| &run.labels)
+            .map(|&label| (label, true))
+            .collect(),
+        None => vec![(label, false)],
+    };
+    let steps: Vec<_> = trace.steps.into_iter().flat_map(expand).collect();
+    Some(accident::confirm(question, composed, &steps, trace.hazard, false))
 }
 
 struct Slicer<'a> {
@@ -103,38 +120,49 @@ impl Slicer<'_> {
         label.index().checked_sub(self.composed.events.len()).map(SignalId::new)
     }
 
-    /// One seed for each track first, so that a few tries cover different places.
+    /// Nearest first. A hazard gives one for each of the few nearest trains that could be in the way.
     fn seeds(&self, proof: &Proof) -> Vec<Seed> {
-        let composed = self.composed;
-        let seeds = proof.open.iter().map(|&label| {
-            let (guard, danger) = (&composed.hazard(label).guard, composed.dangers[label]);
-            let trains = |fact| composed.variables.train(fact).map(|(_, tag)| tag);
-            let others = guard.choices.iter().filter_map(|&choice| {
-                proof
-                    .invariant
-                    .witnesses(&composed.model, guard, choice)
-                    .filter_map(trains)
-                    .min_by_key(Option::is_none)
-            });
-            let tags: Vec<_> = guard.all.iter().copied().filter_map(trains).chain(others).collect();
-            let levers = tags
-                .iter()
-                .flatten()
-                .map(|&route| Lever::Route(route))
-                .chain(self.lever(danger.event))
-                .collect();
-            Seed { strays: tags.iter().filter(|tag| tag.is_none()).count(), track: danger.track, levers }
-        });
-        let mut seeds: Vec<Seed> = seeds.collect();
+        let (composed, scheme) = (self.composed, self.question.scheme);
+        let mut distances = FxHashMap::default();
+        let mut distance = |tag: Option<RouteId>, track: TrackId| {
+            *distances.entry((tag, track)).or_insert_with(|| {
+                let route = &scheme.routes[tag?];
+                let passages = scheme.layout.reach(route).passages;
+                let mut ahead = [Some(scheme.layout.signals[route.signal].ahead)]
+                    .into_iter()
+                    .chain(passages.iter().map(|at| at.to));
+                Some(
+                    self.question.runs().approach(route.signal)?.len()
+                        + ahead.position(|next| next == Some(track))?,
+                )
+            })
+        };
+        let mut seeds = Vec::new();
+        for &label in &proof.open {
+            let (guard, Danger { event, track, .. }) =
+                (&composed.hazard(label).guard, composed.dangers[label]);
+            let train = |fact| composed.variables.train(fact).map(|(_, tag)| tag);
+            let witnesses = |&choice| proof.invariant.witnesses(&composed.model, guard, choice);
+            let mut in_the_way: Vec<_> = guard.choices.iter().flat_map(witnesses).filter_map(train).collect();
+            in_the_way.sort_by_cached_key(|&tag| (distance(tag, track).unwrap_or(usize::MAX), tag));
+            in_the_way.dedup();
+            let alone = in_the_way.is_empty().then_some(None);
+            for other in in_the_way.into_iter().take(WITNESSES).map(Some).chain(alone) {
+                let tags: Vec<_> = guard.all.iter().copied().filter_map(train).chain(other).collect();
+                let mut levers: Vec<_> = tags.iter().flatten().map(|&route| Lever::Route(route)).collect();
+                levers.extend(self.lever(event));
+                let distances: Vec<_> = tags.iter().filter_map(|&tag| distance(tag, track)).collect();
+                seeds.push(Seed {
+                    strays: tags.len() - distances.len(),
+                    distance: distances.iter().sum(),
+                    track,
+                    levers,
+                });
+            }
+        }
         seeds.sort_unstable();
         seeds.dedup();
-        let mut turns = FxHashMap::<TrackId, usize>::default();
-        let mut seeds: Vec<_> = seeds
-            .into_iter()
-            .map(|seed| (*turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default(), seed))
-            .collect();
-        seeds.sort_by_key(|&(turn, _)| turn);
-        seeds.into_iter().map(|(_, seed)| seed).collect()
+        seeds
     }
 
     /// The seed's levers, then others in rings around them.
@@ -226,9 +254,9 @@ impl Slicer<'_> {
         model.part(steps, hazards).without_unread()
     }
 
-    fn around(&mut self, seed: &Seed) -> Option<Trace> {
-        let levers = self.levers_near(seed);
-        let signals = self.signals(&levers);
+    /// The part of the whole model that some levers allow, with the approaches to their signals.
+    fn region(&mut self, levers: &[Lever]) -> Model {
+        let signals = self.signals(levers);
         for &signal in &signals {
             if !self.approaches.contains_key(&signal) {
                 self.approaches.insert(signal, self.plan_approach(signal));
@@ -236,7 +264,12 @@ impl Slicer<'_> {
         }
         let runs = signals.iter().filter_map(|signal| self.approaches[signal].as_ref());
         let runs: Vec<&Step> = runs.filter(|run| !run.labels.is_empty()).map(|run| &run.step).collect();
-        let mut region = self.slice(&self.composed.model, &runs, &levers);
+        self.slice(&self.composed.model, &runs, levers)
+    }
+
+    fn around(&mut self, seed: &Seed) -> Option<Trace> {
+        let levers = self.levers_near(seed);
+        let mut region = self.region(&levers);
         for _ in 0..3 {
             let core = self.fewest_levers(&region, &levers)?;
             let slice = self.slice(&region, &[], &core);

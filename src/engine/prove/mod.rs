@@ -144,6 +144,7 @@ impl Fixpoint<'_> {
                 self.changed[fact] = self.clock;
                 gained = true;
             });
+
             if thorough && !gained {
                 return Ok(());
             }

@@ -54,6 +54,8 @@ impl Composer<'_> {
         guard.extend(
             route.conflicts.iter().filter_map(|&other| vars.route_lock[other]).map(|lock| lock.is(0)),
         );
+        let wakes = route.conflicts.iter().filter_map(|&other| vars.wake[other]);
+        guard.extend(wakes.filter(|wake| route.clear.contains(&wake.track)).map(|wake| wake.lock.is(0)));
         let mut effects: Vec<Fact> = route.signals().map(|signal| vars.shows[&(signal, id)]).collect();
         effects.extend(vars.locks_of(self.scheme, id).map(|lock| lock.is(1)));
         let mut exposed = Vec::new();

@@ -61,7 +61,7 @@ pub(crate) fn compose(
     tags: Tags,
     budget: &Budget,
 ) -> Result<Composed, Limit> {
-    let variables = Variables::new(scheme, assumptions);
+    let variables = Variables::new(scheme, assumptions, tags);
     let composed =
         Composed { model: Model::default(), events: IndexVec::new(), dangers: IndexVec::new(), variables };
     let mut composer = Composer { scheme, assumptions, tags, budget, out: composed, bytes: 0 };

@@ -30,6 +30,7 @@ impl Composed {
             let touched = layout.touched(route);
             let mut scope: Vec<VarId> = vars.locks_of(scheme, id).collect();
             scope.extend(route.conflicts.iter().filter_map(|&other| vars.route_lock[other]));
+            scope.extend(route.conflicts.iter().filter_map(|&other| vars.wake[other]).map(|wake| wake.lock));
             touched.iter().for_each(|&track| of_track(track, &mut scope));
             touched.iter().for_each(|&track| sets[track].extend(&scope));
         }

@@ -81,12 +81,12 @@ impl Composer<'_> {
 
     fn after(&self, driver: DriverId, input: Input, passage: Passage, tag: Option<RouteId>) -> Option<Cell> {
         let driver = self.assumptions.rules.automaton().after(driver, input, self.places(passage))?;
-        Some(Cell { passage, driver: Some(driver), tag })
+        Some(Cell { passage, driver: Some(driver), tag, next_tag: None })
     }
 
     fn add_arrival(&mut self, event: Event, passage: Passage, frontier: &mut Frontier) {
         let Some(driver) = self.assumptions.rules.automaton().enter(self.places(passage)) else { return };
-        let placed = self.fact(Cell { passage, driver: Some(driver), tag: None }, frontier);
+        let placed = self.fact(Cell { passage, driver: Some(driver), tag: None, next_tag: None }, frontier);
         let vars = &self.out.variables;
         let mut guard = vec![placed.var.is(0)];
         guard.extend(vars.begun.filter(|_| matches!(event, Event::Start(..))).map(|begun| begun.is(0)));
@@ -97,14 +97,22 @@ impl Composer<'_> {
     fn add_readings(&mut self, cell: Cell, here: Fact, driver: DriverId, frontier: &mut Frontier) {
         let Some(signal) = self.scheme.layout.signal_at(cell.passage.track, cell.passage.to) else { return };
         let vars = &self.out.variables;
-        let mut readings = vec![(Aspect::Red, vars.red(signal).collect::<Vec<_>>(), cell.tag)];
+        let on_points = !self.scheme.layout.tracks[cell.passage.track].points.is_empty();
+        let mut readings =
+            vec![(Aspect::Red, vars.red(signal).collect::<Vec<_>>(), (cell.tag, cell.next_tag))];
         for (route, shown) in vars.routes_shown(signal) {
-            readings.push((Aspect::Green, vec![shown], (self.tags == Tags::Carried).then_some(route)));
+            let tag = (self.tags == Tags::Carried).then_some(route);
+            readings.push((
+                Aspect::Green,
+                vec![shown],
+                if on_points { (cell.tag, tag) } else { (tag, None) },
+            ));
         }
-        for (aspect, mut guard, tag) in readings {
+        for (aspect, mut guard, (tag, next_tag)) in readings {
             let input = if aspect == Aspect::Red { Input::Red } else { Input::Green };
+            let next = self.after(driver, input, cell.passage, tag).map(|next| Cell { next_tag, ..next });
             // A reading that changes nothing is no event.
-            if let Some(next) = self.after(driver, input, cell.passage, tag).filter(|next| *next != cell) {
+            if let Some(next) = next.filter(|next| *next != cell) {
                 guard.push(here);
                 let effects = vec![self.fact(next, frontier)];
                 self.step(Event::Read(signal, aspect), guard, Vec::new(), effects, 0);
@@ -124,8 +132,11 @@ impl Composer<'_> {
         let Some(track) = cell.passage.to.filter(|_| allowed) else { return Ok(()) };
         let (event, long) = (Event::Move(from, track), self.assumptions.long());
 
-        let mut effects =
-            vec![if long { self.fact(Cell { driver: None, ..cell }, frontier) } else { here.var.is(0) }];
+        let mut effects = vec![if long {
+            self.fact(Cell { driver: None, next_tag: None, ..cell }, frontier)
+        } else {
+            here.var.is(0)
+        }];
         let vars = &self.out.variables;
         effects.extend(layout.signal_at(from, Some(track)).into_iter().flat_map(|signal| vars.red(signal)));
         effects.extend(vars.dropped(Trigger::Occupied(track)));
@@ -137,7 +148,7 @@ impl Composer<'_> {
 
         let ahead = vars.track[track];
         self.hazard(Danger { event, track, collision: true }, vec![here], vec![Choice::NotZero(ahead)]);
-        let tag = cell.tag.filter(|&route| {
+        let tag = cell.next_tag.or(cell.tag).filter(|&route| {
             let tracks = frontier.tagged_tracks.entry(route).or_insert_with(|| self.tagged_tracks(route));
             tracks.binary_search(&track).is_ok()
         });

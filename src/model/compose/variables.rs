@@ -3,10 +3,11 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::Tags;
 use crate::model::{Fact, VarId};
 use crate::rules::automaton::DriverId;
 use crate::scheme::{
-    Assumptions, GroupId, Lie, Passage, PointId, RouteId, Scheme, SignalId, TrackId, Trigger,
+    Assumptions, GroupId, Lie, Lock, Passage, PointId, RouteId, Scheme, SignalId, TrackId, Trigger,
 };
 
 /// What is on an occupied track. It holds the way ahead, which only a hazard can change.
@@ -16,6 +17,8 @@ pub(super) struct Cell {
     /// None under the body of a long train.
     pub driver: Option<DriverId>,
     pub tag: Option<RouteId>,
+    /// The route just read as green, on a track whose points are still held by the route that led here.
+    pub next_tag: Option<RouteId>,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +32,16 @@ enum Meaning {
     Signal(SignalId, Vec<RouteId>),
     /// The locks of one route that the same triggers drop: they are always held together.
     Locks(RouteId, Vec<Trigger>),
+}
+
+/// A lock that a route holds until a long train's rear has left `track`, where its front frees the route lock.
+///
+/// While it is held, the route lock is held or the track is occupied. So a request that needs neither may
+/// ask for it to be free, at no change in behaviour. That puts a fact about three things into pairs.
+#[derive(Clone, Copy)]
+pub(super) struct Wake {
+    pub lock: VarId,
+    pub track: TrackId,
 }
 
 pub(crate) struct Variables {
@@ -45,12 +58,14 @@ pub(crate) struct Variables {
     pub(super) point_lock: FxHashMap<(RouteId, PointId), VarId>,
     /// Only for routes that some row names in `conflicts`.
     pub(super) route_lock: IndexVec<RouteId, Option<VarId>>,
+    /// Only in the prover's model: see [`Wake`].
+    pub(super) wake: IndexVec<RouteId, Option<Wake>>,
     pub(super) dropped_by: FxHashMap<Trigger, Vec<VarId>>,
 }
 
 impl Variables {
     /// Variables are numbered along the plan, which keeps the prover's matrix banded.
-    pub(super) fn new(scheme: &Scheme, assumptions: &Assumptions) -> Self {
+    pub(super) fn new(scheme: &Scheme, assumptions: &Assumptions, tags: Tags) -> Self {
         let layout = &scheme.layout;
         let mut this = Self {
             meanings: IndexVec::new(),
@@ -63,6 +78,7 @@ impl Variables {
             shows: FxHashMap::default(),
             point_lock: FxHashMap::default(),
             route_lock: index_vec![None; scheme.routes.len()],
+            wake: index_vec![None; scheme.routes.len()],
             dropped_by: FxHashMap::default(),
         };
         if layout.tracks.iter().any(|track| track.start.is_some()) {
@@ -74,7 +90,7 @@ impl Variables {
             route.conflicts.iter().for_each(|&other| named[other] = true);
             route.via.iter().for_each(|&via| passing[via].push(id));
         }
-        let starting = scheme.routes_by_signal();
+        let (starting, wakes) = (scheme.routes_by_signal(), tags == Tags::Carried && assumptions.long());
         for id in layout.tracks_by_distance() {
             let track = &layout.tracks[id];
             this.track[id] = this.meanings.push(Meaning::Track(id, Vec::new()));
@@ -84,7 +100,7 @@ impl Variables {
             }
             for &signal in &track.signals {
                 this.add_signal(signal, &starting[signal], &passing[signal]);
-                starting[signal].iter().for_each(|&route| this.add_locks(scheme, route, named[route]));
+                starting[signal].iter().for_each(|&route| this.add_locks(scheme, route, named[route], wakes));
             }
         }
         this
@@ -100,7 +116,7 @@ impl Variables {
         }
     }
 
-    fn add_locks(&mut self, scheme: &Scheme, id: RouteId, named: bool) {
+    fn add_locks(&mut self, scheme: &Scheme, id: RouteId, named: bool, wakes: bool) {
         let route = &scheme.routes[id];
         let mut made: FxHashMap<Vec<Trigger>, VarId> = FxHashMap::default();
         let mut lock = |triggers: Vec<Trigger>| {
@@ -126,6 +142,18 @@ impl Variables {
             };
             triggers.sort_unstable();
             triggers.dedup();
+            let layout = &scheme.layout;
+            // Only a lock that outlasts its point's own track leaves room for another train to fire its trigger.
+            let outlasts =
+                |lock: &Lock| lock.trigger().is_some_and(|at| at.track() != layout.points[lock.point].track);
+            if let [Trigger::Occupied(last)] = triggers[..]
+                && wakes
+                && route.locks.iter().any(outlasts)
+            {
+                let before_exit = layout.neighbours(last).next().filter(|_| layout.tracks[last].is_exit());
+                let track = before_exit.unwrap_or(last);
+                self.wake[id] = Some(Wake { lock: lock(vec![Trigger::Cleared(track)]), track });
+            }
             self.route_lock[id] = Some(lock(triggers));
         }
     }
@@ -161,6 +189,7 @@ impl Variables {
             .iter()
             .map(move |lock| self.point_lock[&(id, lock.point)])
             .chain(self.route_lock[id])
+            .chain(self.wake[id].map(|wake| wake.lock))
     }
 
     /// The fact that a cell is on its track, and whether the cell is new.
@@ -189,7 +218,8 @@ impl Variables {
     /// The track and the tag of the train that a fact is about, if it is about one.
     pub fn train(&self, fact: Fact) -> Option<(TrackId, Option<RouteId>)> {
         let Meaning::Track(track, cells) = &self.meanings[fact.var] else { return None };
-        Some((*track, cells[(fact.value as usize).checked_sub(1)?].tag))
+        let cell = cells[(fact.value as usize).checked_sub(1)?];
+        Some((*track, cell.next_tag.or(cell.tag)))
     }
 
     /// A fact in the railway's words. Saved certificates hold these, so the wording is fixed.
@@ -210,7 +240,8 @@ impl Variables {
                     [cell.passage.from, cell.passage.to].map(|side| side.map_or("end".into(), track));
                 let part = cell.driver.map_or("body".into(), |driver| format!("front {}", driver.index()));
                 let tag = cell.tag.map(|tag| format!(" on {}", route(tag))).unwrap_or_default();
-                format!("track {} {part} from {from} to {to}{tag}", track(*id))
+                let next = cell.next_tag.map(|tag| format!(" then {}", route(tag))).unwrap_or_default();
+                format!("track {} {part} from {from} to {to}{tag}{next}", track(*id))
             }
             Some(Meaning::Rear(id)) => format!("track {} {}", track(*id), pick("no rear", "rear")),
             Some(Meaning::Lie(group)) => {

@@ -37,8 +37,8 @@ pub(super) fn build(
     for entry in &draft.releases {
         // A point heads many entries, and is reported once.
         let point = match last_point {
-            Some((span, point)) if span == entry.point.span => point,
-            _ => last_point.insert((entry.point.span, declared.points.find(&entry.point, problems))).1,
+            Some((name, point)) if name == &entry.point => point,
+            _ => last_point.insert((&entry.point, declared.points.find(&entry.point, problems))).1,
         };
         let route = declared.routes.find(&entry.route, problems);
         let release = trigger(&entry.trigger, layout, declared, problems);

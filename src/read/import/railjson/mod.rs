@@ -82,7 +82,13 @@ pub(in crate::read) fn read(text: &str, source: SourceId, problems: &mut Problem
     (import.problems.errors() == 0).then_some(())?;
     let mut rows = Rows::new(zones::plan(&import.network, top, import.problems)?, import.problems)?;
     for route in file.routes.iter().flatten() {
-        import.route(route, &mut rows);
+        let errors = import.problems.errors();
+        if import.route(route, &mut rows).is_none() && import.problems.errors() == errors {
+            let name = import.name(route.id);
+            import
+                .problems
+                .error(name.span, format!("route {} lies on no detected track", quoted(&name.text)));
+        }
     }
     if !rows.plan.draft.routes.is_empty() {
         import
