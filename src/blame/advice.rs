@@ -28,9 +28,6 @@ pub(super) fn on(question: &Question, accident: &Accident, plain_slip: bool) -> 
             entry.name
         ));
     }
-    if plain_slip {
-        return advice;
-    }
     if let Some(signal) = passed_at_red {
         let obeyed = safe(scheme, &Assumptions { rules: Rules::standard(), ..made.clone() });
         let then = if obeyed { " With `--rules standard` the scheme is safe." } else { "" };
@@ -48,6 +45,9 @@ pub(super) fn on(question: &Question, accident: &Accident, plain_slip: bool) -> 
         advice.push(format!(
             "The scheme has no track locking. If the interlocking has it, `track_locking: true` {then}."
         ));
+    }
+    if plain_slip {
+        return advice;
     }
     let milder = [
         (made.long(), "long trains", "--length short", Assumptions { length: Length::Short, ..made.clone() }),

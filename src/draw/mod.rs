@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn every_name_is_drawn_once_and_none_overlaps_another() {
-        let random = (0..150).map(|seed| random_scheme(seed).0);
+        let random = (0..150).map(random_scheme);
         for scheme in shipped().into_iter().chain([corridor(3, 6)]).chain(random) {
             let (plan, layout) = (Plan::of(&scheme), &scheme.layout);
             assert_eq!(plan.labels.len(), layout.tracks.len() + layout.points.len() + layout.signals.len());

@@ -4,6 +4,8 @@
 //! disagreement. It is written to be read, not to be fast.
 
 mod driver;
+#[cfg(test)]
+pub(crate) mod explore;
 mod interlocking;
 mod trains;
 

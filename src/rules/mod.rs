@@ -64,7 +64,8 @@ impl Rules {
         Self::compile(name, source, input, reader)
     }
 
-    pub(crate) fn built_in(name: &str) -> Option<Self> {
+    /// `standard`, `overrun` or `none`.
+    pub fn built_in(name: &str) -> Option<Self> {
         let index = BUILT_IN.iter().position(|(known, _)| known.eq_ignore_ascii_case(name))?;
         Some(COMPILED[index].clone())
     }

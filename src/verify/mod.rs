@@ -4,6 +4,8 @@ mod accident;
 pub(crate) mod margins;
 mod runs;
 mod slice;
+#[cfg(test)]
+mod tests;
 
 use std::sync::OnceLock;
 

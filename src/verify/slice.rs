@@ -20,7 +20,7 @@ const MOST_TRAINS: usize = 4;
 const MOST_LEVERS: usize = 400;
 const WITNESSES: usize = 8;
 /// Steps of model that may be sifted in trying seeds by themselves.
-const STEPS_TO_SLICE: usize = 500_000;
+const STEPS_TO_SLICE: usize = 2_000_000;
 
 /// Something that a slice may or may not allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -74,7 +74,7 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
     let in_time = |_: &&Seed| question.budget.check(0).is_ok();
     let mut tried = FxHashSet::default();
     let fresh = seeds.iter().filter(|seed| tried.insert(&seed.levers));
-    let trace = fresh.take(alone.min(200)).take_while(in_time).find_map(|seed| {
+    let trace = fresh.take(alone.min(400)).take_while(in_time).find_map(|seed| {
         let slice = slicer.region(&seed.levers);
         slicer.search(&slice)
     });

@@ -7,7 +7,7 @@ rule! {
     /// A scheme in which little can move is safe for the wrong reason. One train is driven from every entry
     /// and start over every route that it can reach, so a route that needs a second train's help is reported too.
     ///
-    /// Example: 3B conflicts with 1A, and 1A's route lock is never released.
+    /// Example: the row of 19A is missing, so no train reaches S16, the signal of 16A.
     ///
     /// Fix: look at the route's conflicts and points, and at the routes that lead to its signal.
     "unusable-route", Warning

@@ -175,3 +175,51 @@ impl<'a> Simulation<'a> {
         Some((Event::Request(route), Some(Event::Release(route))))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{corridor, random_scheme, shipped};
+    use crate::{Length, Monitor, MonitorOptions, Options, Verdict, check};
+
+    fn findings(scheme: &Scheme, log: &str) -> Vec<String> {
+        let monitor = Monitor::new(scheme, &MonitorOptions::default(), "log", log.as_bytes());
+        monitor.map(|alarm| alarm.unwrap().text(false)).collect()
+    }
+
+    #[test]
+    fn long_runs_of_safe_schemes_never_jam_use_every_route_and_give_no_finding() {
+        for scheme in shipped().into_iter().chain([corridor(2, 4)]) {
+            for length in [None, Some(Length::Short)] {
+                let mut simulation =
+                    Simulation::new(&scheme, &Assume { length, ..Assume::default() }, 7).unwrap();
+                let mut log = String::new();
+                assert!((0..12_000).all(|_| simulation.step(&mut log).is_none()), "{}", scheme.name);
+                assert!(simulation.uses.iter().all(|&uses| uses > 0), "{}", scheme.name);
+                assert_eq!(findings(&scheme, &log), [""; 0], "{}", scheme.name);
+            }
+        }
+    }
+
+    #[test]
+    fn the_log_of_an_accident_in_a_signalled_layout_gives_a_finding() {
+        let mut accidents = 0;
+        for scheme in (0..400).map(random_scheme) {
+            let report = check(&scheme, &Options::default()).unwrap();
+            // The monitor's rules speak of signals, so they cannot see a train that never passed one.
+            let signalled =
+                report.faults.iter().all(|fault| !fault.blame.advice.concat().contains("in the layout"));
+            if report.verdict() == Verdict::Unsafe && signalled {
+                let log = report.log().unwrap();
+                assert!(
+                    !findings(&scheme, &log).is_empty(),
+                    "{}{}{log}",
+                    scheme.to_yaml(),
+                    report.text(false)
+                );
+                accidents += 1;
+            }
+        }
+        assert!(accidents > 30, "{accidents}");
+    }
+}

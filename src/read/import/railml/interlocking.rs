@@ -12,7 +12,7 @@ use crate::read::import::routes::Rows;
 use crate::read::validate::Names;
 use crate::read::xml::Element;
 use crate::scheme::{Column, Destination, Lie, Path, SignalId, TrackId, Trigger};
-use crate::source::{Diagnostic, Span, quoted};
+use crate::source::{Diagnostic, Span, count, quoted};
 
 pub(super) fn routes<'a>(root: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
     root.all("routes").flat_map(|routes| routes.elements("route"))
@@ -354,7 +354,10 @@ impl<'a> Tables<'_, 'a, '_> {
             }
         }
         if mirrored > 0 {
-            self.reading.problems.note(format!("derived: the other half of {mirrored} conflicts that are listed once, as railML's hold both ways"));
+            self.reading.problems.note(format!(
+                "derived, as railML's conflicts hold both ways: the other half of {} listed once",
+                count(mirrored, "conflict")
+            ));
         }
         !pairs.is_empty()
     }

@@ -1,0 +1,181 @@
+#!/usr/bin/env python3
+"""Times ixlcheck beside its peers, whole process, and prints the tables of docs/performance.md.
+
+Needs a release build, gcc, GNU time, and Debian's rumur, spin and berkeley-abc. Name parts to run only those:
+search, proof, corridors, slips, monitor. Commands that are compared take turns, so that they share any noise.
+"""
+
+import json
+import random
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PEERS = ROOT / "benches" / "peers"
+PROGRAM = ROOT / "target" / "release" / "ixlcheck"
+JUNCTION = ROOT / "schemes" / "double_junction.yaml"
+HALT = f"{PEERS / 'halt.yaml'} --length short --points routed"
+CORRIDORS = {"station": (1, 6), "wide station": (1, 22), "line of 4": (4, 6), "line of 40": (40, 6)}
+
+
+@dataclass
+class Timing:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def shell(line: str, folder: Path) -> str:
+    return subprocess.run(line, shell=True, cwd=folder, check=True, capture_output=True, text=True).stdout
+
+
+def timed(line: str, folder: Path) -> tuple[float, str]:
+    began = time.perf_counter()
+    done = subprocess.run(line.split(), cwd=folder, capture_output=True, text=True)
+    if done.returncode not in (0, 1):
+        sys.exit(f"{line}: exit {done.returncode}\n{done.stdout}{done.stderr}")
+    return time.perf_counter() - began, done.stdout
+
+
+def race(lines: dict[str, str], rounds: int, folder: Path) -> dict[str, Timing]:
+    """The median time of each command. A first run, which is not timed, gives its output and peak memory."""
+    first = {}
+    for name, line in lines.items():
+        _, output = timed(f"time -f %M -o peak {line}", folder)
+        first[name] = (int((folder / "peak").read_text().split()[-1]) * 1024 / 1e6, output)
+    times = [{name: timed(line, folder)[0] for name, line in lines.items()} for _ in range(rounds)]
+    return {name: Timing(statistics.median(row[name] for row in times), *first[name]) for name in lines}
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(*headings: str) -> None:
+    print()
+    row(*headings)
+    row(*["---"] * len(headings))
+
+
+def corridor(name: str, folder: Path) -> Path:
+    path = folder / f"{name.replace(' ', '_')}.yaml"
+    if not path.exists():
+        stations, platforms = CORRIDORS[name]
+        path.write_text(shell(f"cargo run -q --example corridor {stations} {platforms}", ROOT))
+        path.write_text(shell(f"{PROGRAM} derive {path}", folder))
+    return path
+
+
+def search(folder: Path) -> None:
+    flags = "--deadlock-detection off --threads 2 --counterexample-trace off"
+    shell(f"rumur {flags} -o dj.c {PEERS}/double_junction.m", folder)
+    shell("gcc -std=c11 -O3 -march=native -mcx16 dj.c -o dj -lpthread", folder)
+    shell(f"spin -a {PEERS}/double_junction.pml && gcc -O2 -DSAFETY -DNOREDUCE -DBFS -DMEMLIM=8000 -o pan pan.c", folder)
+    own = f"{PROGRAM} --engine search --format json --threads"
+    cases = {
+        "double junction": f"{own} 2 {JUNCTION}",
+        "halt, 2 short trains, routed": f"{own} 2 {HALT} --trains 2",
+        "double junction, overruns": f"{own} 2 {JUNCTION} --rules overrun",
+    }
+    peers = {"Rumur, 2 threads": "./dj", "SPIN": "./pan -w22", "ixlcheck, 1 thread": f"{own} 1 {JUNCTION}"}
+    found = race(peers | cases, 15, folder)
+    base = found["double junction"]
+    table("program", "time", "peak memory", "against ixlcheck on 2 threads")
+    for name, timing in [*((name, found[name]) for name in peers), ("ixlcheck, 2 threads", base)]:
+        assert "1375920" in timing.output, f"{name} counts other states: {timing.output}"
+        row(name, f"{timing.seconds:.3f} s", f"{timing.megabytes:.0f} MB", f"{timing.seconds / base.seconds:.2f}")
+    table("case", "states", "transitions", "time", "ns per transition", "against the first")
+    first = base.seconds / json.loads(base.output)["transitions"]
+    for name in cases:
+        result, seconds = json.loads(found[name].output), found[name].seconds
+        each = seconds / result["transitions"]
+        counts = f"{result['states']:,}", f"{result['transitions']:,}"
+        row(name, *counts, f"{seconds:.3f} s", f"{each * 1e9:.1f}", f"{each / first:.2f}")
+
+
+def proof(folder: Path) -> None:
+    (folder / "script").write_text(f"read {PEERS}/halt.blif; strash; pdr -T 60\n")
+    found = race({"ABC pdr": "berkeley-abc -f script", "ixlcheck": f"{PROGRAM} {HALT} --engine prove"}, 5, folder)
+    assert "Property proved" in found["ABC pdr"].output and found["ixlcheck"].output.startswith("SAFE")
+    table("program", "time", "against ixlcheck")
+    for name, timing in found.items():
+        row(name, f"{timing.seconds:.4f} s", f"{timing.seconds / found['ixlcheck'].seconds:.0f}")
+
+
+def corridors(folder: Path) -> None:
+    jobs = {
+        "prove": "{} --engine prove",
+        "prove, short trains": "{} --engine prove --length short",
+        "default check": "{}",
+        "prove with report": "{} --engine prove --report report.html",
+        "lint": "lint {}",
+    }
+    lines = {f"{name}: {job}": f"{PROGRAM} {rest.format(corridor(name, folder))}" for name in CORRIDORS for job, rest in jobs.items()}
+    found = race(lines, 9, folder)
+    table("scheme", "routes", *jobs, "peak memory to prove")
+    for name in CORRIDORS:
+        routes = corridor(name, folder).read_text().count("{signal:")
+        times = [f"{found[f'{name}: {job}'].seconds:.3f} s" for job in jobs]
+        row(name, f"{routes:,}", *times, f"{found[f'{name}: prove'].megabytes:.0f} MB")
+    small, large = found["line of 4: prove"], found["line of 40: prove"]
+    print(f"\nFrom 4 stations to 40: time {large.seconds / small.seconds:.1f}, memory {large.megabytes / small.megabytes:.1f}")
+
+
+def spoil(text: str, chance: random.Random) -> tuple[str, str]:
+    """Drops a name from a `clear` or a `conflicts`, or releases a lock as the signal is passed. Returns the route too."""
+    route = chance.choice(list(re.finditer(r"^  (\S+): \{signal: .*clear: (\w+).*$", text, re.MULTILINE)))
+    column = chance.choice(["clear", "conflicts", "release"])
+    if column == "release":
+        return re.sub(rf"\b{route[1]}: \w+ cleared", f"{route[1]}: {route[2]}", text, count=1), route[1]
+
+    def drop(cell: re.Match[str]) -> str:
+        names = cell[1].split()
+        names.remove(chance.choice(names))
+        return f"{column}: [{', '.join(names)}]"
+
+    return text.replace(route[0], re.sub(rf"{column}: ([^,}}]+)", drop, route[0])), route[1]
+
+
+def slips(folder: Path) -> None:
+    table("scheme", "slips", "unsafe", "blamed first", "median", "slowest")
+    for name, count in [("line of 4", 60), ("line of 40", 15)]:
+        text, chance, times, blamed = corridor(name, folder).read_text(), random.Random(1), [], []
+        for _ in range(count):
+            spoiled, route = spoil(text, chance)
+            (folder / "slip.yaml").write_text(spoiled)
+            seconds, output = timed(f"{PROGRAM} slip.yaml --format json", folder)
+            times.append(seconds)
+            if (suspects := json.loads(output).get("suspects")) is not None:
+                blamed.append([suspect["route"] for suspect in suspects[:1]] == [route])
+        row(name, count, len(blamed), sum(blamed), f"{statistics.median(times):.2f} s", f"{max(times):.2f} s")
+
+
+def monitor(folder: Path) -> None:
+    table("records", "time", "records a second", "peak memory")
+    scheme = corridor("line of 4", folder)
+    for events in (100_000, 1_000_000):
+        shell(f"{PROGRAM} simulate {scheme} --events {events} > log.csv", folder)
+        records = (folder / "log.csv").read_bytes().count(b"\n") - 1
+        timing = race({"monitor": f"{PROGRAM} monitor {scheme} log.csv"}, 5, folder)["monitor"]
+        assert not timing.output, timing.output
+        row(f"{records:,}", f"{timing.seconds:.3f} s", f"{records / timing.seconds / 1e6:.1f} million", f"{timing.megabytes:.0f} MB")
+
+
+def main() -> None:
+    parts: dict[str, Callable[[Path], None]] = {part.__name__: part for part in (search, proof, corridors, slips, monitor)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+// The report in headless Chromium. IXLCHECK and CHROMIUM name the two programs.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const program = process.env.IXLCHECK ?? fromRoot("target/debug/ixlcheck");
+const executablePath = process.env.CHROMIUM ?? spawnSync("which", ["chromium"], { encoding: "utf8" }).stdout.trim();
+const browser = await chromium.launch({ executablePath });
+const folder = mkdtempSync(join(tmpdir(), "ixlcheck-"));
+const faulty = readFileSync(fromRoot("schemes/faulty/early_release.yaml"), "utf8");
+
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+// `troubles` gathers console errors, exceptions, dialogs and requests for anything but the page.
+async function open(scheme, options = {}) {
+  const [input, report] = [join(folder, "s.yaml"), join(folder, "r.html")];
+  writeFileSync(input, scheme);
+  const run = spawnSync(program, [input, "--report", report, "--format", "json"], { encoding: "utf8" });
+  assert.ok([0, 1].includes(run.status), run.stderr);
+  const [page, url, troubles] = [await browser.newPage(options), pathToFileURL(report).href, []];
+  page.on("console", (message) => message.type() === "error" && troubles.push(message.text()));
+  page.on("pageerror", (error) => troubles.push(error.message));
+  page.on("dialog", (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
+  page.on("request", (request) => request.url() !== url && troubles.push(request.url()));
+  await page.goto(url);
+  return { page, troubles, result: JSON.parse(run.stdout) };
+}
+
+async function assertEndsAtTheHazard({ page, troubles, result }, advance) {
+  for (const step of result.trace) {
+    await advance();
+    assert.ok((await page.textContent("#sentence")).endsWith(step.text));
+  }
+  assert.ok(await page.isDisabled("#next"));
+  assert.equal(await page.getAttribute(".train", "data-track"), result.hazard.track);
+  const [train, ring] = await Promise.all([".train", ".accident.now"].map((part) => page.locator(part).boundingBox()));
+  assert.ok(train.x > ring.x && train.x + train.width < ring.x + ring.width);
+  assert.ok(train.y > ring.y && train.y + train.height < ring.y + ring.height);
+  assert.deepEqual(troubles, []);
+}
+
+test("stepping to the end leaves the train on the hazard's track", async () => {
+  const opened = await open(faulty);
+  await assertEndsAtTheHazard(opened, () => opened.page.click("#next"));
+  assert.match(await opened.page.textContent(".blamed"), /16A: DR.*Fix: release/);
+});
+
+test("a script in a track's name stays text", async () => {
+  const name = "</script><script>alert(1)</script>";
+  const opened = await open(faulty.replaceAll("BX", name));
+  assert.equal(opened.result.hazard.track, name);
+  await assertEndsAtTheHazard(opened, () => opened.page.keyboard.press("ArrowRight"));
+  assert.ok((await opened.page.locator("#plan text").allTextContents()).includes(name));
+});
+
+test("signals, points and locks change with the step", async () => {
+  const { page } = await open(faulty);
+  const shown = async () => [await page.locator(".signal.green").count(), await page.locator(".locked").allTextContents()];
+  assert.deepEqual(await shown(), [0, []]);
+  await page.click(".fault li >> nth=4");
+  assert.deepEqual(await shown(), [1, ["P102 R"]]);
+});
+
+test("selecting a row lights up its route, and the plan zooms", async () => {
+  const { page, troubles } = await open(readFileSync(fromRoot("schemes/terminus.yaml"), "utf8"));
+  await page.click("tr[data-route] >> nth=2");
+  const before = await page.locator(".chosen").boundingBox();
+  await page.click("#zoom-in");
+  assert.ok((await page.locator(".chosen").boundingBox()).width > 1.2 * before.width);
+  assert.deepEqual(troubles, []);
+});
+
+test("the trace and the tables can be read without scripts", async () => {
+  const { page, result } = await open(faulty, { javaScriptEnabled: false });
+  assert.equal(await page.locator(".fault li:visible").count(), result.trace.length);
+  assert.equal(await page.locator("tr[data-route]:visible").count(), 10);
+});

@@ -1,0 +1,42 @@
+use crate::support::*;
+
+#[test]
+fn a_certificate_is_accepted_only_whole_and_for_its_own_scheme() {
+    let folder = scheme(junction()).with("other.yaml", text("schemes/faulty/missing_clear.yaml"));
+    folder.run("s.yaml --rules overrun --certificate c").exits(0);
+    folder.run("certify s.yaml c").exits(0).prints("ACCEPTED").prints("overrun a red signal");
+    folder.run("certify other.yaml c").exits(1).prints("another scheme");
+    let whole = folder.read("c");
+    let spoiled = [
+        (&whole[..whole.len() / 2], "cut short"),
+        (&whole.replacen("short", "long", 1), "altered"),
+        ("", "not an ixlcheck"),
+    ];
+    for (text, why) in spoiled {
+        folder.write("c", text);
+        folder.run("certify s.yaml c").exits(1).prints("REFUSED").prints(why);
+    }
+}
+
+#[test]
+fn a_certificate_in_format_1_still_opens() {
+    run("certify tests/data/late_release.yaml tests/data/late_release.cert").exits(0);
+    run("certify schemes/figure_of_eight.yaml tests/data/figure_of_eight.cert").exits(0);
+}
+
+#[test]
+fn a_certificate_outlives_the_files_form_and_carries_a_users_rules() {
+    let folder = scheme(text("schemes/terminus.yaml")).with("r.csp", text("src/rules/standard.csp"));
+    folder.run("s.yaml --rules r.csp --certificate c").exits(0);
+    folder.write("s.yaml", folder.run("import s.yaml").out);
+    std::fs::remove_file(folder.path("r.csp")).unwrap();
+    folder.run("certify s.yaml c").exits(0);
+}
+
+#[test]
+fn there_is_no_certificate_without_a_proof() {
+    let folder = scheme(junction());
+    folder.run("s.yaml --engine search --trains 1 --certificate c").exits(0).tells("there is no certificate");
+    folder.run("s.yaml --length long --certificate c").exits(1).tells("there is no certificate");
+    assert!(!folder.path("c").exists());
+}

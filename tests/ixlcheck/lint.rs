@@ -1,0 +1,98 @@
+use crate::support::*;
+
+/// Each rule, with a shipped scheme and the edits that make it the rule's fixture.
+#[rustfmt::skip]
+const FIXTURES: &[(&str, &str, &[(&str, &str)])] = &[
+    ("missing-clear", "double_junction", &[("AB AC AD AE", "AB AD AE")]),
+    ("missing-point", "double_junction", &[("reverse: P102, ", ""), (", 16A: BY", "")]),
+    ("wrong-point", "double_junction", &[("normal: P101, clear", "reverse: P101, clear")]),
+    ("wrong-destination", "double_junction", &[("normal: P101, clear", "to: S17, normal: P101, clear")]),
+    ("ambiguous-path", "double_junction", &[("normal: P101, clear", "clear"), ("3A: AD, ", "")]),
+    ("via-off-route", "double_junction", &[("signal: S5,", "signal: S5, via: S4,")]),
+    ("early-release", "double_junction", &[("16A: BY", "16A: DR")]),
+    ("early-route-release", "passing_loop", &[("clear: WP Main,", "clear: WP Main, release: WP,")]),
+    ("release-off-route", "double_junction", &[("3A: AD", "3A: BX")]),
+    ("missing-conflict", "passing_loop", &[("conflicts: 6A 8A", "conflicts: 6A"), ("conflicts: 3B 1A", "conflicts: 3B")]),
+    ("route-into-entry", "passing_loop", &[("exits: [West, East]", "exits: [East]")]),
+    ("unprotected-points", "terminus", &[("  S6: {from: PL3, to: D3}\n", "  S6: {from: D1, to: D2}\n")]),
+    ("unsignalled-entry", "double_junction", &[("  S1:  {from: Entry1, to: AA}\n", ""), ("  1A:  {signal: S1,  clear: AA AB}\n", "")]),
+    ("one-sided-conflict", "double_junction", &[("clear: AA AB", "clear: AA AB, conflicts: 8A")]),
+    ("lock-never-released", "double_junction", &[("3A: AD, ", "")]),
+    ("flank-on-route", "double_junction", &[("normal: P101, clear", "normal: P101*, clear")]),
+    ("half-coupled-pair", "terminus", &[]),
+    ("signal-without-route", "double_junction", &[("  5A:  {signal: S5,  clear: AE}\n", "")]),
+    ("unusable-route", "double_junction", &[("  19A: {signal: S19, clear: DP DR}\n", "")]),
+    ("unreachable-track", "double_junction", &[("  17A: {signal: S17, clear: CL}\n", "")]),
+    ("unused-allow", "double_junction", &[("format: 1", "format: 1\nallow: [{rule: half-coupled-pair, reason: Old}]")]),
+];
+
+#[test]
+fn each_rule_finds_its_fixture() {
+    for (rule, name, edits) in FIXTURES {
+        let folder = scheme(edited(&text(&format!("schemes/{name}.yaml")), edits));
+        let report = folder.run("lint s.yaml --format json").json();
+        assert!(each(&report["findings"], "code").contains(rule), "{rule}: {report}");
+        let has_error = each(&report["findings"], "severity").contains(&"error");
+        insta::assert_snapshot!(*rule, folder.run("lint s.yaml").exits(has_error.into()).out);
+    }
+}
+
+#[test]
+fn each_rule_has_a_fixture_and_an_explanation() {
+    let all = run("explain").exits(0).out;
+    let rules: Vec<_> = all.lines().filter_map(|line| line.strip_prefix("## ")).collect();
+    assert_eq!(rules, FIXTURES.iter().map(|fixture| fixture.0).collect::<Vec<_>>());
+    run("explain early-release").exits(0).prints("Severity: error").prints("Fix:");
+    run("explain early-relese").refuses(&["did you mean `early-release`"]);
+}
+
+#[test]
+fn the_shipped_schemes_have_no_error() {
+    run("lint schemes/double_junction.yaml schemes/passing_loop.yaml schemes/terminus.yaml schemes/figure_of_eight.yaml").exits(0);
+}
+
+#[test]
+fn a_release_is_judged_under_the_assumed_length_and_track_locking() {
+    run("lint schemes/double_junction.yaml --length long")
+        .exits(1)
+        .prints("before the rear of a long train has left");
+    scheme(junction() + "track_locking: true").run("lint s.yaml --length long").exits(0);
+}
+
+#[test]
+fn warnings_fail_only_when_denied_and_not_allowed() {
+    run("schemes/terminus.yaml")
+        .exits(0)
+        .prints("SAFE: No train can collide or derail. (Tables: 6 warnings.)");
+    run("schemes/terminus.yaml --deny warnings").exits(1).prints("SAFE");
+    let allowing = |entry: &str| {
+        scheme(text("schemes/terminus.yaml") + &format!("allow: [{{{entry}}}]"))
+            .run("lint s.yaml --deny warnings")
+    };
+    allowing("rule: half-coupled-pair, reason: House style").exits(0).prints("6 allowed warnings");
+    allowing("rule: half-coupled-pair, route: 3A, item: P1B, reason: House style")
+        .exits(1)
+        .prints("5 warnings, 1 allowed");
+    allowing("rule: half-coupled-pair").refuses(&["`reason` is missing"]);
+    allowing("rule: missing-clear, reason: No").refuses(&["only warnings can be allowed"]);
+}
+
+#[test]
+fn sarif_puts_the_hazard_and_the_finding_on_the_entry() {
+    let log = run("schemes/faulty/early_release.yaml --format sarif").exits(1).json();
+    let (results, rules) =
+        (&log["runs"][0]["results"], each(&log["runs"][0]["tool"]["driver"]["rules"], "id"));
+    assert_eq!(
+        (&log["version"], each(results, "ruleId")),
+        (&"2.1.0".into(), vec!["derailment", "early-release"])
+    );
+    let line =
+        text("schemes/faulty/early_release.yaml").lines().position(|line| line.contains("16A: DR")).unwrap()
+            + 1;
+    for result in results.as_array().unwrap() {
+        let place = &result["locations"][0]["physicalLocation"];
+        assert_eq!(place["artifactLocation"]["uri"], "schemes/faulty/early_release.yaml");
+        assert_eq!(place["region"]["startLine"], line);
+        assert!(rules.contains(&result["ruleId"].as_str().unwrap()));
+    }
+}
