@@ -1,6 +1,7 @@
 //! The engines. They see a `Model` and no railway words.
 
 mod budget;
+mod pages;
 pub(crate) mod prove;
 pub(crate) mod search;
 

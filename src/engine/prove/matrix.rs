@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::engine::pages::{Pages, touch};
 use crate::engine::{Budget, Limit};
 
 /// Consecutive blocks that a row has words for.
@@ -35,7 +36,7 @@ struct Band {
 
 pub(super) struct Matrix {
     bands: Vec<Band>,
-    bits: Vec<u64>,
+    bits: Pages<u64>,
     /// Per tile, the columns that have gained a bit which the mirror tile may lack.
     unmirrored: Vec<u64>,
 }
@@ -64,7 +65,9 @@ impl Matrix {
             before += width;
             budget.check(before * 65 * 8)?;
         }
-        Ok(Self { bands, bits: vec![0; before * 64], unmirrored: vec![0; before] })
+        let mut bits = Pages::zeroed(before * 64).ok_or(Limit::Memory)?;
+        touch(&mut bits);
+        Ok(Self { bands, bits, unmirrored: vec![0; before] })
     }
 
     pub fn runs(&self, fact: usize) -> &[Run] {

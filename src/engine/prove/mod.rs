@@ -180,13 +180,15 @@ impl Fixpoint<'_> {
         for &choice in &step.guard.choices {
             let witnesses = self.invariant.witnesses(self.model, &step.guard, choice);
             let witnesses: Vec<usize> = witnesses.map(|fact| numbering.of(fact)).collect();
-            for block in witnesses
-                .first()
-                .into_iter()
-                .flat_map(|&first| matrix.runs(first))
-                .flat_map(|run| run.blocks())
-            {
-                possible[block] &= witnesses.iter().fold(0, |any, &fact| any | matrix.word(fact, block));
+            let Some((&first, others)) = witnesses.split_first() else { continue };
+            for run in matrix.runs(first) {
+                let own = run.blocks().zip(&matrix.row(first)[run.words()]);
+                // Most words lose nothing to the first witness, and then the others need not be looked up.
+                for (word, (block, &own)) in
+                    possible[run.blocks()].iter_mut().zip(own).filter(|(word, (_, own))| **word & !**own != 0)
+                {
+                    *word &= others.iter().fold(own, |any, &fact| any | matrix.word(fact, block));
+                }
             }
         }
         for effect in &step.effects {

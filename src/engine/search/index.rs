@@ -4,21 +4,21 @@
 //! table it lies in huge pages, can have a batch of slots fetched at once, and regrows by reading the
 //! states in order. Misses in the caches and the TLB are most of what a search costs.
 
-use memmap2::MmapMut;
 use rayon::prelude::*;
 
 use super::shard::SHARDS;
+use crate::engine::pages::{Pages, touch};
 
 /// Below this size the index grows fourfold, which saves most of the rebuilding.
 const SMALL_BYTES: usize = 16 << 20;
 
 /// Every shard's slots. The hash spreads states evenly, so all shards have as many.
 #[derive(Default)]
-pub(super) struct Indexes(Option<MmapMut>);
+pub(super) struct Indexes(Option<Pages<u32>>);
 
 impl Indexes {
     pub fn bytes(&self) -> usize {
-        self.0.as_ref().map_or(0, |map| map.len())
+        self.0.as_ref().map_or(0, |slots| 4 * slots.len())
     }
 
     /// The size at which a shard with so many states is at most half full.
@@ -38,15 +38,12 @@ impl Indexes {
     /// Starts again, empty, at a new size. False if there is no such memory.
     pub fn replace(&mut self, bytes: usize) -> bool {
         self.0 = None;
-        self.0 = u32::try_from(bytes / 4 / SHARDS).ok().and_then(|_| MmapMut::map_anon(bytes).ok());
-        // Only a hint: small pages are slower, and no less right.
-        #[cfg(target_os = "linux")]
-        self.0.iter().for_each(|map| _ = map.advise(memmap2::Advice::HugePage));
+        self.0 = u32::try_from(bytes / 4 / SHARDS).ok().and_then(|_| Pages::zeroed(bytes / 4));
         self.0.is_some()
     }
 
     pub fn each(&mut self) -> impl IndexedParallelIterator<Item = Index<'_>> {
-        let slots: &mut [u32] = self.0.as_deref_mut().map_or(&mut [], bytemuck::cast_slice_mut);
+        let slots = self.0.as_deref_mut().unwrap_or_default();
         let share = (slots.len() / SHARDS).max(1);
         slots.par_chunks_mut(share).map(Index)
     }
@@ -56,6 +53,10 @@ impl Indexes {
 pub(super) struct Index<'a>(&'a mut [u32]);
 
 impl Index<'_> {
+    /// For an index that is still empty.
+    pub fn prepare(&mut self) {
+        touch(self.0);
+    }
     /// The slot comes from the top of the hash, which a multiplication mixes best.
     #[inline(always)]
     fn first_slot(&self, hash: u64) -> usize {

@@ -4,6 +4,7 @@ use super::index::Index;
 use super::program::{BATCH, Program, Width, ones};
 
 pub(super) const SHARDS: usize = 32;
+const FIRST_WORDS: usize = 1 << 16;
 
 #[inline(always)]
 fn hash(state: &[u64]) -> u64 {
@@ -128,6 +129,7 @@ impl Shard {
 
     /// Fills an empty index with this shard's states.
     pub fn reindex(&self, width: impl Width, index: &mut Index) {
+        index.prepare();
         for (number, state) in self.states.chunks_exact(width.words()).enumerate() {
             index.insert(hash(state), number, |_| false);
         }
@@ -135,38 +137,38 @@ impl Shard {
 
     /// Keeps the new ones among the states addressed to this shard. False if memory ran out.
     pub fn receive(&mut self, width: impl Width, index: &mut Index, own: usize, outboxes: &[Outbox]) -> bool {
-        let mail = || outboxes.iter().map(|outbox| &outbox.0[own]);
-        let arriving = mail().map(Vec::len).sum::<usize>() / (width.words() + 1);
+        let (mail, words) = (|| outboxes.iter().map(|outbox| &outbox.0[own]), width.words());
+        let arriving = mail().map(Vec::len).sum::<usize>() / (words + 1);
+        // Growing by small steps takes a system call each time, which holds up the other threads too.
+        let ahead = if self.count > 256 { FIRST_WORDS.saturating_sub(self.states.len()) } else { 0 };
         if self
             .states
-            .try_reserve(arriving * width.words())
+            .try_reserve(ahead.max(arriving * words))
             .and(self.leading_on.try_reserve(arriving))
             .is_err()
         {
             return false;
         }
-        let letters = || {
-            mail()
-                .flat_map(|mail| mail.chunks_exact(width.words() + 1))
-                .map(|letter| letter.split_at(width.words()))
-        };
         // First the slots and then the states that they name are fetched in bulk, so that no probe waits.
         self.hashes.clear();
-        letters().for_each(|(state, _)| self.hashes.push(hash(state)));
+        for mail in mail() {
+            self.hashes.extend(mail.chunks_exact(words + 1).map(|letter| hash(&letter[..words])));
+        }
         index.warm(self.hashes.iter().copied());
-        let first_word =
-            |&hash: &u64| self.states.get(index.likely(hash) * width.words()).copied().unwrap_or(0);
+        let first_word = |&hash: &u64| self.states.get(index.likely(hash) * words).copied().unwrap_or(0);
         std::hint::black_box(self.hashes.iter().map(first_word).fold(0, |any, word| any | word));
-        letters().enumerate().for_each(|(at, (state, step))| {
-            let stored = |number: usize| &self.states[number * width.words()..][..width.words()];
-            if index.insert(self.hashes[at], self.count, |number| {
-                stored(number).iter().zip(state).all(|(a, b)| a == b)
-            }) {
-                self.states.extend_from_slice(state);
-                self.leading_on.push(step[0] as u32);
-                self.count += 1;
+        let mut hashes = self.hashes.iter();
+        for mail in mail() {
+            for (letter, &hash) in mail.chunks_exact(words + 1).zip(&mut hashes) {
+                let (state, step) = letter.split_at(words);
+                let same = |number: usize| self.states[number * words..][..words].iter().eq(state);
+                if index.insert(hash, self.count, same) {
+                    self.states.extend_from_slice(state);
+                    self.leading_on.push(step[0] as u32);
+                    self.count += 1;
+                }
             }
-        });
+        }
         true
     }
 }
