@@ -7,7 +7,7 @@ use super::{FORMAT, HEADING};
 use crate::model::compose::Composed;
 use crate::rules::Rules;
 use crate::scheme::{Assumptions, Scheme};
-use crate::source::{Input, sha256};
+use crate::source::{Input, Problems, decode, sha256};
 
 const HEAD_LINES: usize = 3;
 const MOST_PAIRS: usize = 400_000_000;
@@ -28,8 +28,8 @@ struct Assume {
 }
 
 pub(super) fn read(bytes: &[u8]) -> Result<Saved, String> {
-    // Version control may have changed the line ends.
-    let text = String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}').replace("\r\n", "\n");
+    // Version control or an editor may have changed the line ends or the encoding.
+    let text = decode("", bytes, &[], &mut Problems::default()).unwrap_or_default();
     let format = text.lines().next().and_then(|line| line.strip_prefix(HEADING)?.trim().parse::<u32>().ok());
     match format.ok_or("this is not an ixlcheck certificate")? {
         FORMAT => {}

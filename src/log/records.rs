@@ -97,7 +97,9 @@ impl Splitter {
     /// None for a line that holds no record. An error comes with its line.
     pub fn split<'a>(&mut self, line: &'a str, number: u64) -> Result<Option<Fields<'a>>, (u64, String)> {
         let line = line.trim_start_matches('\u{feff}');
-        if line.trim_start_matches([',', ';', '\t', ' ', '"', '\u{1a}']).is_empty() || line.starts_with('#') {
+        // A comment needs its space, since a spreadsheet's `#N/A` starts a broken record.
+        if line.trim_start_matches([',', ';', '\t', ' ', '"', '\u{1a}']).is_empty() || line.starts_with("# ")
+        {
             return Ok(None);
         }
         match self.form {
@@ -162,7 +164,8 @@ impl Splitter {
 
     /// The error for a log that ended before any headings or records.
     pub fn unfinished(&self) -> Option<(u64, String)> {
-        self.no_headings().filter(|_| self.form.is_none())
+        let empty = || (1, "the log is empty, so nothing was checked".to_owned());
+        self.form.is_none().then(|| self.no_headings().unwrap_or_else(empty))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::limits::{NESTING, NODES};
+use super::limits::{NAMESPACE_WORK, NESTING, NODES};
 use crate::source::count;
 
 /// An error comes with its offset in the text.
@@ -11,6 +11,7 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>, (usize, String)> {
     if let Some(at) = memchr::memchr2_iter(b'<', b'=', text.as_bytes()).nth(NODES) {
         return Err((at, format!("the XML is over the limit of {} and attributes", count(NODES, "tag"))));
     }
+    refuse_many_namespaces(text)?;
     let options = ParsingOptions { allow_dtd: false, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text, options).map_err(|error| {
         let line: usize = text.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum();
@@ -28,6 +29,18 @@ pub(super) fn parse(text: &str) -> Result<Document<'_>, (usize, String)> {
         Some(deep) => Err((deep.range().start, format!("nesting is over the limit of {NESTING} levels"))),
         None => Ok(document),
     }
+}
+
+/// The parser compares the namespaces in scope with each other, at every element that declares one.
+fn refuse_many_namespaces(text: &str) -> Result<(), (usize, String)> {
+    let mut prefixes = rustc_hash::FxHashSet::default();
+    for (declarations, (at, _)) in text.match_indices("xmlns").enumerate() {
+        prefixes.insert(text[at..text.floor_char_boundary(at + 64)].split('=').next());
+        if declarations * prefixes.len().pow(2) > NAMESPACE_WORK {
+            return Err((at, "the XML is over the limit on namespace declarations".into()));
+        }
+    }
+    Ok(())
 }
 
 pub(super) trait Element<'a, 'input: 'a>: Copy {

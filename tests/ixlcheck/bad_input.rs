@@ -27,6 +27,7 @@ fn each_kind_of_bad_scheme_is_refused_at_its_place() {
         ("double_junction", ("length: short", "length: medium"), &["s.yaml:5:", "`medium`"]),
         ("double_junction", ("clear: BZ", "clear: BZ or BY"), &["cannot express the condition `or`"]),
         ("double_junction", ("lines:", "lines: [}"), &["not valid YAML"]),
+        ("double_junction", ("format: 1", "format:\u{a0}1"), &["no-break space"]),
     ];
     for (name, edit, parts) in cases {
         scheme(edited(&text(&format!("schemes/{name}.yaml")), &[*edit])).run("s.yaml").refuses(parts).tells("s.yaml:");

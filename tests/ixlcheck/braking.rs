@@ -2,7 +2,7 @@ use serde_json::json;
 
 use crate::support::*;
 
-fn example(edits: &[(&str, &str)]) -> Folder {
+fn example(edits: Edits) -> Folder {
     scheme(edited(&text("schemes/double_junction_braking.yaml"), edits))
 }
 

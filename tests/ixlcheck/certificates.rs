@@ -7,6 +7,8 @@ fn a_certificate_is_accepted_only_whole_and_for_its_own_scheme() {
     folder.run("certify s.yaml c").exits(0).prints("ACCEPTED").prints("overrun a red signal");
     folder.run("certify other.yaml c").exits(1).prints("another scheme");
     let whole = folder.read("c");
+    folder.write("c", utf16(&whole.replace('\n', "\r\n")));
+    folder.run("certify s.yaml c").exits(0);
     let spoiled = [
         (&whole[..whole.len() / 2], "cut short"),
         (&whole.replacen("short", "long", 1), "altered"),

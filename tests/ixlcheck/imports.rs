@@ -4,11 +4,11 @@ const JSON: &str = include_str!("../data/fork.json");
 const XML: &str = include_str!("../data/fork.xml");
 const SLIP: &str = include_str!("../data/slip.json");
 
-fn file(text: &str, edits: &[(&str, &str)]) -> Folder {
+fn file(text: &str, edits: Edits) -> Folder {
     Folder::new().with("infra", edited(text, edits))
 }
 
-fn swtbahn(edits: &[(&str, &str)]) -> Folder {
+fn swtbahn(edits: Edits) -> Folder {
     let table = edited(&text("tests/data/swtbahn/interlocking_table.yml"), edits);
     Folder::new()
         .with("config.bahn", text("tests/data/swtbahn/config.bahn"))
@@ -95,7 +95,7 @@ fn a_file_with_no_routes_is_never_safe_but_its_layout_can_be_derived() {
 #[test]
 #[rustfmt::skip]
 fn the_faults_that_users_meet_are_refused_at_their_place() {
-    let cases: &[(&str, &[(&str, &str)], &str)] = &[
+    let cases: &[(&str, Edits, &str)] = &[
         (JSON, &[(r#"["d.left"]"#, r#"["d.lfet"]"#)], "unknown detector `d.lfet`"),
         (JSON, &[(r#"["d.left"]"#, r#"["d.right"]"#)], "release detector `d.right` is off the route `to-left`"),
         (JSON, &[(r#"{"sw": "A_B2"}"#, r#"{"sv": "A_B2"}"#)], "unknown switch `sv`"),

@@ -18,8 +18,18 @@ fn input_past_a_limit_is_refused_by_name() {
         ),
         (format!("{{\"track_sections\": {}", "[".repeat(100_000)), "not valid RailJSON"),
     ];
-    for (text, message) in cases {
+    let prefixes: String = (0..500).map(|n| format!(" xmlns:p{n}='u'")).collect();
+    for (text, message) in cases.into_iter().chain([(format!("<railML{prefixes}/>"), "limit on namespace")]) {
         scheme(text).run("s.yaml").refuses(&[message]);
+    }
+    let tables = [
+        (",".repeat(3_100_000), "3,000,000 separators"),
+        ("a".repeat(300_000), "256 kB"),
+        ("a,b\n".repeat(100_001), "100,000 routes"),
+    ];
+    for (rows, message) in tables {
+        let folder = scheme(text("schemes/spreadsheet/double_junction.yaml"));
+        folder.with("control_table.csv", format!("Route,Signal\n{rows}")).run("s.yaml").refuses(&[message]);
     }
     let deep = format!("P = enter -> {}STOP", "(".repeat(10_000));
     scheme(junction()).with("r.csp", deep).run("s.yaml --rules r.csp").refuses(&["nesting of 64"]);

@@ -2,7 +2,7 @@ use crate::support::*;
 
 /// Each rule, with a shipped scheme and the edits that make it the rule's fixture.
 #[rustfmt::skip]
-const FIXTURES: &[(&str, &str, &[(&str, &str)])] = &[
+const FIXTURES: &[(&str, &str, Edits)] = &[
     ("missing-clear", "double_junction", &[("AB AC AD AE", "AB AD AE")]),
     ("missing-point", "double_junction", &[("reverse: P102, ", ""), (", 16A: BY", "")]),
     ("wrong-point", "double_junction", &[("normal: P101, clear", "reverse: P101, clear")]),

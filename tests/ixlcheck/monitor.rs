@@ -105,12 +105,14 @@ fn a_bad_record_is_an_error_with_its_line() {
         ("6,track,Main,proceed", "unknown state"),
         ("6,track,Main", "expected 4 fields"),
         ("soon,track,Main,clear", "neither seconds nor"),
+        ("#N/A,track,Main,clear", "neither seconds nor"),
         ("4,track,Main,clear", "time runs backwards"),
     ];
     for (record, message) in cases {
         let log = format!("time,kind,name,state\n5,track,Main,clear\n{record}\n");
         scheme(text("schemes/passing_loop.yaml")).pipe("monitor s.yaml -", log).refuses(&["line 3", message]);
     }
+    run("monitor schemes/terminus.yaml -").refuses(&["the log is empty"]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ const CONTROL: &str = include_str!("../../schemes/spreadsheet/control_table.csv"
 const RELEASE: &str = include_str!("../../schemes/spreadsheet/release_tables.csv");
 
 /// The double junction with these tables, and `edits` made to the scheme file.
-fn tables(control: impl AsRef<[u8]>, release: impl AsRef<[u8]>, edits: &[(&str, &str)]) -> Folder {
+fn tables(control: impl AsRef<[u8]>, release: impl AsRef<[u8]>, edits: Edits) -> Folder {
     let text = edited(&text("schemes/spreadsheet/double_junction.yaml"), edits);
     scheme(text).with("control_table.csv", control).with("release_tables.csv", release)
 }
@@ -85,7 +85,7 @@ fn other_headings_are_mapped_or_named_as_ignored() {
 
 #[test]
 fn what_cannot_be_read_is_refused_at_its_cell() {
-    let cases: [(&[(&str, &str)], _, _); 5] = [
+    let cases: [(Edits, _, _); 5] = [
         (&[("-,BZ", "-,BZ or BY")], "cell E3", "condition `or`"),
         (&[("-,BZ", "-,BZ for 30s")], "cell E3", "no timers"),
         (&[("Clear", "Clear,Timer"), ("-,BZ", "-,BZ,30")], "cell F3", "holds a timer"),

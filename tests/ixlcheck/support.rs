@@ -72,9 +72,12 @@ pub fn junction() -> String {
     text("schemes/double_junction.yaml")
 }
 
+/// Pairs of old and new text.
+pub type Edits<'a> = &'a [(&'a str, &'a str)];
+
 /// Each edit has to find its text.
 #[track_caller]
-pub fn edited(text: &str, edits: &[(&str, &str)]) -> String {
+pub fn edited(text: &str, edits: Edits) -> String {
     edits.iter().fold(text.to_owned(), |text, (old, new)| {
         assert!(text.contains(old), "no `{old}` to edit");
         text.replacen(old, new, 1)

@@ -1,6 +1,7 @@
 //! The trains' steps, made for each cell that a train could come to be in.
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
@@ -152,10 +153,11 @@ impl Composer<'_> {
             let tracks = frontier.tagged_tracks.entry(route).or_insert_with(|| self.tagged_tracks(route));
             tracks.binary_search(&track).is_ok()
         });
-        if !frontier.cases.contains_key(&(track, from)) {
-            frontier.cases.insert((track, from), self.cases(track, from)?);
-        }
-        for case in frontier.cases[&(track, from)].clone() {
+        let cases = match frontier.cases.entry((track, from)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(slot) => slot.insert(self.cases(track, from)?).clone(),
+        };
+        for case in cases {
             let mut guard = vec![here, ahead.is(0)];
             guard.extend(case.lies.iter().map(|&(group, lie)| self.out.variables.lies(group, lie)));
             let Some(to) = case.leads else {

@@ -5,8 +5,9 @@ use super::headings::{Field, Headings, is_timing};
 use super::vocabulary::{Vocabulary, Words};
 use crate::read::cells::{self, Splitter};
 use crate::read::draft::{LockDraft, Name, RouteDraft};
+use crate::read::limits::ELEMENTS;
 use crate::scheme::{Column, Lie};
-use crate::source::{Diagnostic, Problems, quoted};
+use crate::source::{Diagnostic, Problems, count, quoted};
 
 struct Header<'a> {
     rows: std::ops::Range<usize>,
@@ -136,6 +137,14 @@ pub(super) fn read(
     };
     headings.check_given(header.columns.iter().map(|(cell, _)| cell.text()), problems);
     header.is_complete(problems).then_some(())?;
+    let mut named = grid.rows[header.rows.end..]
+        .iter()
+        .filter_map(|row| header.cell(row, Field::Route).filter(|cell| cell.is_written()));
+    if let Some(cell) = named.nth(ELEMENTS) {
+        problems
+            .error(cell.name.span, format!("the table is over the limit of {}", count(ELEMENTS, "route")));
+        return None;
+    }
     let mut skipped: Vec<&Cell> = Vec::new();
     for row in &grid.rows[..header.rows.start] {
         if let Some(signal) = header.cell(row, Field::Signal).filter(|cell| words.signals.knows(cell.text()))

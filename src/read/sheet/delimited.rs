@@ -1,6 +1,8 @@
 //! CSV and TSV.
 
 use super::grid::{Sheet, Tally};
+use crate::read::limits::SEPARATOR_MARKS;
+use crate::source::count;
 
 pub(crate) const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const TRIAL_BYTES: usize = 64 * 1024;
@@ -23,6 +25,9 @@ pub(super) fn read(text: &str, fit: impl Fn(&Sheet) -> usize) -> Result<Sheet, S
 }
 
 fn parse(text: &str, separator: u8) -> Result<Sheet, String> {
+    if memchr::memchr_iter(separator, text.as_bytes()).nth(SEPARATOR_MARKS).is_some() {
+        return Err(format!("the file is over the limit of {}", count(SEPARATOR_MARKS, "separator")));
+    }
     match records(text, separator)? {
         (sheet, None) => Ok(sheet),
         (_, Some(row)) => {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use compact_str::CompactString;
 
 use crate::read::draft::Name;
-use crate::read::limits::{FILE_BYTES, NODES};
+use crate::read::limits::{CELL_BYTES, FILE_BYTES, NODES};
 use crate::source::{Problems, SheetMap, Sources, Span, count, list, quoted};
 
 /// Rows that are looked at to tell which sheet or which separator is meant.
@@ -61,6 +61,9 @@ impl Sheet {
         }
         if row >= LAST_ROW {
             return Err(format!("the sheet is over the limit of {}", count(LAST_ROW as usize, "row")));
+        }
+        if text.len() > CELL_BYTES {
+            return Err(format!("a cell in row {} is over the limit of {} kB", row + 1, CELL_BYTES / 1024));
         }
         tally.add(text)?;
         self.cells.push((row, column, tidy(text)));

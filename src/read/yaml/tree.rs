@@ -67,14 +67,18 @@ fn build(text: &str, source: SourceId, problems: &mut Problems) -> Result<Node, 
             format!("aliases expand to over the limit of {}", count(ALIASED_NODES, "value")),
         )
     };
-    refuse_long_brackets(text, source)?;
+    refuse_many_values(text, source)?;
     for event in Parser::new_from_str(text) {
         let (event, place) = event.map_err(|error| {
             let at = text.char_indices().nth(error.marker().index()).map_or(text.len(), |(at, _)| at);
+            let help = text
+                .contains(":\u{a0}")
+                .then(|| "a no-break space follows a colon; use a plain one".to_owned());
             Diagnostic::error(
                 Span::new(source, at..at + 1),
                 format!("this is not valid YAML: {}", error.info()),
             )
+            .help(help)
         })?;
         let mut span = Span::new(source, place.byte_range().unwrap_or(0..0));
         if let Some(tag) = event.tag().filter(|tag| !tag.is_yaml_core_schema()) {
@@ -146,9 +150,13 @@ fn build(text: &str, source: SourceId, problems: &mut Problems) -> Result<Node, 
     root.ok_or_else(|| Diagnostic::error(Span::new(source, 0..0), "the file is empty"))
 }
 
-/// The parser may hold back a whole bracketed value before its first event, so those are counted first.
-fn refuse_long_brackets(text: &str, source: SourceId) -> Result<(), Diagnostic> {
-    let Some(at) = memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).nth(NODES) else { return Ok(()) };
+/// Counting marks is far quicker than parsing, and the parser may hold back a whole bracketed value.
+fn refuse_many_values(text: &str, source: SourceId) -> Result<(), Diagnostic> {
+    let nth = |mark: &str, most: usize| memchr::memmem::find_iter(text.as_bytes(), mark).nth(most);
+    let in_brackets = memchr::memchr3_iter(b',', b'[', b'{', text.as_bytes()).nth(NODES);
+    let Some(at) = in_brackets.or_else(|| nth("- ", NODES)).or_else(|| nth(": ", NODES / 2)) else {
+        return Ok(());
+    };
     let message = format!("the file is over the limit of {}", count(NODES, "value"));
     Err(Diagnostic::error(Span::new(source, at..at + 1), message))
 }

@@ -9,13 +9,16 @@ use super::network::{Junction, Network, Rail, RailEnd, RailId, Spot, Terminal};
 use super::routes::Rows;
 use super::{note_left_out, note_read, zones};
 use crate::read::draft::Name;
+use crate::read::limits::{ELEMENTS, SEPARATOR_MARKS};
 use crate::read::validate::Names;
 use crate::scheme::{Destination, Lie, Scheme};
-use crate::source::{Diagnostic, Problems, SourceId, Span, list, quoted};
+use crate::source::{Diagnostic, Problems, SourceId, Span, count, list, quoted};
 use file::{Entries, File, Placed, Raw};
 
 /// A switch type's positions: each one's name, and the pairs of ports that it joins.
 type Groups = Vec<(CompactString, Vec<[CompactString; 2]>)>;
+
+type Lies = Vec<(Name, Lie)>;
 
 fn built_in_types() -> FxHashMap<CompactString, Groups> {
     let straight = ("STATIC", &[["A1", "B1"], ["A2", "B2"]][..]);
@@ -46,13 +49,20 @@ struct Import<'a> {
     rails: Names<RailId>,
     switches: Names<usize>,
     /// Per switch, each position's name and lies.
-    positions: Vec<Vec<(CompactString, Vec<(Name, Lie)>)>>,
+    positions: Vec<Vec<(CompactString, Lies)>>,
     detectors: Names<()>,
     buffers: Names<()>,
 }
 
 pub(in crate::read) fn read(text: &str, source: SourceId, problems: &mut Problems) -> Option<Scheme> {
     let top = Span::new(source, 0..1);
+    if let Some(at) = memchr::memchr_iter(b',', text.as_bytes()).nth(SEPARATOR_MARKS) {
+        problems.error(
+            Span::new(source, at..at + 1),
+            format!("the file is over the limit of {}", count(SEPARATOR_MARKS, "value")),
+        );
+        return None;
+    }
     let parsed = serde_json::from_str::<File>(text).map_err(|error| {
         let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let at = (line + error.column().saturating_sub(1)).min(text.len());
@@ -148,6 +158,9 @@ impl Import<'_> {
         for section in file.track_sections.iter().flatten() {
             let rail = Rail { name: self.name(section.id), length: self.distance(section.length, f64::MAX) };
             self.rails.declare(&rail.name, Some(self.network.rails.next_idx()), self.problems);
+            if self.network.rails.len() > ELEMENTS {
+                return;
+            }
             self.network.rails.push(rail);
         }
         let mut types = built_in_types();
@@ -281,7 +294,7 @@ impl Import<'_> {
         note_left_out("as the model has no use for them", unread.into_iter().chain(always), self.problems);
     }
 
-    fn lies(&mut self, route: &file::Route) -> Option<Vec<(Name, Lie)>> {
+    fn lies(&mut self, route: &file::Route) -> Option<Lies> {
         let (errors, mut lies) = (self.problems.errors(), Vec::new());
         for (switch, position) in route.switches_directions.iter().flat_map(|entries| &entries.0) {
             let (switch, position) = (self.name(switch), self.name(position));
