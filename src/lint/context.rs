@@ -61,7 +61,7 @@ impl<'a> Context<'a> {
 
 /// How many moves past the signal a short train makes before it fires the trigger. None if it is off the route.
 ///
-/// The berth, the first track past the end and an overlap all count as on the route.
+/// The berth and an overlap count as on the route. Any other track past the end may hold another train.
 pub(super) fn phase(layout: &Layout, route: &Route, path: &Path, trigger: Trigger) -> Option<usize> {
     let track = trigger.track();
     let moves = path.position(track).map(|index| index + 1).or_else(|| {
@@ -72,20 +72,14 @@ pub(super) fn phase(layout: &Layout, route: &Route, path: &Path, trigger: Trigge
 }
 
 fn beyond(layout: &Layout, route: &Route, last: Passage, track: TrackId) -> Option<usize> {
-    let mut front: Vec<Passage> = layout.onward(last).collect();
-    for distance in 1..=route.clear.len() + 1 {
-        if front.iter().any(|passage| passage.track == track) {
-            return Some(distance);
-        }
-        front = front
-            .iter()
-            .flat_map(|&passage| layout.onward(passage))
-            .filter(|next| route.clear.contains(&next.track))
-            .collect();
+    let held = |next: &Passage| route.clear.contains(&next.track) || layout.tracks[next.track].is_exit();
+    let mut front = vec![last];
+    (1..=route.clear.len() + 1).find(|_| {
+        front = front.iter().flat_map(|&passage| layout.onward(passage)).filter(held).collect();
         front.sort_unstable();
         front.dedup();
-    }
-    None
+        front.iter().any(|passage| passage.track == track)
+    })
 }
 
 /// Whether a route that ends so has reached its `to`.

@@ -18,6 +18,7 @@ use crate::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
 const STATES_PER_SLICE: usize = 300_000;
 const MOST_TRAINS: usize = 4;
 const MOST_LEVERS: usize = 400;
+const CORES_WIDENED_SINGLY: usize = 6;
 const WITNESSES: usize = 8;
 /// Steps of model that may be sifted in trying seeds by themselves.
 const STEPS_TO_SLICE: usize = 2_000_000;
@@ -57,6 +58,7 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
         touched: scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect(),
         touching: index_vec::index_vec![Vec::new(); scheme.layout.tracks.len()],
         approaches: FxHashMap::default(),
+        cores: FxHashSet::default(),
     };
     composed
         .events
@@ -103,6 +105,8 @@ struct Slicer<'a> {
     touched: index_vec::IndexVec<RouteId, Vec<TrackId>>,
     touching: index_vec::IndexVec<TrackId, Vec<RouteId>>,
     approaches: FxHashMap<SignalId, Option<Approach>>,
+    /// The sets of levers that have been searched around.
+    cores: FxHashSet<Vec<Lever>>,
 }
 
 impl Slicer<'_> {
@@ -273,20 +277,24 @@ impl Slicer<'_> {
         for _ in 0..3 {
             let core = self.fewest_levers(&region, &levers)?;
             let slice = self.slice(&region, &[], &core);
-            if let Some(trace) = self.search(&slice) {
+            if let Some(trace) = self.search_near(&region, core, &levers) {
                 return Some(trace);
-            }
-            // The prover was too coarse here. Widen the slice a little, and then look at other hazards.
-            for extra in [6, 14] {
-                let wider = [&core, &levers[..extra.min(levers.len())]].concat();
-                if let Some(trace) = self.search(&self.slice(&region, &[], &wider)) {
-                    return Some(trace);
-                }
             }
             let tried = self.surviving(&slice);
             region.hazards.retain(|hazard| !tried.contains(&hazard.label));
         }
         None
+    }
+
+    /// Searches a core. Where the prover was too coarse, the accident needs another train's route or two.
+    fn search_near(&mut self, region: &Model, mut core: Vec<Lever>, near: &[Lever]) -> Option<Trace> {
+        core.sort_unstable();
+        self.cores.insert(core.clone()).then_some(())?;
+        let with = |more: &[Lever]| self.search(&self.slice(region, &[], &[&core, more].concat()));
+        let singly = if self.cores.len() <= CORES_WIDENED_SINGLY { near.len().min(80) } else { 0 };
+        with(&[])
+            .or_else(|| near[..singly].chunks(1).filter(|one| !core.contains(&one[0])).find_map(with))
+            .or_else(|| [6, 14].into_iter().find_map(|extra| with(&near[..extra.min(near.len())])))
     }
 
     fn surviving(&self, slice: &Model) -> Vec<Label> {

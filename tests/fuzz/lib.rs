@@ -11,7 +11,8 @@ pub struct Memory<'a>(pub &'a [(&'a str, &'a [u8])]);
 
 impl Files for Memory<'_> {
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {
-        let (_, bytes) = self.0.iter().find(|(name, _)| path.ends_with(name)).ok_or(io::ErrorKind::NotFound)?;
+        let (_, bytes) =
+            self.0.iter().find(|(name, _)| path.ends_with(name)).ok_or(io::ErrorKind::NotFound)?;
         Ok(Box::new(Cursor::new(bytes.to_vec())))
     }
 
@@ -35,7 +36,8 @@ pub fn load(path: &str, files: &[(&str, &[u8])]) -> Option<Scheme> {
 /// Whatever was accepted has to get through the rest of the program.
 pub fn exercise(scheme: &Scheme, assume: Assume) {
     let mut options = Options::default();
-    (options.assume, options.max_memory, options.timeout) = (assume, Some(2 << 20), Some(Duration::from_millis(20)));
+    (options.assume, options.max_memory, options.timeout) =
+        (assume, Some(2 << 20), Some(Duration::from_millis(20)));
     shown(scheme.notes(false) + &scheme.to_yaml());
     shown(ixlcheck::braking(scheme).map_or_else(|error| error.render(false), |braking| braking.text(false)));
     if let Ok(report) = ixlcheck::check(scheme, &options) {

@@ -60,6 +60,13 @@ fn a_release_is_judged_under_the_assumed_length_and_track_locking() {
 }
 
 #[test]
+fn a_release_past_the_end_is_on_the_route_only_within_the_overlap() {
+    scheme(edited(&junction(), &[("3A: AD", "3A: AE")])).run("lint s.yaml").exits(0);
+    let bare = edited(&junction(), &[("3A: AD", "3A: AE"), ("AC AD AE}", "AC AD}")]);
+    scheme(bare).run("lint s.yaml").exits(1).prints("release-off-route");
+}
+
+#[test]
 fn warnings_fail_only_when_denied_and_not_allowed() {
     run("schemes/terminus.yaml")
         .exits(0)

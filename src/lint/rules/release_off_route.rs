@@ -5,8 +5,8 @@ use crate::scheme::{Change, Edit, Trigger};
 rule! {
     /// A release trigger names a track that is not on the route.
     ///
-    /// The route's own train never fires it, and another train can fire it at any time. The berth, the first
-    /// track past the end and the overlap count as on the route.
+    /// The route's own train never fires it, and another train can fire it at any time. The berth and the
+    /// overlap count as on the route.
     ///
     /// Example: 3A runs over AB, AC and AD, and releases P101 on BX.
     ///
