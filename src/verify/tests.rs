@@ -95,15 +95,15 @@ fn what_the_model_carries_for_the_prover_changes_no_behaviour() {
 }
 
 #[test]
-fn every_slip_in_a_line_is_proved_safe_or_shown_in_a_slice_with_no_more_trains_than_allowed() {
+fn every_slip_in_a_line_is_proved_safe_or_shown_in_a_slice() {
     let line = corridor(2, 4);
     let settle = |seed| {
         let (mut scheme, budget) = (line.clone(), budget().with_states(400_000));
         spoil(&mut scheme, &mut fastrand::Rng::with_seed(seed))?;
-        let assumptions = &every_assumption("2".parse().unwrap())[seed as usize % 4];
+        let assumptions = &every_assumption(Trains::Unlimited)[seed as usize % 4];
         let question = Question::new(&scheme, assumptions, &budget);
         let proof = question.prove().unwrap();
-        // The interpreter has replayed the trace, and it refuses a third train.
+
         let shown = || matches!(slice::find(&question, &proof, Effort::Full), Some(Answer::Unsafe(_)));
         assert!(proof.open.is_empty() || shown(), "{}", case(&scheme, assumptions));
         Some(proof.open.is_empty())

@@ -193,9 +193,10 @@ impl Fixpoint<'_> {
         }
         for effect in &step.effects {
             let range = numbering.range(effect.var);
-            for block in range.start / 64..range.end.div_ceil(64) {
+            let blocks = range.start / 64..range.end.div_ceil(64);
+            for (word, block) in possible[blocks.clone()].iter_mut().zip(blocks) {
                 let (low, high) = (range.start.saturating_sub(block * 64), (range.end - block * 64).min(64));
-                possible[block] &= !(u64::MAX >> (64 - (high - low)) << low);
+                *word &= !(u64::MAX >> (64 - (high - low)) << low);
             }
             let fact = numbering.of(*effect);
             possible[fact / 64] |= 1 << (fact % 64);

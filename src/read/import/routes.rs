@@ -63,6 +63,15 @@ impl Rows {
         Some([joint(backward)?, joint(forward)?])
     }
 
+    /// Reports a route's start and its end, each with whether a signal or a line end was found there.
+    pub fn require_signals(route: &Name, ends: [(bool, &Name); 2], problems: &mut Problems) {
+        for ((_, at), verb) in ends.into_iter().zip(["starts", "ends"]).filter(|((found, _), _)| !found) {
+            let (route, place) = (quoted(&route.text), quoted(&at.text));
+            problems
+                .error(at.span, format!("route {route} {verb} at {place}, where no signal faces that way"));
+        }
+    }
+
     /// The path to a goal that agrees best with the positions given. A wrong one is then verified as written.
     pub fn path(
         &self,

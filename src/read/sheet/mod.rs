@@ -3,6 +3,7 @@
 mod control;
 mod delimited;
 mod grid;
+mod header;
 mod headings;
 mod ods;
 mod release;

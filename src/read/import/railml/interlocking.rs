@@ -6,38 +6,38 @@ use rustc_hash::FxHashMap;
 
 use super::Reading;
 use super::infrastructure::{Infrastructure, Switch};
-use crate::read::draft::{Name, RouteDraft};
+use crate::read::draft::Name;
 use crate::read::import::note_left_out;
 use crate::read::import::routes::Rows;
 use crate::read::validate::Names;
 use crate::read::xml::Element;
-use crate::scheme::{Column, Destination, Lie, Path, SignalId, TrackId, Trigger};
-use crate::source::{Diagnostic, Span, count, quoted};
+use crate::scheme::{Column, Destination, Lie, Path, SignalId, TrackId};
+use crate::source::{Diagnostic, Span, quoted};
 
 pub(super) fn routes<'a>(root: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
     root.all("routes").flat_map(|routes| routes.elements("route"))
 }
 
 /// A route whose path has been found.
-struct Traced<'a> {
-    node: Node<'a, 'a>,
-    name: Name,
+pub(super) struct Traced<'a> {
+    pub node: Node<'a, 'a>,
+    pub name: Name,
     signal: SignalId,
-    path: Path,
+    pub path: Path,
     lies: Vec<(Name, Lie)>,
 }
 
-struct Tables<'r, 'a, 'p> {
-    reading: &'r mut Reading<'a, 'p>,
+pub(super) struct Tables<'r, 'a, 'p> {
+    pub reading: &'r mut Reading<'a, 'p>,
     infrastructure: &'r Infrastructure,
-    rows: &'r mut Rows,
+    pub rows: &'r mut Rows,
     sections: Names<TrackId>,
     groups: Names<Node<'a, 'a>>,
-    overlaps: Names<Node<'a, 'a>>,
-    relations: Names<Node<'a, 'a>>,
+    pub overlaps: Names<Node<'a, 'a>>,
+    pub relations: Names<Node<'a, 'a>>,
     /// Overlaps by the route that they name.
-    overlaps_of: FxHashMap<CompactString, Vec<Node<'a, 'a>>>,
-    unread: Vec<String>,
+    pub overlaps_of: FxHashMap<CompactString, Vec<Node<'a, 'a>>>,
+    pub unread: Vec<String>,
 }
 
 /// Adds the rows. Returns whether the file lists conflicts.
@@ -113,7 +113,7 @@ pub(super) fn read<'a>(
 
 impl<'a> Tables<'_, 'a, '_> {
     /// The switch positions anywhere within an element.
-    fn lies(&mut self, node: Node<'a, 'a>) -> Vec<(Name, Lie)> {
+    pub(super) fn lies(&mut self, node: Node<'a, 'a>) -> Vec<(Name, Lie)> {
         let mut lies = Vec::new();
         for reference in node.all("refersToSwitch") {
             let (Some(name), Some(setting)) = (self.reading.attribute(reference, "ref"), reference.parent())
@@ -172,16 +172,11 @@ impl<'a> Tables<'_, 'a, '_> {
             self.rows.signal(&entry),
             self.rows.end(&exit).or(self.rows.signal(&exit).map(Destination::Signal)),
         );
-        for (lacking, verb, at) in [(signal.is_none(), "starts", &entry), (goal.is_none(), "ends", &exit)] {
-            if lacking {
-                let message = format!(
-                    "route {} {verb} at {}, where no signal faces that way",
-                    quoted(&name.text),
-                    quoted(&at.text)
-                );
-                self.reading.problems.error(at.span, message);
-            }
-        }
+        Rows::require_signals(
+            &name,
+            [(signal.is_some(), &entry), (goal.is_some(), &exit)],
+            self.reading.problems,
+        );
         (self.reading.problems.errors() == errors).then_some(())?;
         let path = self.rows.path(&name, signal?, &[goal?], &lies, self.reading.problems)?;
         Some(Traced { node, name, signal: signal?, path, lies })
@@ -199,7 +194,7 @@ impl<'a> Tables<'_, 'a, '_> {
         path.lies.iter().filter_map(trails).collect()
     }
 
-    fn sections_of(&mut self, node: Node<'a, 'a>, child: &'static str) -> Vec<(TrackId, Span)> {
+    pub(super) fn sections_of(&mut self, node: Node<'a, 'a>, child: &'static str) -> Vec<(TrackId, Span)> {
         let names = self.reading.references(node, child);
         names
             .iter()
@@ -272,93 +267,5 @@ impl<'a> Tables<'_, 'a, '_> {
 
     fn has_sections(&self) -> bool {
         !self.infrastructure.network.sections.is_empty()
-    }
-
-    /// Overlaps and flank protection. Their locks go as the train reaches the last section, before any timer could.
-    fn add_protection(&mut self, route: &Traced<'a>, row: &mut RouteDraft) {
-        let mut extras = self.overlaps_of.get(&route.name.text).cloned().unwrap_or_default();
-        for name in route
-            .node
-            .elements("routeExit")
-            .flat_map(|exit| self.reading.references(exit, "hasOverlap"))
-            .collect::<Vec<_>>()
-        {
-            extras.extend(self.overlaps.find(&name, self.reading.problems));
-        }
-        for name in self.reading.references(route.node, "additionalRelation") {
-            extras.extend(self.relations.find(&name, self.reading.problems));
-        }
-        let release = Trigger::Occupied(route.path.passages[route.path.passages.len() - 1].track);
-        for extra in extras {
-            let mut sections = self.sections_of(extra, "hasTvdSection");
-            for state in extra.all("relatedSectionAndVacancy") {
-                if state.says("inState", "vacant") {
-                    sections.extend(self.sections_of(state, "refersToSection"));
-                } else {
-                    self.unread.push("sections that must be occupied".into());
-                }
-            }
-            row.clear.extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
-            for lie in self.lies(extra) {
-                self.rows.lock(row, &route.path, lie, release, self.reading.span(extra));
-            }
-            let demands = extra
-                .children()
-                .map(|child| child.tag_name().name())
-                .filter(|name| name.starts_with("require"));
-            self.unread.extend(
-                demands.filter(|name| !name.contains("Switch") && !name.contains("Section")).map(quoted),
-            );
-        }
-    }
-
-    /// railML's conflicts are routes that are never set at once, so each holds both ways.
-    fn add_conflicts(&mut self) -> bool {
-        let mut known = Names::new("route");
-        let rows: FxHashMap<_, _> =
-            self.rows.plan.draft.routes.iter().map(|row| row.name.text.clone()).zip(0_usize..).collect();
-        for name in routes(self.reading.root)
-            .filter_map(|route| self.reading.optional(route, "id"))
-            .collect::<Vec<_>>()
-        {
-            known.declare(&name, rows.get(&name.text).copied(), self.reading.problems);
-        }
-        let mut pairs = Vec::new();
-        for entry in self.reading.root.all("conflictingRoute") {
-            let (own, others) = (
-                self.reading.references(entry, "refersToRoute"),
-                self.reading.references(entry, "conflictsWithRoute"),
-            );
-            let mut find = |names: Vec<Name>| -> Vec<_> {
-                names
-                    .into_iter()
-                    .filter_map(|name| Some((known.find(&name, self.reading.problems)?, name)))
-                    .collect()
-            };
-            let (own, others) = (find(own), find(others));
-            pairs.extend(
-                own.iter()
-                    .flat_map(|own| others.iter().map(move |other| (own.clone(), other.clone())))
-                    .take(1 << 20),
-            );
-        }
-        let listed: rustc_hash::FxHashSet<_> = pairs.iter().map(|(own, other)| (own.0, other.0)).collect();
-        let mut mirrored = 0;
-        for (own, other) in &pairs {
-            let routes = &mut self.rows.plan.draft.routes;
-            routes[own.0].cells.place(Column::Conflicts, own.1.span);
-            routes[own.0].conflicts.push(other.1.clone());
-            if !listed.contains(&(other.0, own.0)) {
-                routes[other.0].conflicts.push(own.1.clone());
-                mirrored += 1;
-            }
-        }
-        if mirrored > 0 {
-            self.reading.problems.note(format!(
-                "derived, as railML's conflicts hold both ways: the other half of {} listed once",
-                count(mirrored, "conflict")
-            ));
-        }
-        !pairs.is_empty()
     }
 }

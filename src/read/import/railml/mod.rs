@@ -2,6 +2,8 @@
 
 mod infrastructure;
 mod interlocking;
+mod junctions;
+mod protection;
 
 use roxmltree::Node;
 

@@ -3,7 +3,9 @@
 //! A scheme has one joint at most between two tracks, and no buffer stop inside a track with points.
 //! Where a network has either, a short virtual track is put in.
 
+mod ends;
 pub(super) mod lines;
+mod names;
 mod survey;
 
 use compact_str::CompactString;
@@ -106,72 +108,6 @@ impl Builder<'_> {
         })
     }
 
-    fn name_zones(&mut self, problems: &mut Problems) {
-        let network = self.survey.network;
-        let mut named = FxHashMap::default();
-        let detectors: ByName<usize> =
-            network.detectors.iter().map(|detector| detector.name.text.clone()).zip(0..).collect();
-        // Sections with more bounds first: one with a single detector takes the side that is left.
-        let mut sections: Vec<_> = network.sections.iter().collect();
-        sections.sort_by_key(|(_, bounds)| std::cmp::Reverse(bounds.len()));
-        for (name, bounds) in sections {
-            let own: Vec<usize> =
-                bounds.iter().filter_map(|bound| detectors.get(&bound.text).copied()).collect();
-            let fits = |&zone: &usize| {
-                let gates = &self.survey.zones[zone].gates;
-                let at = |bound: &Name| {
-                    gates.iter().any(|gate| match *gate {
-                        Gate::Detector(detector, _) => network.detectors[detector].name.text == bound.text,
-                        Gate::End(end) => self
-                            .terminal_at(end)
-                            .is_some_and(|terminal| terminal.spot.name.text == bound.text),
-                    })
-                };
-                bounds.iter().all(at) && !named.contains_key(&zone)
-            };
-            let sides = own.first().into_iter().flat_map(|&first| {
-                [false, true].map(|side| self.survey.zone_of[&Gate::Detector(first, side)])
-            });
-            let detectors_of = |zone: &usize| {
-                self.survey.zones[*zone]
-                    .gates
-                    .iter()
-                    .filter(|gate| matches!(gate, Gate::Detector(..)))
-                    .count()
-            };
-            match sides.filter(fits).min_by_key(detectors_of) {
-                Some(zone) => _ = named.insert(zone, name),
-                None => problems.error(
-                    name.span,
-                    format!(
-                        "the detectors of section {} do not bound a section of their own",
-                        quoted(&name.text)
-                    ),
-                ),
-            }
-        }
-        self.used.extend(named.values().map(|name| name.text.clone()));
-        for index in 0..self.survey.zones.len() {
-            let zone = &self.survey.zones[index];
-            let (rail, stretch) = (&network.rails[zone.first.0].name, zone.first.1);
-            let junction = zone.junctions.first().map(|&junction| &network.junctions[junction].name);
-            let name = match (named.get(&index), junction) {
-                (Some(&name), _) => {
-                    self.plan.sections.entry(name.text.clone()).or_insert(name.clone()).clone()
-                }
-                (None, Some(junction)) => self.fresh(format!("T.{}", junction.text), junction.span),
-                (None, None) => self.fresh(format!("{}.{stretch}", rail.text), rail.span),
-            };
-            self.tracks.push(name);
-        }
-        let undetected = self.survey.zones.iter().filter(|zone| !is_detected(zone));
-        note_left_out(
-            "as no detector bounds it",
-            undetected.map(|zone| &network.rails[zone.first.0].name.text),
-            problems,
-        );
-    }
-
     fn virtual_track(&mut self, text: String, span: Span) -> Name {
         let name = self.fresh(text, span);
         self.plan.virtual_tracks.insert(name.text.clone());
@@ -237,75 +173,6 @@ impl Builder<'_> {
             problems,
         );
         facing_ends
-    }
-
-    /// Whether a train from the end of a line meets a signal before any points.
-    fn meets_signal(&self, mut gate: Gate) -> bool {
-        for _ in 0..self.tracks.len() {
-            let zone = &self.survey.zones[self.survey.zone_of[&gate]];
-            match zone.gates.iter().find(|&&other| other != gate).filter(|_| zone.junctions.is_empty()) {
-                Some(out) if self.signalled.contains_key(out) => return true,
-                Some(&Gate::Detector(detector, side)) => gate = Gate::Detector(detector, !side),
-                _ => return false,
-            }
-        }
-        false
-    }
-
-    /// Trains appear wherever the signalling lets them set off, so that no fault is missed for want of a train.
-    fn close_ends(&mut self, facing_ends: &[(RailEnd, Name)], problems: &mut Problems) {
-        let network = self.survey.network;
-        let zones = self.survey.zones.iter().filter(|zone| is_detected(zone));
-        let ends: Vec<RailEnd> = zones
-            .flat_map(|zone| &zone.gates)
-            .filter_map(|gate| if let Gate::End(end) = gate { Some(*end) } else { None })
-            .collect();
-        let mut entrances = Vec::new();
-        for end in ends {
-            let (gate, rail) = (Gate::End(end), &network.rails[end.rail].name);
-            let unnamed =
-                || Name::new(format!("{}.{}", rail.text, if end.far { "end" } else { "begin" }), rail.span);
-            let (name, open, starts_routes) = match self.terminal_at(end) {
-                Some(terminal) => (terminal.spot.name.clone(), terminal.open, terminal.starts_routes),
-                None => (unnamed(), true, false),
-            };
-            let (zone, enters) = (self.survey.zone_of[&gate], starts_routes || self.meets_signal(gate));
-            let mut last = self.tracks[zone].clone();
-            if enters || open || !self.survey.zones[zone].junctions.is_empty() {
-                let edge = match enters || open {
-                    true => self.fresh(name.text.to_string(), name.span),
-                    false => self.virtual_track(format!("V.{}", name.text), name.span),
-                };
-                self.joints.push([edge.clone(), last.clone()]);
-                self.beyond.insert(gate, edge.clone());
-                self.plan.draft.exits.extend((enters || open).then(|| edge.clone()));
-                if enters {
-                    let signal = Name::new(format!("virtual.{}", edge.text), name.span);
-                    self.plan.draft.entries.push(edge.clone());
-                    self.plan
-                        .draft
-                        .signals
-                        .push(SignalDraft { name: signal.clone(), joint: Some([edge.clone(), last]) });
-                    self.plan.entrances.insert(name.text.clone(), (signal, starts_routes));
-                    entrances.push(name.text.clone());
-                }
-                last = edge;
-            }
-            let signals = facing_ends.iter().filter(|(faced, _)| *faced == end).map(|(_, signal)| signal);
-            self.plan.ends.extend(signals.chain([&name]).map(|name| (name.text.clone(), last.clone())));
-        }
-        let inside = network
-            .terminals
-            .iter()
-            .map(|terminal| &terminal.spot.name)
-            .filter(|name| !self.plan.ends.contains_key(&name.text));
-        note_left_out("as they are at no end of a detected line", inside.map(|name| &name.text), problems);
-        if !entrances.is_empty() {
-            problems.note(format!(
-                "trains set off from the buffer stops or line ends {}: each is imported as an entry and exit, with a virtual signal",
-                printable(&list(entrances))
-            ));
-        }
     }
 
     fn add_ways(&mut self, problems: &mut Problems) {

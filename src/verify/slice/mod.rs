@@ -5,21 +5,24 @@
 //! route's signal by one step that stands for a whole approach run, however long the line is.
 //! A slice without a trace proves nothing.
 
+mod approach;
+mod seeds;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Answer, Effort, Proof, Question, accident};
 use crate::engine::Trace;
 use crate::engine::prove::fixpoint;
 use crate::engine::search::{Searched, search};
-use crate::model::compose::{Composed, Danger};
+use crate::model::compose::Composed;
 use crate::model::{Label, Model, Step};
 use crate::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
+use approach::Approach;
+use seeds::Seed;
 
 const STATES_PER_SLICE: usize = 300_000;
 const MOST_TRAINS: usize = 4;
-const MOST_LEVERS: usize = 400;
 const CORES_WIDENED_SINGLY: usize = 6;
-const WITNESSES: usize = 8;
 /// Steps of model that may be sifted in trying seeds by themselves.
 const STEPS_TO_SLICE: usize = 2_000_000;
 
@@ -30,23 +33,6 @@ enum Lever {
     Key(GroupId),
     /// Trains appearing on an entry or a start.
     Arrival(TrackId),
-}
-
-/// Where a surviving hazard is, and the levers that it names.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Seed {
-    /// Trains that have strayed from their routes are the effect of a fault, and further from its cause.
-    strays: usize,
-    /// About how many events it takes to bring the trains there, so that a short trace is tried for first.
-    distance: usize,
-    track: TrackId,
-    levers: Vec<Lever>,
-}
-
-struct Approach {
-    arrival: Option<Lever>,
-    labels: Vec<Label>,
-    step: Step,
 }
 
 pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option<Answer> {
@@ -122,113 +108,6 @@ impl Slicer<'_> {
     /// Approaches are labelled after the composed steps, by their signal.
     fn approach_of(&self, label: Label) -> Option<SignalId> {
         label.index().checked_sub(self.composed.events.len()).map(SignalId::new)
-    }
-
-    /// Nearest first. A hazard gives one for each of the few nearest trains that could be in the way.
-    fn seeds(&self, proof: &Proof) -> Vec<Seed> {
-        let (composed, scheme) = (self.composed, self.question.scheme);
-        let mut distances = FxHashMap::default();
-        let mut distance = |tag: Option<RouteId>, track: TrackId| {
-            *distances.entry((tag, track)).or_insert_with(|| {
-                let route = &scheme.routes[tag?];
-                let passages = scheme.layout.reach(route).passages;
-                let mut ahead = [Some(scheme.layout.signals[route.signal].ahead)]
-                    .into_iter()
-                    .chain(passages.iter().map(|at| at.to));
-                Some(
-                    self.question.runs().approach(route.signal)?.len()
-                        + ahead.position(|next| next == Some(track))?,
-                )
-            })
-        };
-        let mut seeds = Vec::new();
-        for &label in &proof.open {
-            let (guard, Danger { event, track, .. }) =
-                (&composed.hazard(label).guard, composed.dangers[label]);
-            let train = |fact| composed.variables.train(fact).map(|(_, tag)| tag);
-            let witnesses = |&choice| proof.invariant.witnesses(&composed.model, guard, choice);
-            let mut in_the_way: Vec<_> = guard.choices.iter().flat_map(witnesses).filter_map(train).collect();
-            in_the_way.sort_by_cached_key(|&tag| (distance(tag, track).unwrap_or(usize::MAX), tag));
-            in_the_way.dedup();
-            let alone = in_the_way.is_empty().then_some(None);
-            for other in in_the_way.into_iter().take(WITNESSES).map(Some).chain(alone) {
-                let tags: Vec<_> = guard.all.iter().copied().filter_map(train).chain(other).collect();
-                let mut levers: Vec<_> = tags.iter().flatten().map(|&route| Lever::Route(route)).collect();
-                levers.extend(self.lever(event));
-                let distances: Vec<_> = tags.iter().filter_map(|&tag| distance(tag, track)).collect();
-                seeds.push(Seed {
-                    strays: tags.len() - distances.len(),
-                    distance: distances.iter().sum(),
-                    track,
-                    levers,
-                });
-            }
-        }
-        seeds.sort_unstable();
-        seeds.dedup();
-        seeds
-    }
-
-    /// The seed's levers, then others in rings around them.
-    fn levers_near(&self, seed: &Seed) -> Vec<Lever> {
-        let layout = &self.question.scheme.layout;
-        let (mut levers, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut ring = seed.levers.clone();
-        let mut tracks = vec![seed.track];
-        for _ in 0..3 {
-            ring.retain(|&lever| seen.insert(lever));
-            for lever in &ring {
-                if let Lever::Route(route) = *lever {
-                    tracks.extend(&self.touched[route]);
-                }
-            }
-            levers.append(&mut ring);
-            let mut fresh = FxHashSet::default();
-            tracks.retain(|&track| fresh.insert(track));
-            let points = tracks.iter().flat_map(|&track| &layout.tracks[track].points);
-            let keys = points.map(|&point| Lever::Key(layout.group(point)));
-            let origins = tracks
-                .iter()
-                .filter(|&&track| layout.tracks[track].entry.or(layout.tracks[track].start).is_some());
-            levers.extend(
-                keys.chain(origins.map(|&track| Lever::Arrival(track))).filter(|&lever| seen.insert(lever)),
-            );
-            ring = tracks
-                .iter()
-                .flat_map(|&track| &self.touching[track])
-                .map(|&route| Lever::Route(route))
-                .collect();
-        }
-        levers.truncate(MOST_LEVERS);
-        levers
-    }
-
-    fn plan_approach(&self, signal: SignalId) -> Option<Approach> {
-        let composed = self.composed;
-        let mut values = composed.model.initial();
-        let mut labels = Vec::new();
-        for event in self.question.runs().approach(signal)? {
-            // A reading that changes nothing has no step.
-            let steps = self.by_event.get(&event).into_iter().flatten().map(|&label| composed.step(label));
-            match steps.into_iter().find(|step| step.guard.holds(&values)) {
-                Some(step) => {
-                    step.apply(&mut values);
-                    labels.push(step.label);
-                }
-                None if matches!(event, Event::Read(..)) => {}
-                None => return None,
-            }
-        }
-        // The train's appearing stays a step of its own, since all starts must come before any request.
-        let arrival =
-            self.lever(composed.events[*labels.first()?]).filter(|lever| matches!(lever, Lever::Arrival(_)));
-        let mut before = composed.model.initial();
-        if arrival.is_some() {
-            composed.step(labels.remove(0)).apply(&mut before);
-        }
-        let label = Label::new(composed.events.len() + signal.index());
-        let step = Step::sequence(label, labels.iter().map(|&label| composed.step(label)), &before);
-        Some(Approach { arrival, labels, step })
     }
 
     fn signals(&self, levers: &[Lever]) -> Vec<SignalId> {

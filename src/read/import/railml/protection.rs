@@ -1,0 +1,99 @@
+//! What keeps other trains off a route: overlaps, flank protection and conflicts.
+
+use super::interlocking::{Tables, Traced, routes};
+use crate::read::draft::{Name, RouteDraft};
+use crate::read::validate::Names;
+use crate::read::xml::Element;
+use crate::scheme::{Column, Trigger};
+use crate::source::{count, quoted};
+use rustc_hash::FxHashMap;
+
+impl<'a> Tables<'_, 'a, '_> {
+    /// Overlaps and flank protection. Their locks go as the train reaches the last section, before any timer could.
+    pub(super) fn add_protection(&mut self, route: &Traced<'a>, row: &mut RouteDraft) {
+        let mut extras = self.overlaps_of.get(&route.name.text).cloned().unwrap_or_default();
+        for name in route
+            .node
+            .elements("routeExit")
+            .flat_map(|exit| self.reading.references(exit, "hasOverlap"))
+            .collect::<Vec<_>>()
+        {
+            extras.extend(self.overlaps.find(&name, self.reading.problems));
+        }
+        for name in self.reading.references(route.node, "additionalRelation") {
+            extras.extend(self.relations.find(&name, self.reading.problems));
+        }
+        let release = Trigger::Occupied(route.path.passages[route.path.passages.len() - 1].track);
+        for extra in extras {
+            let mut sections = self.sections_of(extra, "hasTvdSection");
+            for state in extra.all("relatedSectionAndVacancy") {
+                if state.says("inState", "vacant") {
+                    sections.extend(self.sections_of(state, "refersToSection"));
+                } else {
+                    self.unread.push("sections that must be occupied".into());
+                }
+            }
+            row.clear.extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
+            for lie in self.lies(extra) {
+                self.rows.lock(row, &route.path, lie, release, self.reading.span(extra));
+            }
+            let demands = extra
+                .children()
+                .map(|child| child.tag_name().name())
+                .filter(|name| name.starts_with("require"));
+            self.unread.extend(
+                demands.filter(|name| !name.contains("Switch") && !name.contains("Section")).map(quoted),
+            );
+        }
+    }
+
+    /// railML's conflicts are routes that are never set at once, so each holds both ways.
+    pub(super) fn add_conflicts(&mut self) -> bool {
+        let mut known = Names::new("route");
+        let rows: FxHashMap<_, _> =
+            self.rows.plan.draft.routes.iter().map(|row| row.name.text.clone()).zip(0_usize..).collect();
+        for name in routes(self.reading.root)
+            .filter_map(|route| self.reading.optional(route, "id"))
+            .collect::<Vec<_>>()
+        {
+            known.declare(&name, rows.get(&name.text).copied(), self.reading.problems);
+        }
+        let mut pairs = Vec::new();
+        for entry in self.reading.root.all("conflictingRoute") {
+            let (own, others) = (
+                self.reading.references(entry, "refersToRoute"),
+                self.reading.references(entry, "conflictsWithRoute"),
+            );
+            let mut find = |names: Vec<Name>| -> Vec<_> {
+                names
+                    .into_iter()
+                    .filter_map(|name| Some((known.find(&name, self.reading.problems)?, name)))
+                    .collect()
+            };
+            let (own, others) = (find(own), find(others));
+            pairs.extend(
+                own.iter()
+                    .flat_map(|own| others.iter().map(move |other| (own.clone(), other.clone())))
+                    .take(1 << 20),
+            );
+        }
+        let listed: rustc_hash::FxHashSet<_> = pairs.iter().map(|(own, other)| (own.0, other.0)).collect();
+        let mut mirrored = 0;
+        for (own, other) in &pairs {
+            let routes = &mut self.rows.plan.draft.routes;
+            routes[own.0].cells.place(Column::Conflicts, own.1.span);
+            routes[own.0].conflicts.push(other.1.clone());
+            if !listed.contains(&(other.0, own.0)) {
+                routes[other.0].conflicts.push(own.1.clone());
+                mirrored += 1;
+            }
+        }
+        if mirrored > 0 {
+            self.reading.problems.note(format!(
+                "derived, as railML's conflicts hold both ways: the other half of {} listed once",
+                count(mirrored, "conflict")
+            ));
+        }
+        !pairs.is_empty()
+    }
+}
