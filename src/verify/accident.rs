@@ -38,9 +38,8 @@ pub(super) fn confirm(
     hazard: Label,
     shortest: bool,
 ) -> Answer {
-    let labels: Vec<Label> = steps.iter().map(|step| step.0).collect();
     let counted = question.assumptions.trains.limit().is_some();
-    let order = natural_order(composed, &labels, &composed.hazard(hazard).guard, counted);
+    let order = natural_order(composed, steps, &composed.hazard(hazard).guard, counted);
     let last = (composed.dangers[hazard].event, false);
     let (events, approach): (Vec<_>, _) = order
         .into_iter()
@@ -61,13 +60,15 @@ struct Uses {
 }
 
 /// Orders the steps so that each comes just before the first that needs it. Unneeded steps are left out.
-fn natural_order(composed: &Composed, labels: &[Label], hazard: &Guard, counted: bool) -> Vec<usize> {
+fn natural_order(composed: &Composed, steps: &[(Label, bool)], hazard: &Guard, counted: bool) -> Vec<usize> {
+    let labels: Vec<Label> = steps.iter().map(|step| step.0).collect();
     let mut values = composed.model.initial();
     let mut uses: IndexVec<VarId, Uses> = index_vec![Uses::default(); values.len()];
     let mut last_count = None;
     let mut needs: Vec<Vec<usize>> = Vec::new();
     for (index, step) in labels.iter().map(|&label| composed.step(label)).enumerate() {
-        let mut before = Vec::new();
+        // An approach stays whole, or a long train's rear would be left where the train entered.
+        let mut before = Vec::from_iter(index.checked_sub(1).filter(|&last| steps[last].1 && steps[index].1));
         for var in step.guard.vars().chain(step.effects.iter().map(|effect| effect.var)) {
             before.extend(uses[var].writer);
             uses[var].readers.push(index);

@@ -84,3 +84,9 @@ test("the trace and the tables can be read without scripts", async () => {
   assert.equal(await page.locator(".fault li:visible").count(), result.trace.length);
   assert.equal(await page.locator("tr[data-route]:visible").count(), 10);
 });
+
+test("a plan too big to show whole opens on some track", async () => {
+  const { page } = await open(readFileSync(fromRoot("benches/peers/halt.yaml"), "utf8"), { viewport: { width: 400, height: 300 } });
+  const [plan, rail] = await Promise.all(["#viewport", "#s0"].map((part) => page.locator(part).boundingBox()));
+  assert.ok(rail.x > plan.x && rail.x < plan.x + plan.width && rail.y > plan.y && rail.y < plan.y + plan.height);
+});

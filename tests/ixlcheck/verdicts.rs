@@ -113,6 +113,7 @@ fn a_slip_far_along_a_line_is_found_and_its_approach_is_folded() {
     let report = folder.run("s.yaml --format json").json();
     assert!(each(&report["trace"], "text").len() > 100 && report["routes"].as_array().unwrap().len() <= 4);
     assert_eq!(report["shortest"], false);
+    assert!(each(&report["trace"], "text").contains(&"The rear of train 1 leaves WestU."));
 }
 
 #[test]

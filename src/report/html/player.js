@@ -59,7 +59,7 @@ function bringIntoView(place) {
 
 function open() {
   if (fittingScale() >= 0.6) fit();
-  else centre(scene.faults[fault]?.at ?? whole, 0.9);
+  else centre(scene.faults[fault]?.at ?? byId("s0").getBBox(), 0.9);
 }
 
 function showEquipment(frame) {
@@ -106,7 +106,8 @@ function show(wanted, follow = true) {
   document.querySelector("li.current")?.classList.remove("current");
   line?.classList.add("current");
   byId("sentence").textContent = line?.textContent ?? "At the start: no trains, every signal red, every point normal.";
-  const listed = (items) => items.join(", ") || "none";
+  const more = (items) => (items.length > 12 ? ` and ${items.length - 12} more` : "");
+  const listed = (items) => (items.slice(0, 12).join(", ") || "none") + more(items);
   byId("status").textContent = `Routes set: ${listed(frame.routes)}. Points locked: ${listed(frame.locks.map(([, text]) => text))}.`;
   byId("first").disabled = byId("back").disabled = step === 0;
   byId("last").disabled = byId("next").disabled = happened;

@@ -23,8 +23,9 @@ use seeds::Seed;
 const STATES_PER_SLICE: usize = 300_000;
 const MOST_TRAINS: usize = 4;
 const CORES_WIDENED_SINGLY: usize = 6;
-/// Steps of model that may be sifted in trying seeds by themselves.
-const STEPS_TO_SLICE: usize = 2_000_000;
+const SHORTER_TRIES: usize = 16;
+/// Two trains each take a request, a reading and a move to get past their signals.
+const EVENTS_AT_SIGNALS: usize = 6;
 
 /// Something that a slice may or may not allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,34 +55,16 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
         tracks.iter().for_each(|&track| slicer.touching[track].push(route));
     }
     let seeds = slicer.seeds(proof);
-    let (alone, widened) = match effort {
-        Effort::Full => (STEPS_TO_SLICE / composed.model.steps.len().max(1), 24),
-        Effort::Quick => (0, 2),
-    };
-    // Many seeds only follow from another hazard. One that needs no further lever gives the plainest trace.
-    let in_time = |_: &&Seed| question.budget.check(0).is_ok();
-    let mut tried = FxHashSet::default();
-    let fresh = seeds.iter().filter(|seed| tried.insert(&seed.levers));
-    let trace = fresh.take(alone.min(400)).take_while(in_time).find_map(|seed| {
-        let slice = slicer.region(&seed.levers);
-        slicer.search(&slice)
-    });
     // One seed for each track first, so that a few tries cover different places.
     let (mut turns, mut spread) = (FxHashMap::<TrackId, usize>::default(), Vec::from_iter(&seeds));
     spread.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
-    let trace = trace.or_else(|| {
-        spread.into_iter().take(widened).take_while(in_time).find_map(|seed| slicer.around(seed))
-    })?;
-    let expand = |label: Label| match slicer.approach_of(label) {
-        Some(signal) => slicer.approaches[&signal]
-            .iter()
-            .flat_map(|run| &run.labels)
-            .map(|&label| (label, true))
-            .collect(),
-        None => vec![(label, false)],
-    };
-    let steps: Vec<_> = trace.steps.into_iter().flat_map(expand).collect();
-    Some(accident::confirm(question, composed, &steps, trace.hazard, false))
+    let tries = spread.into_iter().take(if effort == Effort::Full { 24 } else { 2 });
+    let mut trace =
+        tries.take_while(|_| question.budget.check(0).is_ok()).find_map(|seed| slicer.around(seed))?;
+    if effort == Effort::Full {
+        trace = slicer.much_shorter(&trace, &seeds).unwrap_or(trace);
+    }
+    Some(accident::confirm(question, composed, &slicer.unfolded(&trace), trace.hazard, false))
 }
 
 struct Slicer<'a> {
@@ -108,6 +91,34 @@ impl Slicer<'_> {
     /// Approaches are labelled after the composed steps, by their signal.
     fn approach_of(&self, label: Label) -> Option<SignalId> {
         label.index().checked_sub(self.composed.events.len()).map(SignalId::new)
+    }
+
+    /// The composed steps of a trace, each with whether it is part of an approach.
+    fn unfolded(&self, trace: &Trace) -> Vec<(Label, bool)> {
+        let unfold = |&label: &Label| match self.approach_of(label) {
+            Some(signal) => self.approaches[&signal]
+                .iter()
+                .flat_map(|run| &run.labels)
+                .map(|&label| (label, true))
+                .collect(),
+            None => vec![(label, false)],
+        };
+        trace.steps.iter().flat_map(unfold).collect()
+    }
+
+    /// One of a trace's routes is at fault, and may meet another train far sooner than it does there.
+    fn much_shorter(&mut self, trace: &Trace, seeds: &[Seed]) -> Option<Trace> {
+        let steps = self.unfolded(trace);
+        let own = steps.iter().filter(|(_, approach)| !approach);
+        let routes: Vec<_> =
+            own.filter_map(|&(label, _)| self.composed.events[label].requested().map(Lever::Route)).collect();
+        let near = seeds.iter().filter(|seed| 2 * (seed.distance + EVENTS_AT_SIGNALS) < steps.len());
+        let shared = near
+            .filter(|seed| seed.levers.len() > 1 && seed.levers.iter().any(|lever| routes.contains(lever)));
+        shared.take(SHORTER_TRIES).find_map(|seed| {
+            let slice = self.region(&seed.levers);
+            self.search(&slice).filter(|found| self.unfolded(found).len() < steps.len())
+        })
     }
 
     fn signals(&self, levers: &[Lever]) -> Vec<SignalId> {

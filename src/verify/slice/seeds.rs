@@ -1,9 +1,9 @@
 //! Where to start cutting: the surviving hazards, and the levers around each.
 
-use super::super::Proof;
 use super::{Lever, Slicer};
 use crate::model::compose::Danger;
 use crate::scheme::{RouteId, TrackId};
+use crate::verify::Proof;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const MOST_LEVERS: usize = 400;
@@ -16,7 +16,7 @@ pub(super) struct Seed {
     /// Trains that have strayed from their routes are the effect of a fault, and further from its cause.
     strays: usize,
     /// About how many events it takes to bring the trains there, so that a short trace is tried for first.
-    distance: usize,
+    pub distance: usize,
     pub track: TrackId,
     pub levers: Vec<Lever>,
 }

@@ -1,9 +1,9 @@
 //! Track sections, switches and what stands along them.
 
-use super::super::network::{Junction, Rail, RailEnd, Spot, Terminal};
 use super::file::{File, Placed, Raw};
 use super::{Import, file};
 use crate::read::draft::Name;
+use crate::read::import::network::{Junction, Rail, RailEnd, Spot, Terminal};
 use crate::read::limits::ELEMENTS;
 use crate::source::quoted;
 use compact_str::CompactString;

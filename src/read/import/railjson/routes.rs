@@ -1,8 +1,8 @@
 //! Routes, with their switch positions and release detectors.
 
-use super::super::routes::Rows;
 use super::{Import, Lies, file};
 use crate::read::draft::Name;
+use crate::read::import::routes::Rows;
 use crate::scheme::Destination;
 use crate::source::{Diagnostic, list, quoted};
 

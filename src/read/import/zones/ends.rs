@@ -1,10 +1,10 @@
 //! Where a line stops: buffer stops, exits, and entries with their virtual signals.
 
-use super::super::network::RailEnd;
-use super::super::note_left_out;
 use super::survey::Gate;
 use super::{Builder, is_detected};
 use crate::read::draft::{Name, SignalDraft};
+use crate::read::import::network::RailEnd;
+use crate::read::import::note_left_out;
 use crate::source::{Problems, list, printable};
 
 impl Builder<'_> {

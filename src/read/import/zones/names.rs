@@ -1,9 +1,9 @@
 //! Names each zone's track after its detection section, its switch or its rail.
 
-use super::super::note_left_out;
 use super::survey::Gate;
 use super::{Builder, ByName, is_detected};
 use crate::read::draft::Name;
+use crate::read::import::note_left_out;
 use crate::source::{Problems, quoted};
 use rustc_hash::FxHashMap;
 
