@@ -45,8 +45,9 @@ pub(super) struct Splitter {
 }
 
 fn cells(line: &str, separator: u8) -> Vec<Cow<'_, str>> {
-    if !line.contains('"') {
-        return line.split(char::from(separator)).map(|cell| cell.trim().into()).collect();
+    if memchr::memchr(b'"', line.as_bytes()).is_none() {
+        // Cells are a few bytes long, where a plain scan beats starting a search for each.
+        return line.split(|c| c == char::from(separator)).map(|cell| cell.trim().into()).collect();
     }
     let line = crate::read::sheet::without_spaces_before_quotes(line, separator);
     let mut reader = csv::ReaderBuilder::new()

@@ -106,7 +106,7 @@ fn workbook(control: &str) -> Vec<u8> {
     let mut book = rust_xlsxwriter::Workbook::new();
     for (name, csv) in [("Control", control), ("Release", RELEASE)] {
         let (sheet, plain) = (book.add_worksheet().set_name(name).unwrap(), rust_xlsxwriter::Format::new());
-        sheet.merge_range(0, 0, 0, 4, "Double junction, issue 2", &plain).unwrap();
+        sheet.merge_range(0, 0, 0, 4, "Double junction, as signed", &plain).unwrap();
         if name == "Control" {
             sheet.merge_range(6, 0, 7, 0, "", &plain).unwrap().merge_range(6, 1, 7, 1, "", &plain).unwrap();
         }
