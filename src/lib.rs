@@ -49,7 +49,7 @@ mod verify;
 mod testing;
 
 pub use braking::{Braking, braking};
-pub use certificate::{Refusal, certify};
+pub use certificate::{Refusal, certify, certify_under};
 pub use check::{Options, check, lint};
 pub use derive::{Derivation, DeriveOptions, derive};
 pub use draw::draw;

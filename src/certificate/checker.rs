@@ -73,6 +73,12 @@ pub(super) fn check(model: &Model, claim: &Claim) -> Result<(), Flaw> {
         .map_or(Ok(()), |hazard| Err(Flaw::Hazard(hazard.label)))
 }
 
+/// The steps that a claim does not rule out.
+pub(super) fn possible<'a>(model: &'a Model, claim: &'a Claim) -> impl Iterator<Item = Label> + 'a {
+    let checker = Checker { model, claim, numbering: model.numbering() };
+    model.steps.iter().filter(move |step| checker.can_hold(&step.guard)).map(|step| step.label)
+}
+
 impl Checker<'_> {
     fn never(&self, fact: Fact) -> bool {
         self.claim.never[self.numbering.of(fact)]

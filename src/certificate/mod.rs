@@ -12,8 +12,8 @@ pub(crate) use writing::write;
 
 use crate::engine::Budget;
 use crate::report::wording::assumed;
-use crate::scheme::Scheme;
-use crate::source::count;
+use crate::scheme::{Assume, Event, Scheme};
+use crate::source::{count, printable};
 use checker::Flaw;
 
 const HEADING: &str = "ixlcheck certificate";
@@ -33,7 +33,18 @@ impl std::error::Error for Refusal {}
 
 /// Checks that a certificate proves a scheme safe, and says under which assumptions.
 pub fn certify(scheme: &Scheme, certificate: &[u8]) -> Result<String, Refusal> {
+    certify_under(scheme, certificate, &Assume::default())
+}
+
+/// As [`certify`], but the certificate must also cover each assumption that is given.
+pub fn certify_under(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<String, Refusal> {
     let saved = reading::read(certificate).map_err(Refusal)?;
+    if let Some(flag) = saved.assumptions.uncovered(assume) {
+        return Err(Refusal(format!(
+            "it does not cover `{flag}`; it assumes {}",
+            assumed(&saved.assumptions)
+        )));
+    }
     if saved.scheme != digest::of(scheme) {
         return Err(Refusal("it is for another scheme, or the layout or tables have changed since".into()));
     }
@@ -44,7 +55,7 @@ pub fn certify(scheme: &Scheme, certificate: &[u8]) -> Result<String, Refusal> {
     )
     .map_err(|_| Refusal("the scheme's model is too big to check".into()))?;
     let claim = saved.claim(&composed, scheme).map_err(Refusal)?;
-    let event = |event: crate::scheme::Event| event.parts(scheme).join(".");
+    let event = |event: Event| event.parts(scheme).join(".");
     checker::check(&composed.model, &claim).map_err(|flaw| {
         Refusal(match flaw {
             Flaw::Start => "its invariant does not hold at the start".into(),
@@ -57,11 +68,27 @@ pub fn certify(scheme: &Scheme, certificate: &[u8]) -> Result<String, Refusal> {
             ),
         })
     })?;
+    if !checker::possible(&composed.model, &claim)
+        .any(|step| matches!(composed.events[step], Event::Move(..)))
+    {
+        return Err(Refusal(
+            "no train can move under its assumptions, so it shows nothing of the tables".into(),
+        ));
+    }
+    let total = scheme.routes.len();
+    let usable = total - crate::verify::Runs::drive(scheme, &saved.assumptions).unusable().count();
+    let own_rules = saved.assumptions.rules.own().map(|(text, _)| {
+        let lines: String = text.lines().map(|line| format!("\n    {}", printable(line))).collect();
+        format!("\nThe driving rules are the certificate's own:{lines}")
+    });
     Ok(format!(
         "The invariant holds at the start, is preserved by all {}, and excludes every hazard.\n\
-         So no train can collide or derail, assuming {}.",
+         So no train can collide or derail, assuming {}.\n\
+         A train can run {usable} of {} to the end.{}",
         count(composed.model.steps.len(), "step"),
         assumed(&saved.assumptions),
+        count(total, "route"),
+        own_rules.unwrap_or_default(),
     ))
 }
 
@@ -86,6 +113,7 @@ mod tests {
             let proof = Question::new(&scheme, assumptions, &budget).prove().unwrap();
             match certify(&scheme, write(&scheme, assumptions, &proof).as_bytes()) {
                 Ok(_) => assert!(proof.open.is_empty()),
+                Err(why) if why.0.contains("no train can move") => assert!(proof.open.is_empty()),
                 Err(why) => {
                     assert!(!proof.open.is_empty() && why.0.contains("does not exclude"), "{seed}: {why}")
                 }

@@ -81,6 +81,8 @@ pub enum Command {
         scheme: PathBuf,
         /// The certificate, which holds its own assumptions
         certificate: PathBuf,
+        #[command(flatten, next_help_heading = "Assumptions that the certificate must cover")]
+        assume: Assume,
     },
     /// Print the track plan as SVG
     #[command(after_help = "Example:\n  ixlcheck draw station.yaml > station.svg")]
@@ -239,6 +241,9 @@ pub struct Findings {
     /// Exit 1 on any table finding
     #[arg(long, value_name = "WHAT")]
     pub deny: Option<Deny>,
+    /// Accept a rule's warnings, about one thing or about all, as in `unread-input=Remarks`
+    #[arg(long, value_name = "RULE[=WHAT]")]
+    pub allow: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ixlcheck::{Engine, Lint, Options, Sarif, Severity, Verdict};
+use ixlcheck::{Engine, Lint, Options, Sarif, Scheme, Severity, Verdict};
 
 use super::args::{self, Format};
 use super::terminal::shown;
@@ -21,6 +21,18 @@ fn denied(lint: &Lint, flags: &args::Findings) -> bool {
 }
 
 impl Session {
+    /// The reader's warnings are not told here, since they come back as findings.
+    fn load_for_findings(&mut self, path: &Path, flags: &args::Findings) -> Result<Scheme, Failure> {
+        let mut scheme = Scheme::load(path, &self.disk)?;
+        for allowed in &flags.allow {
+            let (rule, item) =
+                allowed.split_once('=').map_or((allowed.as_str(), None), |(rule, item)| (rule, Some(item)));
+            scheme.allow(rule, item, "allowed on the command line")?;
+        }
+        self.terminal.tell(&scheme.notes_without_findings(self.terminal.error_colour));
+        Ok(scheme)
+    }
+
     /// Runs a job on every scheme, whatever became of the others.
     fn each(
         &mut self,
@@ -67,7 +79,7 @@ impl Session {
         options: &Options,
         sarif: &mut Sarif,
     ) -> Outcome {
-        let scheme = self.load(path)?;
+        let scheme = self.load_for_findings(path, &args.findings)?;
         let page = self.disk.claim_if(args.report.as_deref())?;
         let certificate = self.disk.claim_if(args.certificate.as_deref())?;
         let log = self.disk.claim_if(args.log.as_deref())?;
@@ -111,7 +123,7 @@ impl Session {
     ) -> Outcome {
         let assume = self.assume(assume)?;
         self.each(schemes, flags.format, |session, path, sarif| {
-            let lint = ixlcheck::lint(&session.load(path)?, &assume)?;
+            let lint = ixlcheck::lint(&session.load_for_findings(path, flags)?, &assume)?;
             match flags.format {
                 Format::Text => session.terminal.print(lint.text(session.terminal.colour))?,
                 Format::Json => session.terminal.print(lint.json())?,

@@ -74,6 +74,10 @@ impl Target<'_> {
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return fs::write(self.named, bytes);
         }
+        super::interrupt::deferred(|| self.swap_in(bytes, existing))
+    }
+
+    fn swap_in(&self, bytes: &[u8], existing: Option<fs::Metadata>) -> io::Result<()> {
         let mut file =
             tempfile::Builder::new().make_in(folder_of(&self.real), |path| File::create_new(path))?;
         file.write_all(bytes)?;

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod disk;
+mod interrupt;
 mod logs;
 mod machine;
 mod terminal;
@@ -102,7 +103,7 @@ pub fn run() -> ExitCode {
         Command::Derive(args) => session.derive(&args),
         Command::Import { path } => session.import(&path),
         Command::Export { language, scheme, assume } => session.export(language, &scheme, &assume),
-        Command::Certify { scheme, certificate } => session.certify(&scheme, &certificate),
+        Command::Certify { scheme, certificate, assume } => session.certify(&scheme, &certificate, &assume),
         Command::Draw { scheme, output } => session.draw(&scheme, output.as_deref()),
         Command::Simulate { scheme, seed, events, assume } => {
             session.simulate(&scheme, seed, events, &assume)

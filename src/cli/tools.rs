@@ -71,13 +71,13 @@ impl Session {
         self.done(model)
     }
 
-    pub(super) fn certify(&mut self, path: &Path, certificate: &Path) -> Outcome {
+    pub(super) fn certify(&mut self, path: &Path, certificate: &Path, assume: &args::Assume) -> Outcome {
         let scheme = self.load(path)?;
         let mut bytes = Vec::new();
         let read =
             self.disk.open(certificate).and_then(|file| file.take(CERTIFICATE_BYTES).read_to_end(&mut bytes));
         read.map_err(|error| Failure::Other(format!("cannot read {}: {error}", shown(certificate))))?;
-        let outcome = ixlcheck::certify(&scheme, &bytes);
+        let outcome = ixlcheck::certify_under(&scheme, &bytes, &self.assume(assume)?);
         self.terminal.print(match &outcome {
             Ok(shown_safe) => {
                 format!("ACCEPTED: {} certifies {}.\n{shown_safe}\n", shown(certificate), shown(path))

@@ -52,9 +52,7 @@ pub fn derive(layout: &Scheme, options: &DeriveOptions) -> Result<Derivation, Er
     scheme.allowances.retain(|allowance| {
         let route = allowance.route.map(|route| layout.name(route));
         notes.extend(
-            route.map(|route| {
-                format!("left out: the allowance of `{}` for route {route}", allowance.rule.value)
-            }),
+            route.map(|route| format!("left out: the allowance of `{}` for route {route}", allowance.rule)),
         );
         route.is_none()
     });
@@ -82,6 +80,17 @@ pub fn derive(layout: &Scheme, options: &DeriveOptions) -> Result<Derivation, Er
     if scheme.routes.is_empty() {
         let message = "no route can be derived: no signal leads to another signal, an exit or a buffer stop";
         return Err(layout.error(Diagnostic::error(layout.table_span, message)));
+    }
+    let passes_by = |path: &Path| {
+        path.tracks()
+            .flat_map(|track| &layout.layout.tracks[track].points)
+            .any(|&point| !path.runs_over(point))
+    };
+    if paths.iter().flatten().any(passes_by) && !std::mem::replace(&mut scheme.track_locking, true) {
+        notes.push(
+            "`track_locking` is set, because a route runs through a track without using all its points"
+                .into(),
+        );
     }
     add_conflicts(&mut scheme, &paths, |_| true);
     scheme.notes.extend(

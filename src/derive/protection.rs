@@ -8,7 +8,11 @@ pub(super) fn add_overlap(layout: &Layout, route: &mut Route, path: &Path, track
     let mut front: Vec<Passage> =
         path.passages.last().copied().filter(|_| matches!(path.end, End::Signal(_))).into_iter().collect();
     for _ in 0..tracks.min(layout.tracks.len()) {
-        front = front.iter().flat_map(|&passage| layout.onward(passage)).collect();
+        front = front
+            .iter()
+            .flat_map(|&passage| layout.onward(passage))
+            .filter(|&next| layout.allows(route, next))
+            .collect();
         // On a short ring the overlap comes round to where the route's own train stands.
         front.retain(|next| {
             !layout.tracks[next.track].is_exit() && next.track != berth && !route.clear.contains(&next.track)

@@ -8,8 +8,8 @@ mod rules;
 pub(crate) use context::{Context, intended_path};
 pub(crate) use rules::RULES;
 
-use crate::scheme::{Assumptions, Edit, RouteId, Scheme};
-use crate::source::{Severity, Span};
+use crate::scheme::{Allowance, Assumptions, Edit, RouteId, Scheme};
+use crate::source::{Concern, Diagnostic, Error, Severity, Span, did_you_mean, printable, quoted};
 use crate::verify::Runs;
 
 pub(crate) struct Rule {
@@ -32,6 +32,12 @@ impl Rule {
         )
     }
 
+    /// What it finds, and why that matters.
+    pub fn description(&self) -> String {
+        let lines = self.doc.lines().take_while(|line| !line.starts_with(" Example:"));
+        lines.collect::<String>().trim().to_owned()
+    }
+
     pub fn summary(&self) -> String {
         self.doc.lines().take_while(|line| !line.is_empty()).collect::<String>().trim().to_owned()
     }
@@ -46,13 +52,24 @@ pub(crate) struct Finding {
     pub item: Option<String>,
     pub message: String,
     pub span: Span,
+    /// The place is in the file of driving rules, and not among the scheme's.
+    pub in_driving_rules: bool,
     pub fix: Option<Edit>,
 }
 
 impl Finding {
     /// The rule that is running fills in the code and the severity.
     pub fn new(span: Span, message: String) -> Self {
-        Self { code: "", severity: Severity::Error, route: None, item: None, message, span, fix: None }
+        Self {
+            code: "",
+            severity: Severity::Error,
+            route: None,
+            item: None,
+            message,
+            span,
+            in_driving_rules: false,
+            fix: None,
+        }
     }
 
     /// A finding at the entry that the edit would mend.
@@ -85,6 +102,36 @@ impl Findings {
     }
 }
 
+/// What the readers said of one kind of thing.
+fn from_readers(concern: Concern, cx: &Context, out: &mut Vec<Finding>) {
+    let cautions = cx.scheme.cautions.iter().filter(|caution| caution.concern == concern && !caution.ignored);
+    out.extend(
+        cautions.map(|caution| Finding::new(caution.span, caution.message.clone()).about(&caution.what)),
+    );
+}
+
+/// Only a warning can be allowed.
+pub(crate) fn check_allowable(name: &str, span: Option<Span>) -> Result<(), Diagnostic> {
+    match RULES.iter().find(|rule| rule.name == name) {
+        None => Err(Diagnostic::error(span, format!("unknown lint rule {}", quoted(name)))
+            .help(did_you_mean(name, RULES.iter().map(|rule| rule.name)))),
+        Some(rule) if rule.severity == Severity::Error => {
+            Err(Diagnostic::error(span, format!("`{name}` is an error, and only warnings can be allowed")))
+        }
+        Some(_) => Ok(()),
+    }
+}
+
+impl Scheme {
+    /// Accepts a rule's warnings about one item, or about all, as an `allow` entry does.
+    pub fn allow(&mut self, rule: &str, item: Option<&str>, reason: &str) -> Result<(), Error> {
+        check_allowable(rule, None).map_err(|refusal| self.error(refusal))?;
+        let (item, reason) = (item.map(|item| printable(item).into_owned()), printable(reason).into_owned());
+        self.allowances.push(Allowance { rule: rule.into(), span: None, route: None, item, reason });
+        Ok(())
+    }
+}
+
 pub(crate) fn lint(scheme: &Scheme, assumptions: &Assumptions, runs: &Runs) -> Findings {
     let mut context = Context::new(scheme, assumptions, runs);
     let mut findings = Findings::default();
@@ -95,9 +142,7 @@ pub(crate) fn lint(scheme: &Scheme, assumptions: &Assumptions, runs: &Runs) -> F
             let finding = Finding { code: rule.name, severity: rule.severity, ..finding };
             let mut reason = None;
             for (allowance, used) in scheme.allowances.iter().zip(&mut context.allowances_used) {
-                let covers = allowance.rule.value == rule.name
-                    && (allowance.route.is_none() || allowance.route == finding.route)
-                    && (allowance.item.is_none() || allowance.item == finding.item);
+                let covers = allowance.covers(rule.name, finding.route, finding.item.as_deref());
                 *used |= covers;
                 reason = reason.or(covers.then(|| allowance.reason.clone()));
             }
@@ -107,6 +152,6 @@ pub(crate) fn lint(scheme: &Scheme, assumptions: &Assumptions, runs: &Runs) -> F
             }
         }
     }
-    findings.open.sort_by_key(|finding| (finding.severity, finding.span));
+    findings.open.sort_by_key(|finding| (finding.severity, finding.in_driving_rules, finding.span));
     findings
 }

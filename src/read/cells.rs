@@ -81,3 +81,59 @@ pub(super) fn setting(word: &Name) -> Option<LockDraft> {
     }
     Some(lock)
 }
+
+/// A mark that refers to a note.
+pub(super) struct Mark<'a> {
+    pub name: Name,
+    /// The note's number or sign.
+    pub label: &'a str,
+    /// The mark with the word that it is stuck to.
+    pub with_word: &'a str,
+}
+
+fn marks(text: &str) -> impl Iterator<Item = (std::ops::Range<usize>, &str)> {
+    let may_have = text.len() <= CELL_BYTES
+        && (text.contains(['#', '$', '(', '['])
+            || !text.is_ascii()
+            || text.to_ascii_lowercase().contains("note"));
+    let marks =
+        parts(Rule::marked, if may_have { text } else { "" }).filter(|pair| pair.as_rule() == Rule::mark);
+    marks.filter_map(|mark| {
+        Some((mark.as_span().start()..mark.as_span().end(), mark.into_inner().next()?.as_str()))
+    })
+}
+
+/// A cell without its marks, and those marks. `stays` says of each whether it is part of a name instead.
+pub(super) fn without_marks<'a>(cell: &'a Name, stays: impl Fn(&Mark) -> bool) -> (Name, Vec<Mark<'a>>) {
+    let (mut text, mut removed) = (cell.text.to_string(), Vec::new());
+    for (range, label) in marks(&cell.text) {
+        let before = &cell.text[..range.start];
+        let near = &before[before.floor_char_boundary(before.len().saturating_sub(NAME_BYTES))..];
+        let word = near.rsplit([' ', ',', ';']).next().unwrap_or("");
+        let with_word = &cell.text[range.start - word.len()..range.end];
+        let mark = Mark {
+            name: Name::new(&cell.text[range.clone()], cell.span.part(range.clone())),
+            label,
+            with_word,
+        };
+        if !stays(&mark) {
+            // Spaces keep every other word at its place.
+            text.replace_range(range.clone(), &" ".repeat(range.len()));
+            removed.push(mark);
+        }
+    }
+    let start = text.len() - text.trim_start().len();
+    (Name::new(text.trim(), cell.span.part(start..start + text.trim().len())), removed)
+}
+
+/// "note 1", for text that begins with a mark.
+pub(super) fn note_label(text: &str) -> Option<String> {
+    let stars = &text[..text.len() - text.trim_start_matches('*').len()];
+    let mark = marks(text).next().filter(|(range, _)| range.start == 0).map(|(_, label)| label);
+    mark.or(Some(stars).filter(|stars| !stars.is_empty())).map(|label| format!("note {label}"))
+}
+
+/// The length of the sign of a range at the start of some text.
+pub(super) fn dash(text: &str) -> Option<usize> {
+    Some(Grammar::parse(Rule::dash, text).ok()?.next()?.as_span().end())
+}

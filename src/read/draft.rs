@@ -3,10 +3,10 @@
 use compact_str::CompactString;
 
 use super::yaml::Node;
-use crate::scheme::{Assume, Cells, Lie, Position};
+use crate::scheme::{Assume, ByColumn, Column, Lie, Position};
 use crate::source::Span;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Name {
     pub text: CompactString,
     pub span: Span,
@@ -56,29 +56,26 @@ pub(crate) struct LockDraft {
 #[derive(Clone, Debug)]
 pub(crate) struct RouteDraft {
     pub name: Name,
-    pub signal: Option<Name>,
-    pub via: Vec<Name>,
+    /// The entries of each column that holds plain names.
+    pub names: ByColumn<Vec<Name>>,
+    pub triggers: Vec<(Column, TriggerDraft)>,
     pub locks: Vec<LockDraft>,
-    pub clear: Vec<Name>,
-    pub conflicts: Vec<Name>,
-    pub release: Option<TriggerDraft>,
-    pub to: Option<Name>,
-    pub cells: Cells,
+    /// Neighbours in a list of tracks that stand for all between them too.
+    pub ranges: Vec<[Name; 2]>,
+    /// The signal's cell is blank, and the signal is that of the row above.
+    pub signal_from_above: bool,
+    pub cells: ByColumn<Option<Span>>,
 }
 
 impl RouteDraft {
     pub fn new(name: Name) -> Self {
-        Self {
-            name,
-            signal: None,
-            via: Vec::new(),
-            locks: Vec::new(),
-            clear: Vec::new(),
-            conflicts: Vec::new(),
-            release: None,
-            to: None,
-            cells: Cells::default(),
-        }
+        let (names, triggers, locks, ranges, cells) = Default::default();
+        Self { name, names, triggers, locks, ranges, signal_from_above: false, cells }
+    }
+
+    /// A row continued over several lines is blamed at its first.
+    pub fn place(&mut self, column: Column, span: Span) {
+        self.cells[column].get_or_insert(span);
     }
 }
 

@@ -4,6 +4,7 @@ mod cells;
 mod draft;
 pub(crate) mod import;
 pub(crate) mod limits;
+mod scissors;
 pub(crate) mod sheet;
 mod validate;
 mod xml;
@@ -112,8 +113,9 @@ impl<'a> Reader<'a> {
             Format::RailMl => import::railml::read(self.sources.text(source), source, &mut self.problems),
             Format::RailJson => import::railjson::read(self.sources.text(source), source, &mut self.problems),
             Format::Scheme => {
-                let draft = yaml::read(source, path.parent().unwrap_or(Path::new("")), self)?;
-                Some(validate::validate(draft, &mut self.problems))
+                let mut draft = yaml::read(source, path.parent().unwrap_or(Path::new("")), self)?;
+                scissors::separate(&mut draft, &mut self.problems);
+                Some(Scheme { file: Some(source), ..validate::validate(draft, &mut self.problems) })
             }
         }
     }
@@ -129,6 +131,8 @@ impl<'a> Reader<'a> {
         scheme.name = printable(&scheme.name.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned();
         scheme.sources = Arc::new(self.sources);
         scheme.notes = self.problems.list;
+        scheme.cautions = self.problems.cautions;
+        scheme.derived = self.problems.derived;
         Ok(scheme)
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::styled;
 use crate::lint::{Finding, Findings, RULES};
 use crate::scheme::{Assumptions, Scheme};
-use crate::source::{Diagnostic, Error, Severity, count, did_you_mean, printable, quoted};
+use crate::source::{Diagnostic, Error, Severity, Sources, count, did_you_mean, printable, quoted};
 
 /// Findings of one rule that a check lists. `lint` and the JSON have them all.
 const BRIEF_PER_RULE: usize = 5;
@@ -22,6 +22,11 @@ impl Lint {
     /// How many findings there are of a severity, without those that the scheme allows.
     pub fn count(&self, severity: Severity) -> usize {
         self.findings.count(severity)
+    }
+
+    /// The files among which a finding has its place.
+    pub(super) fn sources_of(&self, finding: &Finding) -> &Sources {
+        if finding.in_driving_rules { self.assumptions.rules.sources() } else { &self.scheme.sources }
     }
 
     pub(super) fn tally(&self) -> String {
@@ -47,7 +52,11 @@ impl Lint {
                 span: Some(finding.span),
                 help,
             };
-            scheme.sources.render_as(&format!("{}[{}]", finding.severity, finding.code), &diagnostic, colour)
+            self.sources_of(finding).render_as(
+                &format!("{}[{}]", finding.severity, finding.code),
+                &diagnostic,
+                colour,
+            )
         });
         let hint = if self.findings.open.is_empty() {
             ""
@@ -66,8 +75,11 @@ impl Lint {
             }
             let style = if finding.severity == Severity::Error { "31" } else { "33" };
             let heading = styled(&format!("{}[{}]", finding.severity, finding.code), style, colour);
-            out +=
-                &format!("  {heading} {}: {}\n", self.scheme.sources.locate(finding.span), finding.message);
+            out += &format!(
+                "  {heading} {}: {}\n",
+                self.sources_of(finding).locate(finding.span),
+                finding.message
+            );
         }
         if left > 0 {
             out += &format!("  and {left} more: `ixlcheck lint` lists them all\n");
@@ -101,8 +113,17 @@ impl Lint {
             finding
         });
         object["allowed"] = allowed.collect();
-        object["notes"] = scheme.notes.iter().map(|note| json!(note.message)).collect();
+        object["notes"] = scheme.remarks().map(|note| json!(note.message)).collect();
+        object["coverage"] = self.coverage_json();
         object
+    }
+
+    pub(super) fn coverage_json(&self) -> Value {
+        let scheme = &self.scheme;
+        let unread = scheme.unread().map(|(caution, acknowledged)| {
+            json!({"what": caution.what, "acknowledged": acknowledged, "location": scheme.sources.locate(caution.span)})
+        });
+        json!({"read": scheme.columns_read(), "derived": scheme.derived, "unread": unread.collect::<Value>()})
     }
 
     fn finding_json(&self, finding: &Finding) -> Value {
@@ -114,7 +135,7 @@ impl Lint {
             "item": finding.item,
             "message": finding.message,
             "fix": finding.fix.map(|fix| fix.text(scheme)),
-            "location": scheme.sources.locate(finding.span),
+            "location": self.sources_of(finding).locate(finding.span),
         })
     }
 }

@@ -86,7 +86,7 @@ impl Report {
             let edit = suspect.edits[0];
             json!({
                 "route": scheme.name(edit.route),
-                "column": edit.column(scheme),
+                "column": edit.column(scheme).name(),
                 "item": edit.item(scheme),
                 "fix": suspect.fix(scheme),
                 "makes_safe": suspect.effect == Effect::Safe,

@@ -5,19 +5,37 @@ use serde_json::{Value, json};
 use super::story::Story;
 use super::{Lint, Report, Verdict};
 use crate::lint::{Finding, RULES};
-use crate::scheme::Scheme;
-use crate::source::Span;
+use crate::scheme::{Edit, Scheme};
+use crate::source::{Sources, Span};
 
-const VERDICT_RULES: [(&str, &str); 3] = [
-    ("collision", "Two trains can collide."),
-    ("derailment", "A train can derail."),
-    ("undecided", "A limit was reached, so the scheme is not shown to be safe."),
+/// Each with its summary, what it means in full, and what to do.
+const VERDICT_RULES: [[&str; 4]; 3] = [
+    [
+        "collision",
+        "Two trains can collide.",
+        "The tables allow a run in which a train moves onto a track that another occupies. The message tells the run.",
+        "Change the entry at this place as the fix says. `--report FILE.html` plays the accident on the plan.",
+    ],
+    [
+        "derailment",
+        "A train can derail.",
+        "The tables allow a run in which a train meets a point set against it, or a point moves under a train.",
+        "Change the entry at this place as the fix says. `--report FILE.html` plays the accident on the plan.",
+    ],
+    [
+        "undecided",
+        "A limit was reached, so the scheme is not shown to be safe.",
+        "ixlcheck neither proved the scheme safe nor found an accident within its limits of time and memory.",
+        "Raise `--timeout` or `--max-memory`, or assume less, as with `--trains 2`.",
+    ],
 ];
 
 /// A SARIF log with one run. Add reports to it, then print it.
 #[derive(Debug, Default)]
 pub struct Sarif {
     results: Vec<Value>,
+    /// What each scheme's results rest on.
+    coverage: Vec<Value>,
 }
 
 fn uri(path: &str) -> String {
@@ -31,24 +49,48 @@ fn uri(path: &str) -> String {
     format!("{}{}", if path.starts_with('/') { "file://" } else { "" }, escaped.collect::<String>())
 }
 
-fn result(scheme: &Scheme, rule: &str, level: &str, message: String, span: Span) -> Value {
-    let (start, end) = (scheme.sources.locate(span), scheme.sources.locate(Span { start: span.end, ..span }));
+fn region(sources: &Sources, span: Span) -> Value {
+    let (start, end) = (sources.locate(span), sources.locate(Span { start: span.end, ..span }));
     // A cell has no column in the file's own text.
-    let (region, message) = match start.cell {
-        Some(_) => (json!({"startLine": start.line}), format!("{message} ({start})")),
-        None => (
-            json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column}),
-            message,
-        ),
-    };
-    // Brackets would start a link, and braces a placeholder.
-    let message = message.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}");
+    match start.cell {
+        Some(_) => json!({"startLine": start.line}),
+        None => {
+            json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column})
+        }
+    }
+}
+
+/// Brackets would start a link, and braces a placeholder.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")})
+}
+
+fn result(sources: &Sources, rule: &str, level: &str, text: String, span: Span) -> Value {
+    let start = sources.locate(span);
+    let text = if start.cell.is_some() { format!("{text} ({start})") } else { text };
     json!({
         "ruleId": rule,
         "level": level,
-        "message": {"text": message},
-        "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(&start.file)}, "region": region}}],
+        "message": message(&text),
+        "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(&start.file)}, "region": region(sources, span)}}],
     })
+}
+
+/// Adds the edits as a fix that a tool can apply, if the scheme file's text allows that.
+fn with_fix(mut result: Value, scheme: &Scheme, edits: &[Edit]) -> Value {
+    let changes: Option<Vec<_>> = edits.iter().map(|edit| edit.replacements(scheme)).collect();
+    let changes = changes.unwrap_or_default().concat();
+    if !changes.is_empty() {
+        let replacements = changes.iter().map(|(span, text)| {
+            json!({"deletedRegion": region(&scheme.sources, *span), "insertedContent": {"text": text}})
+        });
+        let text = edits.iter().map(|edit| edit.text(scheme)).collect::<Vec<_>>().join(", and ");
+        result["fixes"] = json!([{
+            "description": message(&text),
+            "artifactChanges": [{"artifactLocation": {"uri": uri(&scheme.path)}, "replacements": replacements.collect::<Value>()}],
+        }]);
+    }
+    result
 }
 
 impl Sarif {
@@ -64,11 +106,12 @@ impl Sarif {
                 .extend(story.lines.iter().map(|(events, text)| format!("{} {text}", Story::number(events))));
             let span =
                 best.map_or(scheme.layout.tracks[hazard.track].span, |best| best.edits[0].span(scheme));
-            self.results.push(result(scheme, hazard.cause.kind(), "error", lines.join("\n"), span));
+            let found = result(&scheme.sources, hazard.cause.kind(), "error", lines.join("\n"), span);
+            self.results.push(with_fix(found, scheme, best.map_or(&[], |best| &best.edits)));
         }
         if report.verdict() == Verdict::Undecided {
             self.results.push(result(
-                report.scheme(),
+                &report.scheme().sources,
                 "undecided",
                 "error",
                 report.headline(),
@@ -83,14 +126,18 @@ impl Sarif {
         let scheme = &lint.scheme;
         let of = |finding: &Finding| {
             let fix = finding.fix.map(|fix| format!(". Fix: {}", fix.text(scheme))).unwrap_or_default();
-            result(
-                scheme,
+            let found = result(
+                lint.sources_of(finding),
                 finding.code,
                 &finding.severity.to_string(),
                 format!("{}{fix}.", finding.message),
                 finding.span,
-            )
+            );
+            with_fix(found, scheme, finding.fix.as_slice())
         };
+        let mut coverage = json!({"scheme": scheme.path});
+        super::json::merge(&mut coverage, lint.coverage_json());
+        self.coverage.push(coverage);
         self.results.extend(lint.findings.open.iter().map(of));
         for (finding, reason) in &lint.findings.allowed {
             let mut result = of(finding);
@@ -102,12 +149,20 @@ impl Sarif {
 
 impl std::fmt::Display for Sarif {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let verdicts =
-            VERDICT_RULES.iter().map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
+        let verdicts = VERDICT_RULES.iter().map(|[id, short, full, help]| {
+            json!({
+                "id": id,
+                "shortDescription": {"text": short},
+                "fullDescription": {"text": full},
+                "help": {"text": help, "markdown": help},
+                "defaultConfiguration": {"level": "error"},
+            })
+        });
         let lints = RULES.iter().map(|rule| {
             json!({
                 "id": rule.name,
                 "shortDescription": {"text": rule.summary()},
+                "fullDescription": {"text": rule.description()},
                 "help": {"text": rule.explanation(), "markdown": rule.explanation()},
                 "defaultConfiguration": {"level": rule.severity},
             })
@@ -116,7 +171,7 @@ impl std::fmt::Display for Sarif {
         f.write_str(&super::json::line(&json!({
             "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
             "version": "2.1.0",
-            "runs": [{"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": self.results}],
+            "runs": [{"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": self.results, "properties": {"coverage": self.coverage}}],
         })))
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::interpreter::{Hazard, Interpreter, State};
 use crate::scheme::{Aspect, Assumptions, Cause, Event, Lie, PointId, RouteId, Scheme, TrackId};
-use crate::source::{count, list};
+use crate::source::{capitalised, count, list};
 use crate::verify::Accident;
 
 /// An approach over this many routes or more is told in one line.
@@ -37,11 +37,6 @@ pub(crate) fn headline(scheme: &Scheme, hazard: Hazard) -> String {
         (Cause::HeadOn, other) => format!("train {train} collides head-on with train {other} on {track}"),
         (Cause::Flank, other) => format!("train {train} runs into the side of train {other} on {track}"),
     }
-}
-
-pub(super) fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 impl Story {

@@ -1,12 +1,12 @@
 //! Sentences that the text, the JSON and the page share.
 
-use super::story::{capitalised, headline};
+use super::story::headline;
 use super::{Report, Verdict};
 use crate::blame::faults::{Fault, Rest};
 use crate::engine::Limit;
 use crate::model::compose::Danger;
 use crate::scheme::{Assumptions, Scheme};
-use crate::source::{count, list, printable};
+use crate::source::{capitalised, count, list, printable, quoted};
 use crate::verify::margins::Holds;
 use crate::verify::{Answer, Doubt, Reason};
 
@@ -43,6 +43,19 @@ pub(super) fn danger(scheme: &Scheme, danger: Danger) -> String {
     )
 }
 
+/// What the verdict does not rest on, as sentences that each begin with a space.
+fn coverage(scheme: &Scheme) -> String {
+    let parts = [
+        ("Derived, and so not checked", list(&scheme.derived)),
+        ("Not read", list(scheme.unread().map(|(caution, _)| quoted(&caution.what)))),
+    ];
+    parts
+        .iter()
+        .filter(|(_, what)| !what.is_empty())
+        .map(|(label, what)| format!(" {label}: {what}."))
+        .collect()
+}
+
 impl Fault {
     pub(super) fn headline(&self) -> String {
         capitalised(&headline(&self.scheme, self.accident.hazard)) + "."
@@ -72,7 +85,7 @@ impl Report {
             (Answer::Undecided(doubt), _) => {
                 format!("{}. This does not show that it is safe.", self.why_undecided(doubt))
             }
-            _ => "No train can collide or derail.".into(),
+            _ => format!("No train can collide or derail.{}", coverage(self.scheme())),
         }
     }
 
@@ -116,6 +129,9 @@ impl Report {
         }
         let locking = if scheme.track_locking { "; track locking" } else { "" };
         facts.push(("Assumed", format!("{}{locking}.", capitalised(&assumed(assumptions)))));
+        let read = Some(list(scheme.columns_read())).filter(|read| !read.is_empty());
+        let read = read.unwrap_or("only each route's signal".into());
+        facts.push(("Coverage", format!("Read: {read}.{}", coverage(scheme))));
         if let Some(unusable) = &self.unusable {
             let total = scheme.routes.len();
             let usable = format!(

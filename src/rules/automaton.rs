@@ -61,6 +61,15 @@ impl Automaton {
         self.next[driver][input as usize].is_some()
     }
 
+    /// Whether some driver who has come to such a place may turn there, at once or after reading red.
+    pub fn can_turn(&self, at: Places) -> bool {
+        let arrived = self.next.indices().filter_map(|driver| self.after(driver, Input::Move, at));
+        arrived.chain(self.enter(at)).any(|driver| {
+            let standing = std::iter::successors(Some(driver), |&driver| self.after(driver, Input::Red, at));
+            standing.take(self.next.len()).any(|driver| self.allows(driver, Input::Turn))
+        })
+    }
+
     pub(super) fn compile(script: &Script) -> Result<Self, String> {
         let mut compiler = Compiler { script, states: Vec::new(), ids: FxHashMap::default(), work: 0 };
         let mut entering = [None; Places::COUNT];

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use crate::read::{Files, Reader};
-use crate::source::{Error, Input, SourceId};
+use crate::source::{Error, Input, SourceId, Sources};
 use automaton::Automaton;
 use syntax::Script;
 
@@ -35,6 +35,8 @@ struct Compiled {
     name: String,
     /// The text and its file, unless the rules are built in.
     own: Option<(String, Input)>,
+    /// The rules' own text, for findings about it.
+    sources: Sources,
     script: Script,
     automaton: Automaton,
 }
@@ -86,12 +88,15 @@ impl Rules {
 
     fn compile(name: &str, source: SourceId, input: Option<Input>, reader: &mut Reader) -> Option<Self> {
         let text = reader.sources.text(source);
-        let script = parse::parse(text, source, &mut reader.problems)?;
+        let mut script = parse::parse(text, source, &mut reader.problems)?;
         let automaton = Automaton::compile(&script)
             .map_err(|message| reader.problems.error(script.definitions[0].span, message))
             .ok()?;
         let own = input.map(|input| (text.to_owned(), input));
-        Some(Self(Arc::new(Compiled { name: name.to_owned(), own, script, automaton })))
+        let mut sources = Sources::default();
+        let copy = sources.add(own.as_ref().map_or(name, |(_, input)| &input.path), text.to_owned(), None);
+        script.definitions.iter_mut().for_each(|definition| definition.span.source = copy);
+        Some(Self(Arc::new(Compiled { name: name.to_owned(), own, sources, script, automaton })))
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -105,6 +110,19 @@ impl Rules {
 
     pub(crate) fn is(&self, built_in: &str) -> bool {
         self.own().is_none() && self.name() == built_in
+    }
+
+    pub(crate) fn sources(&self) -> &Sources {
+        &self.0.sources
+    }
+
+    /// Whether every run under the other rules is one under these.
+    pub(crate) fn covers(&self, other: &Self) -> bool {
+        self.text() == other.text() || self.is("overrun") && other.is("standard")
+    }
+
+    fn text(&self) -> &str {
+        self.sources().text(self.script().definitions[0].span.source)
     }
 
     pub(crate) fn script(&self) -> &Script {

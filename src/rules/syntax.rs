@@ -78,3 +78,24 @@ pub(crate) struct Script {
     /// Each driver starts as the first.
     pub definitions: Vec<Definition>,
 }
+
+impl Script {
+    /// The definitions that no chain of calls from the first leads to.
+    pub fn uncalled(&self) -> impl Iterator<Item = &Definition> {
+        let mut called = bitvec::bitvec![0; self.definitions.len()];
+        called.set(0, true);
+        let mut open = vec![self.definitions[0].body];
+        while let Some(process) = open.pop() {
+            match &self.processes[process] {
+                Process::Call(name) if !called.replace(*name, true) => {
+                    open.push(self.definitions[*name].body)
+                }
+                Process::Stop | Process::Call(_) => {}
+                Process::Prefix(_, rest) => open.push(*rest),
+                Process::Choice(options) => open.extend(options),
+                Process::If(_, then, otherwise) => open.extend([then, otherwise]),
+            }
+        }
+        self.definitions.iter().zip(called).filter(|(_, called)| !called).map(|(definition, _)| definition)
+    }
+}

@@ -126,6 +126,19 @@ impl Assumptions {
         }
     }
 
+    /// The first of the given assumptions that allows a run which these do not, as a flag.
+    pub fn uncovered(&self, given: &Assume) -> Option<String> {
+        let most = |trains: Trains| trains.limit().unwrap_or(usize::MAX);
+        let trains = given.trains.filter(|&trains| most(trains) > most(self.trains));
+        let length = given.length.filter(|&length| length != self.length && !self.long());
+        let points = given.points.filter(|&points| points != self.points && !self.keyed());
+        let rules = given.rules.as_ref().filter(|rules| !self.rules.covers(rules));
+        (trains.map(|trains| format!("--trains {trains}")))
+            .or(length.map(|length| format!("--length {length}")))
+            .or(points.map(|points| format!("--points {points}")))
+            .or(rules.map(|rules| format!("--rules {}", crate::source::printable(rules.name()))))
+    }
+
     pub fn long(&self) -> bool {
         self.length == Length::Long
     }

@@ -1,6 +1,6 @@
 //! One change to one table entry.
 
-use super::{Column, Lie, Lock, PointId, RouteId, Scheme, TrackId, Trigger};
+use super::{Column, Lie, Lock, PointId, Route, RouteId, Scheme, TrackId, Trigger};
 use crate::source::{Span, Spanned};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,8 +21,13 @@ pub(crate) enum Change {
 
 impl Edit {
     pub fn apply(self, scheme: &mut Scheme) {
+        scheme.routes[self.route] = self.applied(scheme);
+    }
+
+    /// The row as it would be.
+    pub fn applied(self, scheme: &Scheme) -> Route {
         let span = self.span(scheme);
-        let (layout, route) = (&scheme.layout, &mut scheme.routes[self.route]);
+        let (layout, mut route) = (&scheme.layout, scheme.routes[self.route].clone());
         match self.change {
             Change::Clear(track) => route.clear.push(track),
             Change::Conflict(other) => route.conflicts.push(other),
@@ -46,6 +51,7 @@ impl Edit {
             }
             Change::ReleaseRoute(value) => route.release = Some(Spanned { value, span }),
         }
+        route
     }
 
     /// The column that is wrong as the table stands.

@@ -4,6 +4,8 @@ use index_vec::IndexVec;
 use petgraph::graph::{NodeIndex, UnGraph};
 
 use super::{GroupId, PointId, SignalId, TrackId};
+use crate::rules::automaton::Places;
+use crate::rules::syntax::Place;
 use crate::source::Span;
 
 /// A side of a track: the neighbour there, or none at a buffer stop or the edge of the plan.
@@ -137,6 +139,18 @@ impl Layout {
 
     pub fn signal_at(&self, berth: TrackId, ahead: Side) -> Option<SignalId> {
         self.tracks[berth].signals.iter().copied().find(|&signal| Some(self.signals[signal].ahead) == ahead)
+    }
+
+    /// What driving rules can ask about a place.
+    pub fn places(&self, at: Passage) -> Places {
+        let track = &self.tracks[at.track];
+        Places::new(|place| match place {
+            Place::AtSignal => self.signal_at(at.track, at.to).is_some(),
+            Place::AtBuffer => at.to.is_none(),
+            Place::OnEntry => track.is_entry(),
+            Place::OnTurnback => track.is_turnback(),
+            Place::OnPoints => !track.points.is_empty(),
+        })
     }
 
     pub fn group(&self, point: PointId) -> GroupId {

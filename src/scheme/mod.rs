@@ -1,11 +1,14 @@
 //! The validated railway. Every input format ends here, and every analysis starts here.
 
 mod assumptions;
+mod columns;
+mod coverage;
 mod edit;
 mod event;
 mod layout;
 mod paths;
 mod print;
+mod rewrite;
 mod tables;
 
 use std::sync::Arc;
@@ -14,14 +17,16 @@ use index_vec::{IndexVec, define_index_type};
 
 pub(crate) use assumptions::Assumptions;
 pub use assumptions::{Assume, Length, Points, Trains};
+pub(crate) use columns::{ByColumn, COLUMNS, Column, Holds};
+pub(crate) use coverage::Allowance;
 pub(crate) use edit::{Change, Edit};
 pub(crate) use event::{Aspect, Cause, Event};
 pub(crate) use layout::{Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
 pub(crate) use paths::{End, Path};
-pub(crate) use tables::{Cells, Column, Destination, Lock, Route, Trigger};
+pub(crate) use tables::{Destination, Lock, Route, Trigger};
 
 use crate::read::yaml::Node;
-use crate::source::{Diagnostic, Error, Sources, Span, Spanned};
+use crate::source::{Caution, Diagnostic, Error, SourceId, Sources, Span};
 
 define_index_type! { pub(crate) struct TrackId = u32; }
 define_index_type! { pub(crate) struct PointId = u32; }
@@ -31,15 +36,6 @@ define_index_type! {
 }
 define_index_type! { pub(crate) struct SignalId = u32; }
 define_index_type! { pub(crate) struct RouteId = u32; }
-
-/// A warning that the engineer has accepted, and why.
-#[derive(Clone, Debug)]
-pub(crate) struct Allowance {
-    pub rule: Spanned<String>,
-    pub route: Option<RouteId>,
-    pub item: Option<String>,
-    pub reason: String,
-}
 
 /// Where the engineer would like a track to be drawn.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +60,11 @@ pub struct Scheme {
     pub(crate) sources: Arc<Sources>,
     /// What the reader guessed, derived or left out.
     pub(crate) notes: Vec<Diagnostic>,
+    pub(crate) cautions: Vec<Caution>,
+    /// What an import worked out. It is right by construction, and so is not being checked.
+    pub(crate) derived: Vec<&'static str>,
+    /// The scheme file, unless this is an import.
+    pub(crate) file: Option<SourceId>,
     /// The control table's place, or the top of the file when there is none.
     pub(crate) table_span: Span,
 }
@@ -71,7 +72,17 @@ pub struct Scheme {
 impl Scheme {
     /// What the reader guessed, derived or left out, ready to print. Empty if there was nothing.
     pub fn notes(&self, colour: bool) -> String {
+        self.remarks().map(|note| self.sources.render(&note, colour)).collect()
+    }
+
+    /// As [`notes`](Self::notes), without the warnings that [`lint`](crate::lint) gives as findings.
+    pub fn notes_without_findings(&self, colour: bool) -> String {
         self.notes.iter().map(|note| self.sources.render(note, colour)).collect()
+    }
+
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = Diagnostic> {
+        let warnings = self.cautions.iter().filter(|caution| !caution.ignored);
+        self.notes.iter().cloned().chain(warnings.map(Caution::diagnostic))
     }
 
     pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {

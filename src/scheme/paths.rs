@@ -73,6 +73,13 @@ impl Layout {
         passage.to.into_iter().flat_map(ways)
     }
 
+    /// Whether a route's points leave a passage possible.
+    pub fn allows(&self, route: &Route, passage: Passage) -> bool {
+        self.ways_from(passage.track, passage.from).any(|(to, lies)| {
+            to == passage.to && lies.iter().all(|&(point, lie)| route.sets(self, point) != Some(lie.other()))
+        })
+    }
+
     /// The tracks that a route has to do with: its berth, its run, its `clear` and those of its points.
     pub fn touched(&self, route: &Route) -> Vec<TrackId> {
         let signal = &self.signals[route.signal];

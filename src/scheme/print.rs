@@ -1,11 +1,11 @@
 //! Writes a scheme as YAML that reads back as the same scheme.
 
-use super::{Leg, Lie, Named, Route, Scheme, Track};
+use super::{Column, Leg, Lie, Named, Route, Scheme, Track};
 use crate::read::yaml::{Node, Value};
 use crate::source::{is_unprintable, printable};
 
 /// Quotes whatever another YAML reader would not take for this text.
-fn scalar(text: &str) -> String {
+pub(super) fn scalar(text: &str) -> String {
     let special = ["null", "true", "false", "yes", "no", "on", "off", "y", "n"];
     let bare = text.starts_with(|c: char| c.is_alphanumeric())
         && !text.ends_with(' ')
@@ -98,23 +98,14 @@ impl Scheme {
         tables
     }
 
-    /// The names in a route's `normal` or `reverse` cell, with their flank marks.
-    pub(crate) fn points_cell(&self, route: &Route, lie: Lie) -> Vec<String> {
-        let locks = route.locks.iter().filter(|lock| lock.lie == lie);
-        locks.map(|lock| format!("{}{}", self.name(lock.point), if lock.flank { "*" } else { "" })).collect()
+    /// None for a blank cell.
+    pub(super) fn cell_yaml(&self, route: &Route, column: Column) -> Option<String> {
+        let entries = route.entries(column, self);
+        if column.holds().is_list() { cell(entries) } else { entries.first().map(|only| scalar(only)) }
     }
 
     fn row(&self, route: &Route) -> String {
-        let cells = [
-            ("signal", Some(self.word(route.signal))),
-            ("via", self.cell(route.via.iter().copied())),
-            ("to", route.to.map(|to| self.word(to.value))),
-            ("normal", cell(self.points_cell(route, Lie::Normal))),
-            ("reverse", cell(self.points_cell(route, Lie::Reverse))),
-            ("clear", self.cell(route.clear.iter().copied())),
-            ("conflicts", self.cell(route.conflicts.iter().copied())),
-            ("release", route.release.map(|release| scalar(&release.value.text(self)))),
-        ];
+        let cells = Column::all().map(|column| (column.name(), self.cell_yaml(route, column)));
         format!("{}: {}", scalar(&route.name), mapping(cells))
     }
 
@@ -122,7 +113,7 @@ impl Scheme {
     fn layout_yaml(&self) -> String {
         let (layout, assume) = (&self.layout, &self.assume);
         let mut out: String =
-            self.notes.iter().map(|note| format!("# {}\n", printable(&note.message))).collect();
+            self.remarks().map(|note| format!("# {}\n", printable(&note.message))).collect();
         out += &format!("format: 1\nname: {}\n", scalar(&self.name));
         let assumed = [
             ("trains", assume.trains.map(|trains| trains.to_string())),
@@ -192,7 +183,7 @@ impl Scheme {
         let mut out = String::new();
         let allowances = self.allowances.iter().map(|allowance| {
             let cells = [
-                ("rule", Some(scalar(&allowance.rule.value))),
+                ("rule", Some(scalar(&allowance.rule))),
                 ("route", allowance.route.map(|route| self.word(route))),
                 ("item", allowance.item.as_deref().map(scalar)),
                 ("reason", Some(scalar(&allowance.reason))),

@@ -1,6 +1,6 @@
 //! The control table, with the release tables folded into its rows.
 
-use super::{Layout, Lie, PointId, RouteId, Scheme, SignalId, TrackId};
+use super::{ByColumn, Column, Layout, Lie, Named, PointId, RouteId, Scheme, SignalId, TrackId};
 use crate::source::{Span, Spanned};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -45,37 +45,6 @@ pub(crate) enum Destination {
     Track(TrackId),
 }
 
-/// The columns that can be blamed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Column {
-    Normal,
-    Reverse,
-    Clear,
-    Conflicts,
-    Release,
-}
-
-impl From<Lie> for Column {
-    fn from(lie: Lie) -> Self {
-        match lie {
-            Lie::Normal => Self::Normal,
-            Lie::Reverse => Self::Reverse,
-        }
-    }
-}
-
-/// Where a row's cells are, for those that it has.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Cells([Option<Span>; 5]);
-
-impl Cells {
-    /// A row continued over several lines is blamed at its first.
-    pub fn place(&mut self, column: Column, span: Span) {
-        self.0[column as usize].get_or_insert(span);
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     pub name: String,
@@ -87,7 +56,8 @@ pub(crate) struct Route {
     pub conflicts: Vec<RouteId>,
     pub release: Option<Spanned<Trigger>>,
     pub to: Option<Spanned<Destination>>,
-    pub cells: Cells,
+    /// Where the row's cells are, for those that it has.
+    pub cells: ByColumn<Option<Span>>,
 }
 
 impl Route {
@@ -103,7 +73,7 @@ impl Route {
             conflicts: Vec::new(),
             release: None,
             to: None,
-            cells: Cells::default(),
+            cells: ByColumn::default(),
         }
     }
 
@@ -122,6 +92,25 @@ impl Route {
 
     /// The cell, or the row's name when the row has no such cell.
     pub fn cell(&self, column: Column) -> Span {
-        self.cells.0[column as usize].unwrap_or(self.span)
+        self.cells[column].unwrap_or(self.span)
+    }
+
+    /// What a cell holds, entry by entry, as it is written.
+    pub fn entries(&self, column: Column, scheme: &Scheme) -> Vec<String> {
+        fn names<'a, I: Named + 'a>(scheme: &Scheme, ids: impl IntoIterator<Item = &'a I>) -> Vec<String> {
+            ids.into_iter().map(|&id| scheme.name(id).to_owned()).collect()
+        }
+        match column {
+            Column::Signal => names(scheme, [&self.signal]),
+            Column::Via => names(scheme, &self.via),
+            Column::To => names(scheme, self.to.iter().map(|to| &to.value)),
+            Column::Normal | Column::Reverse => (self.locks.iter())
+                .filter(|lock| column == lock.lie.into())
+                .map(|lock| format!("{}{}", scheme.name(lock.point), if lock.flank { "*" } else { "" }))
+                .collect(),
+            Column::Clear => names(scheme, &self.clear),
+            Column::Conflicts => names(scheme, &self.conflicts),
+            Column::Release => self.release.iter().map(|release| release.value.text(scheme)).collect(),
+        }
     }
 }

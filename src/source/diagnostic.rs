@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Sources, Span, did_you_mean, quoted};
+use rustc_hash::FxHashSet;
+
+use super::{Caution, Concern, Sources, Span, did_you_mean, printable, quoted};
 
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -49,6 +51,10 @@ impl Diagnostic {
 #[derive(Debug, Default)]
 pub(crate) struct Problems {
     pub list: Vec<Diagnostic>,
+    pub cautions: Vec<Caution>,
+    /// What an import had to work out.
+    pub derived: Vec<&'static str>,
+    cautioned: FxHashSet<(Concern, String, bool)>,
     errors: usize,
 }
 
@@ -67,8 +73,42 @@ impl Problems {
         self.add(Diagnostic::error(span, message));
     }
 
-    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        self.add(Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) });
+    /// Each thing is reported once, at its first place.
+    pub fn caution(&mut self, concern: Concern, what: &str, span: Span, message: impl Into<String>) {
+        self.keep(Caution { concern, what: what.into(), span, message: message.into(), ignored: false });
+    }
+
+    pub fn unread(&mut self, what: &str, span: Span, message: impl Into<String>) {
+        self.caution(Concern::Unread, what, span, message);
+    }
+
+    /// Something that is not read because the scheme says so.
+    pub fn ignored(&mut self, what: &str, span: Span) {
+        self.keep(Caution {
+            concern: Concern::Unread,
+            what: what.into(),
+            span,
+            message: String::new(),
+            ignored: true,
+        });
+    }
+
+    fn keep(&mut self, mut caution: Caution) {
+        if self.cautions.len() >= Self::KEPT {
+            caution.what = "the rest".into();
+            caution.message = format!("there is more of this kind than the {} warnings listed", Self::KEPT);
+        }
+        caution.what = printable(&caution.what).into_owned();
+        caution.message = printable(&caution.message).into_owned();
+        if self.cautioned.insert((caution.concern, caution.what.clone(), caution.ignored)) {
+            self.cautions.push(caution);
+        }
+    }
+
+    /// `what` is its name in the coverage, and `how` says more.
+    pub fn derive(&mut self, what: &'static str, how: impl std::fmt::Display) {
+        self.derived.extend(Some(what).filter(|what| !self.derived.contains(what)));
+        self.note(format!("derived, and so not being checked: {how}"));
     }
 
     pub fn note(&mut self, message: impl Into<String>) {
@@ -96,6 +136,7 @@ impl Problems {
     }
 
     pub fn into_error(mut self, sources: Arc<Sources>) -> Error {
+        self.list.extend(self.cautions.iter().filter(|caution| !caution.ignored).map(Caution::diagnostic));
         self.list.sort_by_key(|diagnostic| (diagnostic.severity != Severity::Note, diagnostic.span));
         if self.is_full() {
             self.list.push(Diagnostic::error(None, format!("stopped listing errors after {}", Self::KEPT)));

@@ -1,5 +1,6 @@
 //! The user's files as text, and places in them.
 
+mod caution;
 mod decode;
 mod diagnostic;
 mod render;
@@ -9,10 +10,11 @@ use std::sync::OnceLock;
 
 use sha2::{Digest, Sha256};
 
+pub(crate) use caution::{Caution, Concern};
 pub(crate) use decode::{CODE_PAGES, decode, utf16_without_mark};
 pub(crate) use diagnostic::{Diagnostic, Problems};
 pub use diagnostic::{Error, Severity};
-pub(crate) use text::{count, did_you_mean, is_unprintable, list, printable, quoted};
+pub(crate) use text::{capitalised, count, did_you_mean, is_unprintable, list, printable, quoted};
 
 index_vec::define_index_type! { pub(crate) struct SourceId = u32; }
 
@@ -150,7 +152,7 @@ impl Sources {
     }
 }
 
-fn column_letters(column: u32) -> String {
+pub(crate) fn column_letters(column: u32) -> String {
     let letter = char::from(b'A' + (column % 26) as u8);
     if column < 26 { letter.to_string() } else { format!("{}{letter}", column_letters(column / 26 - 1)) }
 }

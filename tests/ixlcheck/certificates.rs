@@ -42,3 +42,22 @@ fn there_is_no_certificate_without_a_proof() {
     folder.run("s.yaml --length long --certificate c").exits(1).tells("there is no certificate");
     assert!(!folder.path("c").exists());
 }
+
+#[test]
+fn a_certificate_has_to_cover_the_assumptions_asked_for() {
+    let folder = scheme(junction());
+    folder.run("s.yaml --trains 2 --points keyed --rules overrun --certificate c").exits(0);
+    for flags in ["--trains 1", "--points routed", "--rules standard", "--length short"] {
+        folder
+            .run(&format!("certify s.yaml c {flags}"))
+            .exits(0)
+            .prints("at most 2 trains")
+            .prints("10 of 10 routes");
+    }
+    for flags in ["--trains 3", "--length long", "--rules none"] {
+        folder
+            .run(&format!("certify s.yaml c {flags}"))
+            .exits(1)
+            .prints(&format!("does not cover `{flags}`"));
+    }
+}

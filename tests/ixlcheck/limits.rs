@@ -16,7 +16,7 @@ fn input_past_a_limit_is_refused_by_name() {
             "<!DOCTYPE r [<!ENTITY x SYSTEM 'file:///etc/hostname'>]><railML>&x;</railML>".into(),
             "never expanded or fetched",
         ),
-        (format!("{{\"track_sections\": {}", "[".repeat(100_000)), "not valid RailJSON"),
+        (format!("{{\"track_sections\": {}", "[".repeat(100_000)), "not well-formed JSON"),
     ];
     let prefixes: String = (0..500).map(|n| format!(" xmlns:p{n}='u'")).collect();
     for (text, message) in cases.into_iter().chain([(format!("<railML{prefixes}/>"), "limit on namespace")]) {

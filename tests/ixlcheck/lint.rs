@@ -26,6 +26,29 @@ const FIXTURES: &[(&str, &str, Edits)] = &[
     ("unused-allow", "double_junction", &[("format: 1", "format: 1\nallow: [{rule: half-coupled-pair, reason: Old}]")]),
 ];
 
+/// Rules whose fixtures are whole files, in `tests/data/files`.
+const FILES: &[(&str, &str)] = &[
+    ("overlap-wrong-lie", "plans/overlap-wrong-lie.yaml"),
+    (
+        "rules-never-turn",
+        "../../../schemes/terminus.yaml --rules plans/noturn.csp --allow half-coupled-pair --allow unusable-route --allow unreachable-track",
+    ),
+    ("uncalled-process", "plans/passing_loop.yaml --rules plans/dead.csp"),
+    ("unread-input", "sheets/tracks-locked.yaml"),
+    ("hidden-input", "sheets/hidden_row.xlsx.yaml"),
+    ("struck-out", "sheets/struck_word.xlsx.yaml"),
+    ("doubtful-input", "imports/sw_capital_reverse"),
+];
+
+#[test]
+fn each_rule_on_inputs_finds_its_file() {
+    for (rule, line) in FILES {
+        let folder = std::path::Path::new(ROOT).join("tests/data/files");
+        let run = run_in(&folder, &format!("lint {line} --deny warnings"), b"").exits(1);
+        insta::assert_snapshot!(*rule, run.prints(&format!("warning[{rule}]")).out);
+    }
+}
+
 #[test]
 fn each_rule_finds_its_fixture() {
     for (rule, name, edits) in FIXTURES {
@@ -40,8 +63,10 @@ fn each_rule_finds_its_fixture() {
 #[test]
 fn each_rule_has_a_fixture_and_an_explanation() {
     let all = run("explain").exits(0).out;
-    let rules: Vec<_> = all.lines().filter_map(|line| line.strip_prefix("## ")).collect();
-    assert_eq!(rules, FIXTURES.iter().map(|fixture| fixture.0).collect::<Vec<_>>());
+    let rules: std::collections::BTreeSet<_> =
+        all.lines().filter_map(|line| line.strip_prefix("## ")).collect();
+    let fixtures = FIXTURES.iter().map(|fixture| fixture.0).chain(FILES.iter().map(|file| file.0));
+    assert_eq!(rules, fixtures.collect::<std::collections::BTreeSet<_>>());
     run("explain early-release").exits(0).prints("Severity: error").prints("Fix:");
     run("explain early-relese").refuses(&["did you mean `early-release`"]);
 }
@@ -82,24 +107,4 @@ fn warnings_fail_only_when_denied_and_not_allowed() {
         .prints("5 warnings, 1 allowed");
     allowing("rule: half-coupled-pair").refuses(&["`reason` is missing"]);
     allowing("rule: missing-clear, reason: No").refuses(&["only warnings can be allowed"]);
-}
-
-#[test]
-fn sarif_puts_the_hazard_and_the_finding_on_the_entry() {
-    let log = run("schemes/faulty/early_release.yaml --format sarif").exits(1).json();
-    let (results, rules) =
-        (&log["runs"][0]["results"], each(&log["runs"][0]["tool"]["driver"]["rules"], "id"));
-    assert_eq!(
-        (&log["version"], each(results, "ruleId")),
-        (&"2.1.0".into(), vec!["derailment", "early-release"])
-    );
-    let line =
-        text("schemes/faulty/early_release.yaml").lines().position(|line| line.contains("16A: DR")).unwrap()
-            + 1;
-    for result in results.as_array().unwrap() {
-        let place = &result["locations"][0]["physicalLocation"];
-        assert_eq!(place["artifactLocation"]["uri"], "schemes/faulty/early_release.yaml");
-        assert_eq!(place["region"]["startLine"], line);
-        assert!(rules.contains(&result["ruleId"].as_str().unwrap()));
-    }
 }

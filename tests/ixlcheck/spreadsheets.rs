@@ -19,7 +19,7 @@ fn reads_as_the_double_junction(folder: &Folder) -> Run {
     printed
 }
 
-fn cells(csv: &str) -> Vec<Vec<String>> {
+pub fn cells(csv: &str) -> Vec<Vec<String>> {
     let reader = csv::ReaderBuilder::new().has_headers(false).from_reader(csv.as_bytes());
     reader.into_records().map(|row| row.unwrap().iter().map(String::from).collect()).collect()
 }
@@ -79,8 +79,9 @@ fn release_tables_may_be_rows() {
 fn other_headings_are_mapped_or_named_as_ignored() {
     let control = CONTROL.replace("Reverse,Clear", "Reverse,Frei,Remarks").replace("BZ\n", "BZ,checked\n");
     let mapping = ("control_table.csv", "{file: control_table.csv, columns: {clear: Frei}}");
-    reads_as_the_double_junction(&tables(&control, RELEASE, &[mapping])).tells("column `Remarks` is ignored");
-    tables(&control, RELEASE, &[]).run("s.yaml").exits(1).tells("column `Frei` is ignored");
+    reads_as_the_double_junction(&tables(&control, RELEASE, &[mapping]))
+        .tells("column `Remarks` is not read");
+    tables(&control, RELEASE, &[]).run("s.yaml").exits(1).prints("column `Frei` is not read");
 }
 
 #[test]

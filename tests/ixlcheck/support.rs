@@ -51,7 +51,7 @@ fn unwrapped(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-fn run_in(folder: &Path, line: &str, input: &[u8]) -> Run {
+pub fn run_in(folder: &Path, line: &str, input: &[u8]) -> Run {
     let mut command = assert_cmd::Command::new(PROGRAM);
     let output =
         command.current_dir(folder).args(line.split_whitespace()).write_stdin(input).output().unwrap();

@@ -12,20 +12,27 @@ macro_rules! rule {
 }
 
 mod ambiguous_path;
+mod doubtful_input;
 mod early_release;
 mod early_route_release;
 mod flank_on_route;
 mod half_coupled_pair;
+mod hidden_input;
 mod lock_never_released;
 mod missing_clear;
 mod missing_conflict;
 mod missing_point;
 mod one_sided_conflict;
+mod overlap_wrong_lie;
 mod release_off_route;
 mod route_into_entry;
+mod rules_never_turn;
 mod signal_without_route;
+mod struck_out;
+mod uncalled_process;
 mod unprotected_points;
 mod unreachable_track;
+mod unread_input;
 mod unsignalled_entry;
 mod unusable_route;
 mod unused_allow;
@@ -55,5 +62,12 @@ pub(crate) const RULES: &[super::Rule] = &[
     signal_without_route::RULE,
     unusable_route::RULE,
     unreachable_track::RULE,
+    overlap_wrong_lie::RULE,
+    rules_never_turn::RULE,
+    uncalled_process::RULE,
+    unread_input::RULE,
+    hidden_input::RULE,
+    struck_out::RULE,
+    doubtful_input::RULE,
     unused_allow::RULE,
 ];

@@ -13,9 +13,10 @@ rule! {
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (allowance, &used) in cx.scheme.allowances.iter().zip(&cx.allowances_used) {
-        if !used && allowance.rule.value != RULE.name {
-            let message = format!("this allowance matches no `{}` warning", allowance.rule.value);
-            out.push(Finding::new(allowance.rule.span, message).about(&allowance.rule.value));
+        // One from the command line may be meant for another scheme of the run.
+        if let Some(span) = allowance.span.filter(|_| !used && allowance.rule != RULE.name) {
+            let message = format!("this allowance matches no `{}` warning", allowance.rule);
+            out.push(Finding::new(span, message).about(&allowance.rule));
         }
     }
 }

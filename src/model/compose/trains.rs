@@ -9,8 +9,7 @@ use super::variables::Cell;
 use super::{Composer, Danger, Tags};
 use crate::engine::Limit;
 use crate::model::{Choice, Fact};
-use crate::rules::automaton::{DriverId, Input, Places};
-use crate::rules::syntax::Place;
+use crate::rules::automaton::{DriverId, Input};
 use crate::scheme::{Aspect, Event, GroupId, Layout, Lie, Passage, RouteId, Side, TrackId, Trigger};
 
 /// Tracks past a route's end on which an overrunning train keeps its tag.
@@ -68,25 +67,17 @@ impl Composer<'_> {
         fact
     }
 
-    fn places(&self, at: Passage) -> Places {
-        let layout = &self.scheme.layout;
-        let track = &layout.tracks[at.track];
-        Places::new(|place| match place {
-            Place::AtSignal => layout.signal_at(at.track, at.to).is_some(),
-            Place::AtBuffer => at.to.is_none(),
-            Place::OnEntry => track.is_entry(),
-            Place::OnTurnback => track.is_turnback(),
-            Place::OnPoints => !track.points.is_empty(),
-        })
-    }
-
     fn after(&self, driver: DriverId, input: Input, passage: Passage, tag: Option<RouteId>) -> Option<Cell> {
-        let driver = self.assumptions.rules.automaton().after(driver, input, self.places(passage))?;
+        let driver =
+            self.assumptions.rules.automaton().after(driver, input, self.scheme.layout.places(passage))?;
         Some(Cell { passage, driver: Some(driver), tag, next_tag: None })
     }
 
     fn add_arrival(&mut self, event: Event, passage: Passage, frontier: &mut Frontier) {
-        let Some(driver) = self.assumptions.rules.automaton().enter(self.places(passage)) else { return };
+        let Some(driver) = self.assumptions.rules.automaton().enter(self.scheme.layout.places(passage))
+        else {
+            return;
+        };
         let placed = self.fact(Cell { passage, driver: Some(driver), tag: None, next_tag: None }, frontier);
         let vars = &self.out.variables;
         let mut guard = vec![placed.var.is(0)];

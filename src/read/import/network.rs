@@ -1,6 +1,7 @@
 //! A railway as railML and RailJSON give it: lengths of rail joined at their ends, with things along them.
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use crate::read::draft::Name;
 use crate::scheme::Lie;
@@ -86,4 +87,46 @@ pub(super) struct Network {
     pub signal_slack: f64,
     /// Named detection sections, each with the detectors and terminals that bound it.
     pub sections: Vec<(Name, Vec<Name>)>,
+    /// Each detector that stands where another does, with that one, and whether their rails run opposite ways.
+    pub coincident: Vec<(Name, Name, bool)>,
+}
+
+/// Metres within which two things are at one place.
+pub(super) const SAME_PLACE: f64 = 0.01;
+
+impl Network {
+    /// Two systems of detection may meet at one place, each with a detector of its own. That is one joint.
+    pub fn merge_coincident_detectors(&mut self) {
+        let plain = self
+            .junctions
+            .iter()
+            .filter(|junction| junction.links.len() == 1)
+            .map(|junction| junction.links[0].ends);
+        let joined: FxHashMap<RailEnd, RailEnd> = plain.map(|[a, b]| (a.max(b), a.min(b))).collect();
+        let end_at = |end: RailEnd| if end.far { self.rails[end.rail].length } else { 0.0 };
+        let place = |spot: &Spot| {
+            let ends = [false, true].map(|far| RailEnd { rail: spot.rail, far });
+            let across = ends.into_iter().find_map(|end| {
+                Some((end, *joined.get(&end)?)).filter(|_| (spot.at - end_at(end)).abs() < SAME_PLACE)
+            });
+            let (rail, at, turned) = across.map_or((spot.rail, spot.at, false), |(own, other)| {
+                (other.rail, end_at(other), own.far == other.far)
+            });
+            ((rail, (at / SAME_PLACE).round() as i64), turned)
+        };
+        let (mut first, mut merged) = (FxHashMap::default(), FxHashMap::default());
+        for spot in std::mem::take(&mut self.detectors) {
+            let (place, turned) = place(&spot);
+            let (kept, kept_turned) = *first.entry(place).or_insert((self.detectors.len(), turned));
+            let Some(kept) = self.detectors.get(kept) else {
+                self.detectors.push(spot);
+                continue;
+            };
+            merged.insert(spot.name.text.clone(), kept.name.text.clone());
+            self.coincident.push((spot.name, kept.name.clone(), turned != kept_turned));
+        }
+        for bound in self.sections.iter_mut().flat_map(|(_, bounds)| bounds) {
+            merged.get(&bound.text).inspect(|kept| bound.text.clone_from(kept));
+        }
+    }
 }

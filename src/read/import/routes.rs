@@ -10,7 +10,9 @@ use crate::derive::add_conflicts;
 use crate::lint::intended_path;
 use crate::read::draft::{LockDraft, Name, ReleaseDraft, RouteDraft, TriggerDraft};
 use crate::read::validate::validate;
-use crate::scheme::{Destination, End, Lie, Passage, Path, PointId, Scheme, SignalId, TrackId, Trigger};
+use crate::scheme::{
+    Column, Destination, End, Lie, Passage, Path, PointId, Scheme, SignalId, TrackId, Trigger,
+};
 use crate::source::{Problems, Span, count, quoted};
 
 /// How far a route's switch positions may disagree with a path before the path is not the route's.
@@ -113,6 +115,16 @@ impl Rows {
                 ),
             );
         }
+        let tracks = best.iter().flat_map(Path::tracks).map(|track| self.scheme.name(track));
+        for (track, buffer) in tracks.filter_map(|track| Some((track, self.plan.blocked.get(track)?))) {
+            let (route, buffer_stop) = (quoted(&route.text), quoted(&buffer.text));
+            problems.error(
+                buffer.span,
+                format!(
+                    "route {route} runs over {track}, in the middle of which {buffer_stop} ends the line"
+                ),
+            );
+        }
         best
     }
 
@@ -130,13 +142,12 @@ impl Rows {
             .skip(1)
             .rev()
             .filter_map(|passage| layout.signal_at(passage.track, passage.to));
-        RouteDraft {
-            signal: Some(self.named(signal, name.span)),
-            via: passed.map(|via| self.named(via, name.span)).collect(),
-            clear: path.occupied().map(|track| self.named(track, name.span)).collect(),
-            to: Some(self.named(path.end.destination(), name.span)),
-            ..RouteDraft::new(name.clone())
-        }
+        let mut row = RouteDraft::new(name.clone());
+        row.names[Column::Signal].push(self.named(signal, name.span));
+        row.names[Column::Via].extend(passed.map(|via| self.named(via, name.span)));
+        row.names[Column::Clear].extend(path.occupied().map(|track| self.named(track, name.span)));
+        row.names[Column::To].push(self.named(path.end.destination(), name.span));
+        row
     }
 
     /// The train has left the track at an index of the path, or as much of the path as it ever leaves.
@@ -207,7 +218,8 @@ impl Rows {
                 count(added, "route")
             ));
         }
-        let virtual_signals: Vec<_> = entrances.iter().filter_map(|(name, _)| self.signal(name)).collect();
+        let virtual_signals: rustc_hash::FxHashSet<_> =
+            entrances.iter().filter_map(|(name, _)| self.signal(name)).collect();
         let mut scheme = validate(self.plan.draft, problems);
         (problems.errors() == 0).then_some(())?;
         let paths = scheme.routes.iter().map(|route| intended_path(&scheme.layout, route)).collect();
@@ -215,15 +227,13 @@ impl Rows {
             !conflicts_given || virtual_signals.contains(&route.signal)
         });
         if !conflicts_given {
-            problems.note(format!(
-                "derived, and so not being checked: the conflicts ({}), which the file does not list",
-                count(pairs, "pair")
-            ));
+            problems.derive(
+                "conflicts",
+                format!("the conflicts ({}), which the file does not list", count(pairs, "pair")),
+            );
         } else if pairs > 0 {
-            problems.note(format!(
-                "derived, and so not being checked: the conflicts of routes from virtual signals ({})",
-                count(pairs, "pair")
-            ));
+            let how = format!("the conflicts of routes from virtual signals ({})", count(pairs, "pair"));
+            problems.derive("conflicts of virtual signals", how);
         }
         Some(scheme)
     }

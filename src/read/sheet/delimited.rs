@@ -1,6 +1,6 @@
 //! CSV and TSV.
 
-use super::grid::{Sheet, Tally};
+use super::contents::{Content, Font, Sheet, Tally};
 use crate::read::limits::SEPARATOR_MARKS;
 use crate::source::count;
 
@@ -55,7 +55,7 @@ fn records(text: &str, separator: u8) -> Result<(Sheet, Option<u32>), String> {
         // The reader passes over empty lines, but they are rows to a spreadsheet.
         row += raw.bytes().take_while(|&byte| byte == b'\n').count() as u32;
         for (column, cell) in (0..).zip(&record) {
-            sheet.put(row, column, cell, &mut tally)?;
+            sheet.put(row, column, &Content::new(cell, Font::default()), &mut tally)?;
         }
         row += 1;
         let spans_lines = record.iter().next_back().is_some_and(|cell| cell.contains('\n'));

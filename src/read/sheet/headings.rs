@@ -1,7 +1,12 @@
-//! What a column's heading means.
+//! What a column's heading means. It means nothing unless every word of it is known.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
 
 use super::TableFile;
 use crate::read::draft::Name;
+use crate::scheme::{COLUMNS, Column};
 use crate::source::Problems;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,17 +18,10 @@ pub(super) enum Table {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Field {
     Route,
-    Signal,
-    Via,
-    To,
-    Normal,
-    Reverse,
+    Column(Column),
     /// Points that carry their own lie.
     Points,
     Flank,
-    Clear,
-    Conflicts,
-    Release,
     Point,
     Trigger,
     /// A trigger that means `cleared` unless it says otherwise.
@@ -34,46 +32,69 @@ pub(super) enum Field {
 
 type Synonyms = &'static [(Field, &'static str, &'static [&'static str])];
 
-const ROUTE: &[&str] = &["route", "name", "id", "locking route"];
+const ROUTE: &[&str] = &["route", "name", "id"];
 
-/// Each field, its word in `columns`, and its headings as [`gist`] leaves them.
+/// What a control table has beside the scheme's own columns: each field, its word in `columns`, and its headings.
 #[rustfmt::skip]
 const CONTROL: Synonyms = &[
     (Field::Route, "route", ROUTE),
-    (Field::Signal, "signal", &[
-        "signal", "sig", "entry signal", "entrance signal", "start signal", "from signal", "source signal",
-        "from", "entry", "entrance", "start", "source",
+    (Field::Points, "points", &["point", "point normal reverse", "overlap point", "route point"]),
+    (Field::Flank, "flank", &["flank", "flank point", "flank protection", "flank protection point"]),
+    (Field::Cleared, "cleared", &[
+        "release clear", "route release clear", "release track clear", "route release track clear",
     ]),
-    (Field::Via, "via", &["via", "via signal", "intermediate signal"]),
-    (Field::To, "to", &["to", "exit", "exit signal", "end", "end signal", "to signal", "destination", "destination signal"]),
-    (Field::Normal, "normal", &["normal", "n", "point normal", "normal point", "point n"]),
-    (Field::Reverse, "reverse", &["reverse", "r", "point reverse", "reverse point", "point r"]),
-    (Field::Points, "points", &["point", "point position", "point setting", "point lie", "point n r", "overlap point"]),
-    (Field::Flank, "flank", &["flank", "flank point", "flank protection"]),
-    (Field::Clear, "clear", &[
-        "clear", "track", "track clear", "clear track", "track free", "track unoccupied", "track vacant",
-        "unoccupied", "overlap", "overlap track", "overlap clear", "overlap track clear",
-    ]),
-    (Field::Conflicts, "conflicts", &[
-        "conflict", "conflicting", "conflicting route", "conflict with", "route conflict", "opposing",
-        "opposing route", "incompatible route", "route normal",
-    ]),
-    (Field::Release, "release", &["release", "route release", "release trigger", "release by", "release on", "release track"]),
 ];
 
 #[rustfmt::skip]
 const RELEASE: Synonyms = &[
-    (Field::Point, "point", &["point"]),
-    (Field::Route, "route", ROUTE),
+    (Field::Point, "point", &["point", "point locked"]),
+    (Field::Route, "route", &["route", "name", "id", "locking route", "locked route"]),
     (Field::Trigger, "trigger", &[
-        "trigger", "release", "release trigger", "release by", "release on", "release at", "release when",
-        "release track", "release condition", "when", "track", "occupied", "track occupied", "when occupied",
-        "occupied track",
+        "trigger", "release", "when", "track", "release track", "occupied", "track occupied", "release occupied",
+        "release track occupied",
     ]),
-    (Field::Cleared, "cleared", &["cleared", "track cleared", "when cleared", "cleared track"]),
+    (Field::Cleared, "cleared", &["clear", "track clear", "release clear", "release track clear"]),
 ];
 
-fn words(heading: &str) -> Vec<String> {
+/// Words that add nothing to the others.
+const FILLER: [&str; 34] = [
+    "no",
+    "nos",
+    "nr",
+    "number",
+    "numbers",
+    "name",
+    "id",
+    "ref",
+    "required",
+    "requires",
+    "require",
+    "requirements",
+    "must",
+    "be",
+    "and",
+    "s",
+    "circuit",
+    "circuits",
+    "the",
+    "of",
+    "is",
+    "are",
+    "in",
+    "with",
+    "position",
+    "positions",
+    "lie",
+    "conditions",
+    "condition",
+    "by",
+    "on",
+    "at",
+    "when",
+    "trigger",
+];
+
+pub(super) fn words(heading: &str) -> Vec<String> {
     let mut spaced = String::new();
     for c in heading.chars().take(200) {
         if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
@@ -81,37 +102,131 @@ fn words(heading: &str) -> Vec<String> {
         }
         spaced.push(c);
     }
-    spaced
-        .to_lowercase()
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .map(String::from)
-        .collect()
+    // A sign such as `≠` is a word, and one that no heading has.
+    let is_punctuation = |c: char| c.is_whitespace() || ",;:.()[]/\\&+-–—_'\"’#*|".contains(c);
+    spaced.to_lowercase().split(is_punctuation).filter(|word| !word.is_empty()).map(String::from).collect()
 }
 
-/// A heading without its case, punctuation, plurals and filler: "Track circuits (required clear)" is "track clear".
-fn gist(heading: &str) -> String {
-    const FILLER: [&str; 17] = [
-        "no", "nr", "number", "name", "id", "ref", "required", "must", "be", "set", "locked", "proved",
-        "detected", "and", "s", "circuit", "circuits",
-    ];
-    let words = words(heading);
-    let mut kept: Vec<&str> = (words.iter().map(String::as_str).enumerate())
-        .filter(|&(index, word)| words.len() == 1 || !FILLER.contains(&word) && (word != "to" || index == 0))
-        .map(|(_, word)| match word {
-            "points" | "switch" | "switches" | "turnout" | "turnouts" => "point",
-            "tracks" | "section" | "sections" | "tc" | "tcs" | "tvd" => "track",
-            "released" | "releases" => "release",
-            "reversed" => "reverse",
-            "routes" | "signals" | "conflicts" | "positions" | "settings" | "overlaps" => {
-                &word[..word.len() - 1]
-            }
-            word => word,
-        })
-        .collect();
-    kept.dedup();
-    kept.join(" ")
+fn plainest(word: &str) -> &str {
+    match word {
+        "points" | "pts" | "switch" | "switches" | "turnout" | "turnouts" => "point",
+        "tracks" | "tc" | "tcs" | "tvd" | "section" | "sections" => "track",
+        "sig" => "signal",
+        "from" | "entrance" | "start" | "source" => "entry",
+        "end" | "destination" => "exit",
+        "n" => "normal",
+        "r" | "reversed" => "reverse",
+        "free" | "vacant" | "unoccupied" | "cleared" => "clear",
+        "released" | "releases" => "release",
+        "conflicts" | "conflicting" | "opposing" | "incompatible" => "conflict",
+        "setting" | "settings" => "set",
+        "proven" => "proved",
+        "routes" | "signals" | "overlaps" => &word[..word.len() - 1],
+        word => word,
+    }
 }
+
+/// A heading boiled down to the set of its words: "Track circuits (required clear)" is "clear track".
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Gist(Vec<String>);
+
+/// What a heading is about, where it says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Subject {
+    Points,
+    Tracks,
+    Signals,
+    Routes,
+}
+
+impl Gist {
+    pub fn of(heading: &str) -> Self {
+        let all = words(heading).join(" ").replace("not occupied", "clear");
+        let all: Vec<&str> = all.split(' ').filter(|word| !word.is_empty()).collect();
+        // "No" is a number after a word, and a denial before one.
+        let denies =
+            |index: usize| all[index] == "no" && all.get(index + 1).is_some_and(|next| *next != "of");
+        let kept =
+            (0..all.len()).filter(|&index| all.len() == 1 || denies(index) || !FILLER.contains(&all[index]));
+        let mut gist = Self(kept.map(|index| plainest(all[index]).to_owned()).collect());
+        if gist.remove("to") && !gist.has_any(&["point", "track", "normal", "reverse", "clear"]) {
+            gist.0.push("exit".into());
+        }
+        gist.0.sort();
+        gist.0.dedup();
+        gist
+    }
+
+    pub fn has(&self, word: &str) -> bool {
+        self.0.iter().any(|own| own == word)
+    }
+
+    pub fn has_any(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.has(word))
+    }
+
+    fn remove(&mut self, word: &str) -> bool {
+        self.0.extract_if(.., |own| own == word).count() > 0
+    }
+
+    pub fn subject(&self) -> Option<Subject> {
+        let subjects: [(_, &[&str]); 4] = [
+            (Subject::Tracks, &["track", "clear"]),
+            (Subject::Signals, &["signal"]),
+            (Subject::Routes, &["route", "conflict"]),
+            (Subject::Points, &["point", "normal", "reverse", "flank"]),
+        ];
+        let points = self.has("point").then_some(Subject::Points);
+        points.or_else(|| subjects.iter().find(|(_, words)| self.has_any(words)).map(|(subject, _)| *subject))
+    }
+
+    /// Whether it has a word that headings have, or one that changes a heading's meaning.
+    pub fn is_telling(&self) -> bool {
+        self.subject().is_some()
+            || self.has_any(&[
+                "set", "locked", "locking", "detected", "occupied", "release", "approach", "overlap",
+            ])
+    }
+
+    /// Without the verbs that leave a control table's column what it is. None if they make it another.
+    fn without_verbs(mut self) -> Option<Self> {
+        match self.subject() {
+            Some(Subject::Points) => {
+                let [set, locked, called, detected, proved] =
+                    ["set", "locked", "called", "detected", "proved"].map(|verb| self.remove(verb));
+                // A point that is only called, or only detected, is not held for the train.
+                if (called || detected || proved) && !set && !locked {
+                    return None;
+                }
+            }
+            Some(Subject::Tracks) if self.has("clear") => {
+                _ = ["proved", "detected"].map(|verb| self.remove(verb))
+            }
+            Some(Subject::Tracks) => _ = self.remove("proved"),
+            _ => {}
+        }
+        if self.has("release") && !self.has("clear") {
+            self.remove("occupied");
+        }
+        Some(self)
+    }
+}
+
+type Known = FxHashMap<Gist, Field>;
+
+fn fields(table: Table) -> impl Iterator<Item = (Field, &'static str, &'static [&'static str])> {
+    let columns = COLUMNS.iter().map(|about| (Field::Column(about.column), about.name, about.headings));
+    let own = if table == Table::Control { CONTROL } else { RELEASE };
+    own.iter().copied().chain(columns.filter(move |_| table == Table::Control))
+}
+
+static KNOWN: LazyLock<[Known; 2]> = LazyLock::new(|| {
+    [Table::Control, Table::Release].map(|table| {
+        fields(table)
+            .flat_map(|(field, _, headings)| headings.iter().map(move |text| (Gist::of(text), field)))
+            .collect()
+    })
+});
 
 /// Whether a column that is not understood holds something that the model cannot express.
 pub(super) fn is_timing(heading: &str) -> bool {
@@ -120,43 +235,48 @@ pub(super) fn is_timing(heading: &str) -> bool {
 }
 
 pub(super) struct Headings {
-    known: Synonyms,
+    pub table: Table,
     /// The scheme's own: a heading's words, its field, and where the scheme says so.
     given: Vec<(Vec<String>, Field, Name)>,
 }
 
 impl Headings {
     pub fn new(table: Table, file: &TableFile, problems: &mut Problems) -> Self {
-        let known = if table == Table::Control { CONTROL } else { RELEASE };
         let field =
-            |name: &Name| known.iter().find(|(_, word, _)| *word == name.text).map(|&(field, ..)| field);
+            |name: &Name| fields(table).find(|(_, word, _)| *word == name.text).map(|(field, ..)| field);
         let mut given: Vec<_> =
             file.ignore.iter().map(|name| (words(&name.text), Field::Ignored, name.clone())).collect();
         for (key, value) in &file.columns {
             match field(key).map(|field| (field, value)).or(field(value).map(|field| (field, key))) {
                 Some((field, heading)) => given.push((words(&heading.text), field, heading.clone())),
                 None => {
-                    problems.unknown(key.span, "column", &key.text, known.iter().map(|&(_, word, _)| word))
+                    problems.unknown(key.span, "column", &key.text, fields(table).map(|(_, word, _)| word))
                 }
             }
         }
-        Self { known, given }
+        Self { table, given }
+    }
+
+    /// What the scheme says of a heading.
+    pub fn given(&self, heading: &str) -> Option<Field> {
+        let own = if self.given.is_empty() { return None } else { words(heading) };
+        let same = |given: &[String], name: &Name| *given == own && (!own.is_empty() || name.text == heading);
+        self.given.iter().find(|(given, _, name)| same(given, name)).map(|&(_, field, _)| field)
     }
 
     pub fn field(&self, heading: &str) -> Option<Field> {
-        let own = words(heading);
-        if let Some(&(_, field, _)) = self.given.iter().find(|(given, ..)| *given == own) {
-            return Some(field);
-        }
-        let gist = gist(heading);
-        self.known.iter().find(|(.., headings)| headings.contains(&gist.as_str())).map(|&(field, ..)| field)
+        self.given(heading).or_else(|| {
+            let gist = Gist::of(heading);
+            let gist = if self.table == Table::Control { gist.without_verbs()? } else { gist };
+            KNOWN[self.table as usize].get(&gist).copied()
+        })
     }
 
     /// Reports each heading that the scheme maps and the sheet does not have.
-    pub fn check_given<'a>(&self, present: impl Iterator<Item = &'a str> + Clone, problems: &mut Problems) {
+    pub fn check_given(&self, present: &[String], problems: &mut Problems) {
         for (given, _, name) in self.given.iter().filter(|(_, field, _)| *field != Field::Ignored) {
-            if !present.clone().any(|heading| words(heading) == *given) {
-                problems.unknown(name.span, "heading", &name.text, present.clone());
+            if !present.iter().any(|heading| words(heading) == *given) {
+                problems.unknown(name.span, "heading", &name.text, present.iter().map(String::as_str));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod layout;
 mod names;
+mod shorthand;
 mod tables;
 mod ways;
 
@@ -9,7 +10,7 @@ use std::sync::Arc;
 
 use super::draft::Draft;
 use crate::scheme::{Allowance, PointId, RouteId, Scheme, SignalId, TrackId};
-use crate::source::{Problems, Severity, Spanned, printable};
+use crate::source::{Problems, printable};
 pub(super) use names::Names;
 
 struct Declared {
@@ -44,26 +45,22 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
         braking: draft.braking.map(Arc::new),
         sources: Arc::default(),
         notes: Vec::new(),
+        cautions: Vec::new(),
+        derived: Vec::new(),
+        file: None,
         table_span: draft.table_span,
     }
 }
 
 fn allowances(draft: &Draft, declared: &Declared, problems: &mut Problems) -> Vec<Allowance> {
-    let rules = crate::lint::RULES;
     let allowances = draft.allowances.iter().map(|allowance| {
         let name = &allowance.rule;
-        match rules.iter().find(|rule| rule.name == name.text) {
-            None => problems.unknown(name.span, "lint rule", &name.text, rules.iter().map(|rule| rule.name)),
-            Some(rule) if rule.severity == Severity::Error => {
-                problems.error(
-                    name.span,
-                    format!("`{}` is an error, and only warnings can be allowed", rule.name),
-                );
-            }
-            Some(_) => {}
+        if let Err(refusal) = crate::lint::check_allowable(&name.text, Some(name.span)) {
+            problems.add(refusal);
         }
         Allowance {
-            rule: Spanned { value: name.text.to_string(), span: name.span },
+            rule: name.text.to_string(),
+            span: Some(name.span),
             route: allowance.route.as_ref().and_then(|route| declared.routes.find(route, problems)),
             item: allowance.item.as_ref().map(|item| printable(&item.text).into_owned()),
             reason: printable(&allowance.reason.replace('\n', " ")).into_owned(),

@@ -3,10 +3,10 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use super::Declared;
 use super::names::kept;
+use super::{Declared, shorthand};
 use crate::read::draft::{Draft, Name, RouteDraft, TriggerDraft};
-use crate::scheme::{Destination, Layout, Lock, Route, RouteId, SignalId, Trigger};
+use crate::scheme::{Column, Destination, Layout, Lock, Route, RouteId, SignalId, TrackId, Trigger};
 use crate::source::{Diagnostic, Problems, Spanned, quoted};
 
 /// Words that make a cell say more than "all of these".
@@ -69,24 +69,57 @@ pub(super) fn build(
 }
 
 fn route(row: &RouteDraft, layout: &Layout, declared: &Declared, problems: &mut Problems) -> Route {
-    if row.signal.is_none() {
+    let signal = row.names[Column::Signal].first();
+    if signal.is_none() {
         problems.error(row.name.span, format!("route {} has no `signal`", quoted(&row.name.text)));
     }
-    let signal = row.signal.as_ref().and_then(|signal| declared.signals.find(signal, problems));
+    let signal = signal.and_then(|signal| declared.signals.find(signal, problems));
     let mut route = Route::new(kept(&row.name), row.name.span, signal.unwrap_or(SignalId::new(0)));
-    route.via = declared.signals.find_all(&row.via, problems);
+    add_locks(row, &mut route, layout, declared, problems);
+    route.via = declared.signals.find_all(&row.names[Column::Via], problems);
     route.via.retain(|&via| Some(via) != signal);
-    if expressible(&row.clear, |word| declared.tracks.knows(word), problems) {
-        route.clear = declared.tracks.find_all(&row.clear, problems);
+    let from = signal.map(|_| &route);
+    route.clear = tracks(row, Column::Clear, from, layout, declared, problems);
+    if signal.is_some() {
+        shorthand::check_signal_from_above(row, &route, layout, problems);
     }
-    if expressible(&row.conflicts, |word| declared.routes.knows(word), problems) {
-        route.conflicts = declared.routes.find_all(&row.conflicts, problems);
+    if expressible(&row.names[Column::Conflicts], |word| declared.routes.knows(word), problems) {
+        route.conflicts = declared.routes.find_all(&row.names[Column::Conflicts], problems);
     }
-    route.release = row.release.as_ref().and_then(|release| trigger(release, layout, declared, problems));
-    route.to = row.to.as_ref().and_then(|to| destination(to, declared, problems));
+    route.release =
+        row.triggers.first().and_then(|(_, release)| trigger(release, layout, declared, problems));
+    route.to = row.names[Column::To].first().and_then(|to| destination(to, declared, problems));
     route.cells = row.cells.clone();
+    route
+}
+
+fn tracks(
+    row: &RouteDraft,
+    column: Column,
+    route: Option<&Route>,
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) -> Vec<TrackId> {
+    if !expressible(&row.names[column], |word| declared.tracks.knows(word), problems) {
+        return Vec::new();
+    }
+    let Some(route) = route.filter(|_| !row.ranges.is_empty()) else {
+        return declared.tracks.find_all(&row.names[column], problems);
+    };
+    let names = shorthand::with_ranges(row, column, route, layout, declared, problems);
+    declared.tracks.find_all(&names, problems)
+}
+
+fn add_locks(
+    row: &RouteDraft,
+    route: &mut Route,
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) {
     if !expressible(row.locks.iter().map(|lock| &lock.point), |word| declared.points.knows(word), problems) {
-        return route;
+        return;
     }
     let (mut by_group, mut listed) = (FxHashMap::default(), rustc_hash::FxHashSet::default());
     for lock in &row.locks {
@@ -111,7 +144,6 @@ fn route(row: &RouteDraft, layout: &Layout, declared: &Declared, problems: &mut 
             route.locks.push(Lock { point, lie, flank, span: lock.point.span, release: None });
         }
     }
-    route
 }
 
 fn inexpressible(word: &str, span: crate::source::Span) -> Diagnostic {

@@ -14,10 +14,10 @@ use super::draft::{
 use super::sheet::{self, TableFile};
 use super::{Reader, cells};
 use crate::rules::Rules;
-use crate::scheme::{Column, Lie, Position};
+use crate::scheme::{COLUMNS, Column, Holds, Lie, Position};
 use crate::source::{SourceId, Span, quoted};
 
-const FORMAT: u64 = 1;
+const FORMAT: u8 = 1;
 
 pub(super) fn read(source: SourceId, folder: &Path, reader: &mut Reader) -> Option<Draft> {
     let root = parse(reader.sources.text(source), source, &mut reader.problems)?;
@@ -60,8 +60,8 @@ pub(super) fn read(source: SourceId, folder: &Path, reader: &mut Reader) -> Opti
 
     let (control_table, release_tables) =
         if reader.tables { (control_table, release_tables) } else { (None, None) };
-    let control_file = table_file(control_table, &mut shapes);
-    let release_file = table_file(release_tables, &mut shapes);
+    let control_file = table_files(control_table, &mut shapes);
+    let release_file = table_files(release_tables, &mut shapes);
     read_routes(control_table.filter(|_| control_file.is_none()), &mut draft, &mut shapes);
     read_releases(release_tables.filter(|_| release_file.is_none()), &mut draft, &mut shapes);
     let [trains, length, points, rules] = shapes.fields(assume, ["trains", "length", "points", "rules"]);
@@ -79,8 +79,8 @@ pub(super) fn read(source: SourceId, folder: &Path, reader: &mut Reader) -> Opti
 fn check_format(format: Option<&Node>, top: Span, shapes: &mut Shapes) -> Option<()> {
     let Some(format) = shapes.required_name(format, "format", top) else { return Some(()) };
     match format.text.trim().parse::<f64>() {
-        Ok(number) if number == FORMAT as f64 => {}
-        Ok(number) if number > FORMAT as f64 => {
+        Ok(number) if number == f64::from(FORMAT) => {}
+        Ok(number) if number > f64::from(FORMAT) => {
             let message = format!(
                 "this scheme is in format {}, which is newer than this ixlcheck reads (format {FORMAT}); upgrade ixlcheck",
                 quoted(&format.text)
@@ -163,21 +163,21 @@ fn read_signals(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
 
 fn read_routes(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
     for (name, row) in shapes.entries(node, "rows by route name, or the name of a spreadsheet") {
-        let [signal, via, normal, reverse, clear, conflicts, release, to] =
-            shapes.fields(row, ["signal", "via", "normal", "reverse", "clear", "conflicts", "release", "to"]);
         let mut route = RouteDraft::new(name.clone());
-        route.signal = shapes.name(signal);
-        route.via = shapes.names(via);
-        for (cell, lie) in [(normal, Lie::Normal), (reverse, Lie::Reverse)] {
-            route.locks.extend(shapes.names(cell).into_iter().map(|word| cells::lock(word, lie)));
-        }
-        route.clear = shapes.names(clear);
-        route.conflicts = shapes.names(conflicts);
-        route.release = shapes.name(release).map(|cell| cells::trigger(&cell));
-        route.to = shapes.name(to);
-        let columns = [Column::Normal, Column::Reverse, Column::Clear, Column::Conflicts, Column::Release];
-        for (column, cell) in columns.into_iter().zip([normal, reverse, clear, conflicts, release]) {
-            cell.inspect(|cell| route.cells.place(column, cell.span));
+        for (column, cell) in
+            Column::all().zip(shapes.fields(row, COLUMNS.each_ref().map(|about| about.name)))
+        {
+            let Some(cell) = cell.filter(|_| column.about().format <= FORMAT) else { continue };
+            route.place(column, cell.span);
+            let names =
+                if column.holds().is_list() { shapes.names(cell) } else { Vec::from_iter(shapes.name(cell)) };
+            match column.holds() {
+                Holds::Locks(lie) => route.locks.extend(names.into_iter().map(|word| cells::lock(word, lie))),
+                Holds::Trigger => {
+                    route.triggers.extend(names.iter().map(|cell| (column, cells::trigger(cell))))
+                }
+                _ => route.names[column] = names,
+            }
         }
         draft.routes.push(route);
     }
@@ -199,29 +199,40 @@ fn read_releases(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
     }
 }
 
-/// A route or point may be called `file`, but its value is then no text.
-fn table_file(node: Option<&Node>, shapes: &mut Shapes) -> Option<TableFile> {
+/// None for a table that is written in the scheme. A route or point may be called `file`, but its value is then no text.
+fn table_files(node: Option<&Node>, shapes: &mut Shapes) -> Option<Vec<TableFile>> {
     let node = node?;
     let names_file =
         |(key, value): &(Name, Node)| key.text == "file" && matches!(value.value, Value::Text { .. });
     match &node.value {
-        Value::Text { .. } => shapes.name(node).map(TableFile::named),
+        Value::Text { .. } => Some(Vec::from_iter(shapes.name(node).map(TableFile::named))),
+        Value::List(items) if !items.is_empty() => {
+            let mut files = Vec::new();
+            for item in items {
+                match table_files(Some(item), shapes) {
+                    Some(more) => files.extend(more),
+                    None => shapes.problems.error(item.span, "expected the name of a spreadsheet"),
+                }
+            }
+            Some(files)
+        }
         Value::Map(entries) if entries.iter().any(names_file) => {
             let [file, sheet, columns, ignore] = shapes.fields(node, ["file", "sheet", "columns", "ignore"]);
             let mut table = TableFile::named(shapes.required_name(file, "file", node.span)?);
-            table.sheet = shapes.name(sheet).or(table.sheet);
+            let columns = shapes.entries(columns, "headings by column, such as `{clear: Tracks}`");
             let mut one_or_more = |node: &Node| match &node.value {
                 Value::List(_) => shapes.names(node),
                 _ => shapes.name(node).into_iter().collect(),
             };
             table.ignore = ignore.map(&mut one_or_more).unwrap_or_default();
-            if let Some(Node { value: Value::Map(entries), .. }) = columns {
-                for (key, value) in entries {
-                    table.columns.extend(one_or_more(value).into_iter().map(|other| (key.clone(), other)));
-                }
+            for (key, value) in columns {
+                table.columns.extend(one_or_more(value).into_iter().map(|other| (key.clone(), other)));
             }
-            shapes.entries(columns, "headings by column, such as `{clear: Tracks}`");
-            Some(table)
+            let sheets = sheet.map(one_or_more).unwrap_or_default();
+            if sheets.is_empty() {
+                return Some(vec![table]);
+            }
+            Some(sheets.into_iter().map(|sheet| TableFile { sheet: Some(sheet), ..table.clone() }).collect())
         }
         _ => None,
     }

@@ -101,7 +101,7 @@ impl Report {
             [
                 severity,
                 finding.code.into(),
-                scheme.sources.locate(finding.span).to_string(),
+                self.lint.sources_of(finding).locate(finding.span).to_string(),
                 format!("{}{reason}", finding.message),
             ]
         });

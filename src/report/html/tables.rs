@@ -1,7 +1,7 @@
 //! The control and release tables as the page shows them, with the blamed cells marked.
 
 use crate::blame::faults::Fault;
-use crate::scheme::{Change, Column, PointId, RouteId, Scheme};
+use crate::scheme::{Change, PointId, RouteId, Scheme};
 
 pub(super) struct Cell {
     pub text: String,
@@ -9,27 +9,20 @@ pub(super) struct Cell {
 }
 
 pub(super) struct Tables {
-    pub control: Vec<[Cell; 9]>,
+    pub headings: Vec<String>,
+    pub control: Vec<Vec<Cell>>,
     /// Per point: each route that locks it, by index, with its release entry.
     pub release: Vec<(String, Vec<(usize, Cell)>)>,
-}
-
-/// Where a column is in [`Scheme::control_row`].
-fn position(column: Column) -> usize {
-    match column {
-        Column::Normal => 4,
-        Column::Reverse => 5,
-        Column::Clear => 6,
-        Column::Conflicts => 7,
-        Column::Release => 8,
-    }
 }
 
 impl Tables {
     pub fn of(scheme: &Scheme, faults: &[Fault]) -> Self {
         let cell = |text| Cell { text, fixes: Vec::new() };
-        let mut control: Vec<_> =
-            scheme.routes.iter().map(|route| scheme.control_row(route).map(cell)).collect();
+        let mut control: Vec<Vec<_>> = scheme
+            .routes
+            .iter()
+            .map(|route| scheme.control_row(route).into_iter().map(cell).collect())
+            .collect();
         let mut release: Vec<_> =
             scheme.layout.points.iter().map(|point| (point.name.clone(), Vec::new())).collect();
         for (index, route) in scheme.routes.iter().enumerate() {
@@ -47,12 +40,12 @@ impl Tables {
                     Change::ReleasePoint(point, _) if let Some(at) = entry(point, edit.route) => {
                         &mut release[point.index()].1[at].1
                     }
-                    _ => &mut control[edit.route.index()][position(edit.column(&fault.scheme))],
+                    _ => &mut control[edit.route.index()][1 + edit.column(&fault.scheme) as usize],
                 };
                 blamed.fixes.push(best.proposal(&fault.scheme));
             }
         }
         release.retain(|(_, entries)| !entries.is_empty());
-        Self { control, release }
+        Self { headings: scheme.control_headings(), control, release }
     }
 }

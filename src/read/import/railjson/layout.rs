@@ -1,13 +1,17 @@
 //! Track sections, switches and what stands along them.
 
-use super::file::{File, Placed, Raw};
-use super::{Import, file};
+use super::Import;
+use super::object::{Object, Raw};
 use crate::read::draft::Name;
 use crate::read::import::network::{Junction, Rail, RailEnd, Spot, Terminal};
+use crate::read::import::note_left_out;
 use crate::read::limits::ELEMENTS;
 use crate::source::quoted;
 use compact_str::CompactString;
 use rustc_hash::FxHashMap;
+
+/// Those of OSRD, in each of which a signal that is not `distant` can stop a train.
+const SYSTEMS: [&str; 6] = ["BAL", "BAPR", "TVM", "TVM300", "TVM430", "ETCS_LEVEL2"];
 
 /// A switch type's positions: each one's name, and the pairs of ports that it joins.
 type Groups = Vec<(CompactString, Vec<[CompactString; 2]>)>;
@@ -33,9 +37,9 @@ fn built_in_types() -> FxHashMap<CompactString, Groups> {
     types.into_iter().map(|(name, groups)| (name.into(), groups.into_iter().map(group).collect())).collect()
 }
 
-impl Import<'_> {
-    fn distance(&mut self, raw: Raw, most: f64) -> f64 {
-        let name = self.name(raw);
+impl<'a> Import<'a> {
+    fn distance(&mut self, object: &mut Object<'a>, field: &str, most: f64) -> f64 {
+        let Some(name) = self.field(object, field) else { return 0.0 };
         name.text.parse().ok().filter(|metres| (0.0..=most).contains(metres)).unwrap_or_else(|| {
             let within = if most == f64::MAX {
                 String::new()
@@ -47,67 +51,138 @@ impl Import<'_> {
         })
     }
 
-    fn spot(&mut self, placed: &Placed) -> Option<Spot> {
-        let rail = self.rails.find(&self.name(placed.track), self.problems)?;
-        Some(Spot {
-            name: self.name(placed.id),
-            rail,
-            at: self.distance(placed.position, self.network.rails[rail].length),
-        })
+    fn spot(&mut self, placed: &mut Object<'a>, name: Name) -> Option<Spot> {
+        let track = self.field(placed, "track")?;
+        let rail = self.rails.find(&track, self.problems)?;
+        Some(Spot { name, rail, at: self.distance(placed, "position", self.network.rails[rail].length) })
     }
 
-    pub(super) fn layout(&mut self, file: &File) {
-        for section in file.track_sections.iter().flatten() {
-            let rail = Rail { name: self.name(section.id), length: self.distance(section.length, f64::MAX) };
-            self.rails.declare(&rail.name, Some(self.network.rails.next_idx()), self.problems);
-            if self.network.rails.len() > ELEMENTS {
-                return;
-            }
-            self.network.rails.push(rail);
+    pub(super) fn layout(&mut self, sections: Raw<'a>, file: &mut Object<'a>) -> Option<()> {
+        self.each(
+            Some(sections),
+            "track section",
+            &["slopes", "curves", "loading_gauge_limits"],
+            |this, section| {
+                let name = this.field(section, "id")?;
+                let errors = this.problems.errors();
+                let length = this.distance(section, "length", f64::MAX);
+                // What stands on a track of no known length is not reported too.
+                let length = if this.problems.errors() == errors { length } else { f64::MAX };
+                let fits = this.rails.declare(&name, Some(this.network.rails.next_idx()), this.problems);
+                fits.then(|| this.network.rails.push(Rail { name, length }))
+            },
+        );
+        if self.network.rails.len() == ELEMENTS {
+            return None;
         }
         let mut types = built_in_types();
-        for own in file.extended_switch_types.iter().flatten() {
-            let pairs = |connections: &[file::Connection]| {
-                connections.iter().map(|c| [(&c.src).into(), (&c.dst).into()]).collect()
-            };
-            types.insert(
-                self.name(own.id).text,
-                own.groups.0.iter().map(|(name, group)| (self.name(name).text, pairs(group))).collect(),
-            );
-        }
+        let own = file.take(&["extended_switch_types", "switch_types", "extended_track_node_types"]);
+        types.extend(self.each(own, "switch type", &["ports"], Self::switch_type));
         let mut taken = FxHashMap::default();
-        for switch in file.switches.iter().flatten() {
-            let index = self.switch(switch, &types, &mut taken).map(|()| self.positions.len() - 1);
-            self.switches.declare(&self.name(switch.id), index, self.problems);
-        }
-        for detector in file.detectors.iter().flatten() {
-            self.detectors.declare(&self.name(detector.id), Some(()), self.problems);
-            self.spot(detector).into_iter().for_each(|spot| self.network.detectors.push(spot));
-        }
-        let entries: rustc_hash::FxHashSet<_> =
-            file.routes.iter().flatten().map(|route| self.name(route.entry_point.id).text).collect();
-        for buffer in file.buffer_stops.iter().flatten() {
-            self.buffers.declare(&self.name(buffer.id), Some(()), self.problems);
-            let terminal = self.spot(buffer).map(|spot| Terminal {
-                starts_routes: entries.contains(&spot.name.text),
-                open: false,
-                spot,
+        self.each(
+            file.take(&["switches", "track_nodes"]),
+            "switch",
+            &["group_change_delay"],
+            |this, switch| {
+                let name = this.field(switch, "id")?;
+                let index =
+                    this.switch(switch, name.clone(), &types, &mut taken).map(|()| this.positions.len() - 1);
+                Some(this.switches.declare(&name, index, this.problems))
+            },
+        );
+        self.network.detectors =
+            self.each(file.take(&["detectors"]), "detector", &["applicable_directions"], |this, detector| {
+                let name = this.field(detector, "id")?;
+                this.detectors.declare(&name, Some(()), this.problems);
+                this.spot(detector, name)
             });
-            self.network.terminals.extend(terminal);
+        self.network.terminals = self.each(
+            file.take(&["buffer_stops"]),
+            "buffer stop",
+            &["applicable_directions"],
+            |this, buffer| {
+                let name = this.field(buffer, "id")?;
+                this.buffers.declare(&name, Some(()), this.problems);
+                Some(Terminal { spot: this.spot(buffer, name)?, open: false, starts_routes: false })
+            },
+        );
+        let signals = self.each(
+            file.take(&["signals"]),
+            "signal",
+            &["sight_distance", "linked_detector"],
+            |this, signal| {
+                let (name, forward) = (this.field(signal, "id")?, this.forward(signal, "direction"));
+                let stops = this.stops_trains(signal, &name);
+                Some(((this.spot(signal, name)?, forward?), stops))
+            },
+        );
+        let others = signals.iter().filter(|(_, stops)| !stops).map(|((spot, _), _)| &spot.name.text);
+        note_left_out("as they stop no train", others, self.problems);
+        self.network.signals =
+            signals.into_iter().filter_map(|(signal, stops)| stops.then_some(signal)).collect();
+        Some(())
+    }
+
+    /// A signal is only a post: what it can show is up to its logical signals.
+    fn stops_trains(&mut self, signal: &mut Object<'a>, name: &Name) -> bool {
+        // Files from before logical signals have no such field.
+        let Some(list) = signal.take(&["logical_signals"]) else { return true };
+        let aspects = ["next_signaling_systems", "default_parameters", "conditional_parameters"];
+        let stopping = self.each(Some(list), "logical signal", &aspects, |this, logical| {
+            let system = this.field(logical, "signaling_system")?;
+            if !SYSTEMS.contains(&system.text.as_str()) {
+                let message = format!(
+                    "the signalling system {} is not known; its signals are taken to stop trains",
+                    quoted(&system.text)
+                );
+                this.problems.unread(&system.text, system.span, message);
+            }
+            let Some(settings) = logical.take(&["settings"]) else { return Some(true) };
+            // A block signal, whose `Nf` is false, stops a train as well.
+            this.object(settings, "signal's settings", &["Nf", "is_430"], |this, settings| {
+                let Some(distant) = settings.take(&["distant"]).map(|distant| this.name(distant)) else {
+                    return Some(true);
+                };
+                let distant = distant
+                    .text
+                    .to_lowercase()
+                    .parse::<bool>()
+                    .map_err(|_| this.problems.error(distant.span, "expected `true` or `false`"));
+                Some(distant == Ok(false))
+            })
+        });
+        if stopping.is_empty() {
+            let message = format!(
+                "signal {} has no logical signal, so it shows nothing and is left out",
+                quoted(&name.text)
+            );
+            self.problems.unread(&name.text, name.span, message);
         }
-        for signal in file.signals.iter().flatten() {
-            let forward = self.forward(signal.direction.unwrap_or(signal.id));
-            self.spot(signal).zip(forward).into_iter().for_each(|signal| self.network.signals.push(signal));
-        }
+        stopping.contains(&true)
+    }
+
+    fn switch_type(&mut self, own: &mut Object<'a>) -> Option<(CompactString, Groups)> {
+        let (name, groups) = (self.field(own, "id"), self.required(own, &["groups"]));
+        let groups =
+            self.entries(groups, "the groups of this switch type")?.into_iter().map(|(name, group)| {
+                let pair = |this: &mut Self, pair: &mut Object<'a>| {
+                    Some([this.field(pair, "src")?.text, this.field(pair, "dst")?.text])
+                };
+                (name.text, self.each(Some(group), "connection", &[], pair))
+            });
+        Some((name?.text, groups.collect()))
     }
 
     fn switch(
         &mut self,
-        switch: &file::Switch,
+        switch: &mut Object<'a>,
+        name: Name,
         types: &FxHashMap<CompactString, Groups>,
         taken: &mut FxHashMap<RailEnd, Name>,
     ) -> Option<()> {
-        let (name, kind) = (self.name(switch.id), self.name(switch.switch_type));
+        let (kind, listed) =
+            (self.required(switch, &["switch_type", "track_node_type"]), self.required(switch, &["ports"]));
+        let kind = self.name(kind?);
         let Some(groups) = types.get(&kind.text).or(types.get(kind.text.to_lowercase().as_str())) else {
             self.problems.unknown(
                 kind.span,
@@ -118,12 +193,11 @@ impl Import<'_> {
             return None;
         };
         let mut ports = FxHashMap::default();
-        for (key, port) in &switch.ports.0 {
-            let (key, track) = (self.name(key), self.name(port.track));
-            let end = RailEnd {
-                rail: self.rails.find(&track, self.problems)?,
-                far: self.either(port.endpoint, ["BEGIN", "END"])?,
-            };
+        for (key, port) in self.entries(Some(listed?), "the ports of this switch")? {
+            let (track, far) = self.object(port, "port", &[], |this, port| {
+                this.field(port, "track").zip(this.either(port, "endpoint", ["BEGIN", "END"]))
+            })?;
+            let end = RailEnd { rail: self.rails.find(&track, self.problems)?, far };
             if let Some(other) = taken.insert(end, name.clone()) {
                 self.problems.error(
                     track.span,

@@ -1,7 +1,7 @@
 //! OSRD RailJSON. It holds switch positions and release detectors, but no clear lists and no conflicts.
 
-mod file;
 mod layout;
+mod object;
 mod routes;
 
 use compact_str::CompactString;
@@ -12,9 +12,13 @@ use super::{note_left_out, note_read, zones};
 use crate::read::draft::Name;
 use crate::read::limits::SEPARATOR_MARKS;
 use crate::read::validate::Names;
-use crate::scheme::{Lie, Scheme};
+use crate::scheme::{Lie, Points, Scheme};
 use crate::source::{Problems, SourceId, Span, count, quoted};
-use file::{Entries, File, Raw};
+use object::{Object, Raw};
+
+/// Parts of the file that have no bearing on where trains may go.
+const HARMLESS: [&str; 5] =
+    ["operational_points", "speed_sections", "electrifications", "catenaries", "neutral_sections"];
 
 type Lies = Vec<(Name, Lie)>;
 
@@ -40,19 +44,11 @@ pub(in crate::read) fn read(text: &str, source: SourceId, problems: &mut Problem
         );
         return None;
     }
-    let parsed = serde_json::from_str::<File>(text).map_err(|error| {
+    let parsed = serde_json::from_str::<Raw>(text).map_err(|error| {
         let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let at = (line + error.column().saturating_sub(1)).min(text.len());
-        problems.error(Span::new(source, at..at + 1), format!("this is not valid RailJSON: {error}"));
+        problems.error(Span::new(source, at..at + 1), format!("this is not well-formed JSON: {error}"));
     });
-    let file = parsed.ok()?;
-    if file.track_sections.iter().flatten().next().is_none() {
-        problems.error(
-            top,
-            "this JSON has no `track_sections`, so it is not a RailJSON infrastructure, and it is no scheme",
-        );
-        return None;
-    }
     let mut import = Import {
         text,
         source,
@@ -64,82 +60,60 @@ pub(in crate::read) fn read(text: &str, source: SourceId, problems: &mut Problem
         detectors: Names::new("detector"),
         buffers: Names::new("buffer stop"),
     };
-    import.layout(&file);
-    import.describe(&file);
-    (import.problems.errors() == 0).then_some(())?;
+    let (routes, layout_is_sound) =
+        import.object(parsed.ok()?, "infrastructure", &HARMLESS, |import, file| import.file(file, top))?;
+    if !layout_is_sound {
+        return None;
+    }
+    import.network.merge_coincident_detectors();
     let mut rows = Rows::new(zones::plan(&import.network, top, import.problems)?, import.problems)?;
-    for route in file.routes.iter().flatten() {
+    // OSRD has no keys, and sets the switches of a zone only while no train has it.
+    (rows.plan.draft.assume.points, rows.plan.draft.track_locking) = (Some(Points::Routed), true);
+    for route in &routes {
         let errors = import.problems.errors();
-        if import.route(route, &mut rows).is_none() && import.problems.errors() == errors {
-            let name = import.name(route.id);
-            import
-                .problems
-                .error(name.span, format!("route {} lies on no detected track", quoted(&name.text)));
+        if import.add_row(route, &mut rows).is_none() && import.problems.errors() == errors {
+            import.problems.error(
+                route.name.span,
+                format!("route {} lies on no detected track", quoted(&route.name.text)),
+            );
         }
     }
     if !rows.plan.draft.routes.is_empty() {
-        import
-            .problems
-            .note("derived, and so not being checked: every clear list, which is the zones along the route");
+        import.problems.derive("clear", "every clear list, which is the zones along the route");
     }
     rows.finish(false, import.problems)
 }
 
-impl Import<'_> {
-    fn name(&self, raw: Raw) -> Name {
-        let start = raw.get().as_ptr() as usize - self.text.as_ptr() as usize;
-        let text: String = serde_json::from_str(raw.get()).unwrap_or_else(|_| raw.get().to_owned());
-        Name::new(text.trim(), Span::new(self.source, start..start + raw.get().len()))
-    }
-
-    /// Whether it is the second of two words.
-    fn either(&mut self, raw: Raw, words: [&str; 2]) -> Option<bool> {
-        let name = self.name(raw);
-        let found = words.iter().position(|word| word.eq_ignore_ascii_case(&name.text));
-        if found.is_none() {
-            self.problems.error(
-                name.span,
-                format!("expected `{}` or `{}`, not {}", words[0], words[1], quoted(&name.text)),
-            );
-        }
-        found.map(|index| index == 1)
-    }
-
-    fn forward(&mut self, raw: Raw) -> Option<bool> {
-        self.either(raw, ["STOP_TO_START", "START_TO_STOP"])
-    }
-
-    fn describe(&mut self, file: &File) {
-        let (network, version) =
-            (&self.network, file.version.map(|version| self.name(version).text).unwrap_or_default());
+impl<'a> Import<'a> {
+    /// The routes, and whether the layout was read without an error.
+    fn file(&mut self, file: &mut Object<'a>, top: Span) -> Option<(Vec<routes::Route>, bool)> {
+        let Some(sections) = file.take(&["track_sections"]).filter(|list| list.get().contains('{')) else {
+            self.problems.error(top, "this JSON has no `track_sections`, so it is not a RailJSON infrastructure, and it is no scheme");
+            return None;
+        };
+        self.layout(sections, file)?;
+        let layout_is_sound = self.problems.errors() == 0;
+        let routes = self.each(file.take(&["routes"]), "route", &[], Self::route);
+        let entries: rustc_hash::FxHashSet<_> =
+            routes.iter().filter(|route| route.entry.1).map(|route| &route.entry.0.text).collect();
+        self.network
+            .terminals
+            .iter_mut()
+            .for_each(|end| end.starts_routes = entries.contains(&end.spot.name.text));
+        let version = file.take(&["version"]).map(|version| self.name(version).text).unwrap_or_default();
         let counts = [
-            (network.rails.len(), "track section"),
-            (network.junctions.len(), "switch"),
-            (network.detectors.len(), "detector"),
-            (network.signals.len(), "signal"),
-            (file.routes.as_ref().map_or(0, Vec::len), "route"),
+            (self.network.rails.len(), "track section"),
+            (self.network.junctions.len(), "switch"),
+            (self.network.detectors.len(), "detector"),
+            (self.network.signals.len(), "signal"),
+            (routes.len(), "route"),
         ];
         note_read(format!("RailJSON {version}").trim(), &counts, self.problems);
-        let read = [
-            "version",
-            "track_sections",
-            "switches",
-            "extended_switch_types",
-            "detectors",
-            "buffer_stops",
-            "signals",
-            "routes",
-        ];
-        let keys =
-            serde_json::from_str::<Entries<Raw>>(self.text).map(|entries| entries.0).unwrap_or_default();
-        let filled = keys
-            .iter()
-            .filter(|(_, value)| value.get().contains(|c: char| c.is_alphanumeric()))
-            .map(|(key, _)| self.name(key).text);
-        let unread: Vec<_> =
-            filled.filter(|key| !read.contains(&key.as_str()) && !key.contains("track_node")).collect();
-        let always =
-            ["geometry", "gradients", "signalling systems", "switch delays"].map(CompactString::from);
-        note_left_out("as the model has no use for them", unread.into_iter().chain(always), self.problems);
+        note_left_out(
+            "as the model has no use for them",
+            ["geometry", "speeds", "electrification", "aspects", "delays"],
+            self.problems,
+        );
+        Some((routes, layout_is_sound))
     }
 }

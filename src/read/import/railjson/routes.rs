@@ -1,16 +1,30 @@
 //! Routes, with their switch positions and release detectors.
 
-use super::{Import, Lies, file};
+use super::object::Object;
+use super::{Import, Lies};
 use crate::read::draft::Name;
 use crate::read::import::routes::Rows;
 use crate::scheme::Destination;
 use crate::source::{Diagnostic, list, quoted};
 
-impl Import<'_> {
-    fn lies(&mut self, route: &file::Route) -> Option<Lies> {
+/// A name, and whether it is a buffer stop's and not a detector's.
+type Waypoint = (Name, bool);
+
+pub(super) struct Route {
+    pub name: Name,
+    pub entry: Waypoint,
+    exit: Waypoint,
+    forward: bool,
+    lies: Lies,
+    releases: Vec<Name>,
+}
+
+impl<'a> Import<'a> {
+    fn lies(&mut self, route: &mut Object<'a>) -> Option<Lies> {
         let (errors, mut lies) = (self.problems.errors(), Vec::new());
-        for (switch, position) in route.switches_directions.iter().flat_map(|entries| &entries.0) {
-            let (switch, position) = (self.name(switch), self.name(position));
+        let listed = route.take(&["switches_directions", "track_nodes_directions"]);
+        for (switch, position) in self.entries(listed, "the positions of this route's switches")? {
+            let position = self.name(position);
             let Some(positions) =
                 self.switches.find(&switch, self.problems).map(|index| &self.positions[index])
             else {
@@ -34,40 +48,50 @@ impl Import<'_> {
         (self.problems.errors() == errors).then_some(lies)
     }
 
-    /// The waypoint's name, and whether it is a buffer stop.
-    fn waypoint(&mut self, waypoint: &file::Waypoint) -> Option<(Name, bool)> {
-        let (name, is_buffer) =
-            (self.name(waypoint.id), self.either(waypoint.kind, ["Detector", "BufferStop"])?);
-        (if is_buffer { &self.buffers } else { &self.detectors })
-            .find(&name, self.problems)
-            .map(|()| (name, is_buffer))
+    fn waypoint(&mut self, route: &mut Object<'a>, field: &str) -> Option<Waypoint> {
+        let waypoint = self.required(route, &[field])?;
+        self.object(waypoint, "waypoint", &[], |this, waypoint| {
+            let (name, is_buffer) =
+                this.field(waypoint, "id").zip(this.either(waypoint, "type", ["Detector", "BufferStop"]))?;
+            (if is_buffer { &this.buffers } else { &this.detectors })
+                .find(&name, this.problems)
+                .map(|()| (name, is_buffer))
+        })
     }
 
-    pub(super) fn route(&mut self, route: &file::Route, rows: &mut Rows) -> Option<()> {
-        let (name, layout) = (self.name(route.id), std::sync::Arc::clone(&rows.scheme.layout));
-        let (entry, exit) = (self.waypoint(&route.entry_point), self.waypoint(&route.exit_point));
-        let (forward, lies) = (self.forward(route.entry_point_direction), self.lies(route));
-        let mut releases: Vec<Name> =
-            route.release_detectors.iter().flatten().map(|raw| self.name(raw)).collect();
+    pub(super) fn route(&mut self, route: &mut Object<'a>) -> Option<Route> {
+        let (name, entry, exit) = (
+            self.field(route, "id"),
+            self.waypoint(route, "entry_point"),
+            self.waypoint(route, "exit_point"),
+        );
+        let (forward, lies) = (self.forward(route, "entry_point_direction"), self.lies(route));
+        let releases = self.list(route.take(&["release_detectors"]), "release detector");
+        let mut releases: Vec<Name> = releases.into_iter().map(|raw| self.name(raw)).collect();
         releases.retain(|detector| self.detectors.find(detector, self.problems).is_some());
-        let ((entry, from_buffer), (exit, to_buffer), forward, lies) = (entry?, exit?, forward?, lies?);
+        Some(Route { name: name?, entry: entry?, exit: exit?, forward: forward?, lies: lies?, releases })
+    }
 
+    pub(super) fn add_row(&mut self, route: &Route, rows: &mut Rows) -> Option<()> {
+        let Route { name, entry: (entry, from_buffer), exit: (exit, to_buffer), forward, lies, releases } =
+            route;
+        let layout = std::sync::Arc::clone(&rows.scheme.layout);
         let signal_at = |(before, after)| layout.signal_at(before, Some(after));
-        let signal = if from_buffer {
-            rows.signal(&entry)
+        let signal = if *from_buffer {
+            rows.signal(entry)
         } else {
-            signal_at(rows.joints(&entry)?[usize::from(forward)])
+            signal_at(rows.joints(entry)?[usize::from(*forward)])
         };
         let goals: Vec<_> = match to_buffer {
-            true => rows.end(&exit).into_iter().collect(),
-            false => rows.joints(&exit)?.into_iter().filter_map(signal_at).map(Destination::Signal).collect(),
+            true => rows.end(exit).into_iter().collect(),
+            false => rows.joints(exit)?.into_iter().filter_map(signal_at).map(Destination::Signal).collect(),
         };
-        Rows::require_signals(&name, [(signal.is_some(), &entry), (!goals.is_empty(), &exit)], self.problems);
+        Rows::require_signals(name, [(signal.is_some(), entry), (!goals.is_empty(), exit)], self.problems);
         let signal = signal.filter(|_| !goals.is_empty())?;
-        let path = rows.path(&name, signal, &goals, &lies, self.problems)?;
+        let path = rows.path(name, signal, &goals, lies, self.problems)?;
 
         let mut passed = Vec::new();
-        for detector in &releases {
+        for detector in releases {
             let joints = rows.joints(detector)?;
             let index = path.passages.iter().position(|at| {
                 joints.iter().any(|&(before, after)| (at.track, at.to) == (before, Some(after)))
@@ -82,8 +106,8 @@ impl Import<'_> {
                 self.problems.error(detector.span, message);
             }
         }
-        let mut row = rows.row(&name, signal, &path);
-        for (point, lie) in lies {
+        let mut row = rows.row(name, signal, &path);
+        for (point, lie) in lies.iter().cloned() {
             let index = rows
                 .point(&point)
                 .and_then(|point| path.position(layout.points[point].track))

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Reading, interlocking};
 use crate::read::draft::Name;
-use crate::read::import::network::{Network, Rail, RailId, Spot, Terminal};
+use crate::read::import::network::{Network, RailId, Terminal};
 use crate::read::import::note_left_out;
 use crate::read::validate::Names;
 use crate::read::xml::Element;
@@ -15,8 +15,22 @@ use crate::source::quoted;
 
 /// Metres.
 const SIGNAL_SLACK: f64 = 10.0;
-/// For a net element that has only intrinsic coordinates: long enough for the slack not to matter.
-const UNKNOWN_LENGTH: f64 = 1e6;
+/// The functions of a signal.
+const WARNINGS: [&str; 2] = ["distant", "repeater"];
+const STOPS: [&str; 12] = [
+    "main",
+    "entry",
+    "exit",
+    "home",
+    "intermediate",
+    "intermediateStop",
+    "block",
+    "blockInterface",
+    "junction",
+    "group",
+    "shunting",
+    "barrage",
+];
 
 #[derive(Clone, Copy)]
 pub(super) enum Switch {
@@ -33,6 +47,8 @@ pub(super) struct Infrastructure {
     pub derived_points: FxHashSet<CompactString>,
     /// From an interlocking signal or switch to the one in the infrastructure.
     aliases: FxHashMap<CompactString, CompactString>,
+    /// The net elements that each turnout's left and right branches lead onto.
+    pub branches: FxHashMap<CompactString, [RailId; 2]>,
 }
 
 impl Infrastructure {
@@ -45,6 +61,7 @@ pub(super) struct Builder<'r, 'a, 'p> {
     pub reading: &'r mut Reading<'a, 'p>,
     /// Elements of coarser levels are known, but have no id.
     pub rails: Names<RailId>,
+    pub elements: index_vec::IndexVec<RailId, Node<'a, 'a>>,
     pub out: Infrastructure,
 }
 
@@ -59,71 +76,20 @@ pub(super) fn read(reading: &mut Reading) -> Infrastructure {
         switches: Names::new("switch"),
         derived_points: FxHashSet::default(),
         aliases,
+        branches: FxHashMap::default(),
     };
-    let mut builder = Builder { reading, rails: Names::new("net element"), out };
+    let mut builder =
+        Builder { reading, rails: Names::new("net element"), elements: Default::default(), out };
     builder.add_rails();
     builder.add_junctions();
+    builder.check_branches();
     builder.add_detection();
     builder.add_signals();
+    builder.out.network.merge_coincident_detectors();
     builder.out
 }
 
-fn number(node: Node, attribute: &str) -> Option<f64> {
-    node.value(attribute)?.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0)
-}
-
 impl<'a> Builder<'_, 'a, '_> {
-    fn add_rails(&mut self) {
-        let root = self.reading.root;
-        let levels = |micro: bool| {
-            root.all("level").filter(move |level| level.says("descriptionLevel", "micro") == micro)
-        };
-        let members = |micro| {
-            levels(micro)
-                .flat_map(|level| level.elements("networkResource"))
-                .filter_map(|member| member.value("ref"))
-        };
-        let (micro, coarse): (FxHashSet<_>, FxHashSet<_>) =
-            (members(true).collect(), members(false).collect());
-        let mut furthest = FxHashMap::<&str, f64>::default();
-        for (rail, at) in
-            root.all("spotLocation").filter_map(|spot| spot.value("netElementRef").zip(number(spot, "pos")))
-        {
-            furthest.entry(rail).and_modify(|most| *most = most.max(at)).or_insert(at);
-        }
-        for (node, name) in self.reading.identified("netElement") {
-            let id = name.text.as_str();
-            let is_group = node.all("elementPart").next().is_some()
-                || coarse.contains(id) && !micro.contains(id) && !micro.is_empty();
-            let length = number(node, "length").or(furthest.get(id).copied()).unwrap_or(UNKNOWN_LENGTH);
-            let rail = (!is_group).then(|| self.out.network.rails.push(Rail { name: name.clone(), length }));
-            self.rails.declare(&name, rail, self.reading.problems);
-        }
-    }
-
-    /// Where a thing stands on the finest level, with the location that says so.
-    fn spot(&mut self, node: Node<'a, 'a>, name: &Name) -> Option<(Spot, Node<'a, 'a>)> {
-        let errors = self.reading.problems.errors();
-        for location in node.elements("spotLocation") {
-            let element = self.reading.attribute(location, "netElementRef")?;
-            let Some(rail) = self.rails.find(&element, self.reading.problems) else { continue };
-            let length = self.out.network.rails[rail].length;
-            let at =
-                number(location, "pos").or(number(location, "intrinsicCoord").map(|share| share * length));
-            if let Some(at) = at.filter(|&at| at <= length + 1.0) {
-                return Some((Spot { name: name.clone(), rail, at }, location));
-            }
-        }
-        if self.reading.problems.errors() == errors {
-            let message = format!(
-                "{} needs a `spotLocation` with a `pos` or `intrinsicCoord` within its net element",
-                quoted(&name.text)
-            );
-            self.reading.problems.error(name.span, message);
-        }
-        None
-    }
-
     /// What the routes name as their entries, or as their exits.
     fn route_ends(&self, end: &'static str) -> FxHashSet<CompactString> {
         let ends = interlocking::routes(self.reading.root)
@@ -136,9 +102,13 @@ impl<'a> Builder<'_, 'a, '_> {
 
     fn add_detection(&mut self) {
         let (mut bounds, entries) = (Names::new("detector or buffer stop"), self.route_ends("routeEntry"));
-        let open_ends =
-            self.reading.identified("border").into_iter().filter(|(node, _)| node.says("isOpenEnd", "true"));
-        for (node, name) in open_ends.chain(self.reading.identified("bufferStop")).collect::<Vec<_>>() {
+        let (open_ends, inland): (Vec<_>, Vec<_>) = self
+            .reading
+            .identified("border")
+            .into_iter()
+            .partition(|(node, _)| self.reading.flag(*node, "isOpenEnd") == Some(true));
+        inland.iter().for_each(|(border, _)| self.reading.take_whole(*border));
+        for (node, name) in open_ends.into_iter().chain(self.reading.identified("bufferStop")) {
             bounds.declare(&name, Some(()), self.reading.problems);
             let (open, starts_routes) = (node.is("border"), entries.contains(&name.text));
             self.spot(node, &name).into_iter().for_each(|(spot, _)| {
@@ -163,6 +133,7 @@ impl<'a> Builder<'_, 'a, '_> {
             .collect();
         let (used, spare): (Vec<_>, Vec<_>) =
             detectors.into_iter().partition(|(_, name)| bounding.is_empty() || bounding.contains(&name.text));
+        spare.iter().for_each(|(node, _)| self.reading.take_whole(*node));
         for (node, name) in used {
             self.spot(node, &name).into_iter().for_each(|(spot, _)| self.out.network.detectors.push(spot));
         }
@@ -178,21 +149,45 @@ impl<'a> Builder<'_, 'a, '_> {
         let root = self.reading.root;
         let ends: FxHashSet<_> =
             self.route_ends("routeEntry").into_iter().chain(self.route_ends("routeExit")).collect();
-        let warns = |node: &Node| node.says("function", "distant") || node.says("function", "repeater");
-        let named = root.all("distantAspect").flat_map(|aspect| aspect.elements("refersToSignal"));
-        let distant =
-            named.chain(root.all("signalIL").filter(warns).flat_map(|signal| signal.elements("refersTo")));
-        let distant: FxHashSet<_> = distant
-            .filter_map(|node| self.reading.optional(node, "ref"))
-            .map(|name| self.out.real(&name).text)
-            .collect();
+        let aspects = root.all("distantAspect").flat_map(|aspect| aspect.elements("refersToSignal"));
+        let real = |node: Node| {
+            node.value("ref").map(|name| self.out.aliases.get(name).map_or(name, |real| real).into())
+        };
+        let warning: FxHashSet<CompactString> = aspects.filter_map(real).collect();
+        // Whether each signal of the interlocking can stop a train. One post may carry several.
+        let mut stopping = FxHashMap::<CompactString, bool>::default();
+        for signal in root.all("signalIL") {
+            let function = self.reading.one_of(signal, "function", &[&WARNINGS[..], &STOPS].concat());
+            let Some(real) = signal.elements("refersTo").find_map(real) else { continue };
+            *stopping.entry(real).or_default() |= function.is_none_or(|function| STOPS.contains(&function));
+        }
         let mut spare = Vec::new();
         for (node, name) in self.reading.identified("signalIS") {
-            let controlled = node.all("isTrainMovementSignal").next().is_some()
-                || self.out.aliases.values().any(|real| *real == name.text);
-            if !ends.contains(&name.text) && (!ends.is_empty() || !controlled || distant.contains(&name.text))
-            {
-                spare.push(name.text);
+            let kinds = node.elements("isTrainMovementSignal").inspect(|kind| self.reading.take(*kind));
+            let kinds: Vec<bool> =
+                kinds.map(|kind| !WARNINGS.iter().any(|warning| kind.says("type", warning))).collect();
+            let (of_post, of_interlocking) =
+                ((!kinds.is_empty()).then(|| kinds.contains(&true)), stopping.get(&name.text).copied());
+            let only_warns = of_post == Some(false) || of_interlocking == Some(false);
+            if only_warns && ends.contains(&name.text) {
+                let message = format!(
+                    "a route starts or ends at {}, a distant or repeater signal, which stops no train",
+                    quoted(&name.text)
+                );
+                self.reading.problems.error(name.span, message);
+            }
+            let stops = of_post.or(of_interlocking).is_some() && !only_warns && !warning.contains(&name.text);
+            if !(ends.contains(&name.text) || stops && ends.is_empty()) {
+                self.reading.take_whole(node);
+                if stops {
+                    let message = format!(
+                        "no route starts or ends at signal {}, so it is left out",
+                        quoted(&name.text)
+                    );
+                    self.reading.problems.unread(&name.text, name.span, message);
+                } else {
+                    spare.push(name.text);
+                }
                 continue;
             }
             let Some((spot, location)) = self.spot(node, &name) else { continue };
@@ -204,6 +199,6 @@ impl<'a> Builder<'_, 'a, '_> {
                 ),
             }
         }
-        note_left_out("as no route starts or ends at them", spare, self.reading.problems);
+        note_left_out("as they stop no train", spare, self.reading.problems);
     }
 }

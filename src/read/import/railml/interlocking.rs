@@ -5,14 +5,13 @@ use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::Reading;
-use super::infrastructure::{Infrastructure, Switch};
+use super::infrastructure::Infrastructure;
 use crate::read::draft::Name;
-use crate::read::import::note_left_out;
 use crate::read::import::routes::Rows;
 use crate::read::validate::Names;
 use crate::read::xml::Element;
-use crate::scheme::{Column, Destination, Lie, Path, SignalId, TrackId};
-use crate::source::{Diagnostic, Span, quoted};
+use crate::scheme::{Column, Destination, Lie, Path, Point, SignalId, TrackId, Trigger};
+use crate::source::{Span, quoted};
 
 pub(super) fn routes<'a>(root: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
     root.all("routes").flat_map(|routes| routes.elements("route"))
@@ -29,7 +28,7 @@ pub(super) struct Traced<'a> {
 
 pub(super) struct Tables<'r, 'a, 'p> {
     pub reading: &'r mut Reading<'a, 'p>,
-    infrastructure: &'r Infrastructure,
+    pub infrastructure: &'r Infrastructure,
     pub rows: &'r mut Rows,
     sections: Names<TrackId>,
     groups: Names<Node<'a, 'a>>,
@@ -37,7 +36,8 @@ pub(super) struct Tables<'r, 'a, 'p> {
     pub relations: Names<Node<'a, 'a>>,
     /// Overlaps by the route that they name.
     pub overlaps_of: FxHashMap<CompactString, Vec<Node<'a, 'a>>>,
-    pub unread: Vec<String>,
+    /// The `genericRouteType` of each kind of route.
+    route_types: FxHashMap<&'a str, &'a str>,
 }
 
 /// Adds the rows. Returns whether the file lists conflicts.
@@ -82,7 +82,10 @@ pub(super) fn read<'a>(
         overlaps,
         relations,
         overlaps_of,
-        unread: Vec::new(),
+        route_types: root
+            .all("hasRouteType")
+            .filter_map(|kind| kind.value("id").zip(kind.value("genericRouteType")))
+            .collect(),
     };
     let traced: Vec<Traced> = routes(root).filter_map(|node| tables.trace(node)).collect();
 
@@ -94,79 +97,39 @@ pub(super) fn read<'a>(
         traced.iter().any(|route| tables.trailing(&route.path).into_iter().any(|point| listed(route, point)));
     let mut derived = [false; 2];
     for route in traced {
-        derived[0] |= !sections_given && route.node.elements("hasReleaseGroup").next().is_none();
         derived[1] |= !trailing_given && !tables.trailing(&route.path).is_empty();
-        tables.add_row(route, sections_given, trailing_given);
+        derived[0] |= tables.add_row(route, sections_given, trailing_given);
     }
-    let what = [
-        "the clear lists, since no route names its TVD sections",
-        "the trailing switches, since routes list only facing ones",
-    ];
-    for (what, _) in what.iter().zip(derived).filter(|(_, derived)| *derived) {
-        tables.reading.problems.note(format!("derived, and so not being checked: {what}"));
+    if derived[0] {
+        tables.reading.problems.derive("clear", "the clear lists, since no route names its TVD sections");
     }
-    tables.unread.sort();
-    tables.unread.dedup();
-    note_left_out("as the model cannot express these conditions", &tables.unread, tables.reading.problems);
+    if derived[1] {
+        tables
+            .reading
+            .problems
+            .derive("trailing switches", "the trailing switches, since routes list only facing ones");
+    }
+    tables.check_switch_sections();
     tables.add_conflicts()
 }
 
 impl<'a> Tables<'_, 'a, '_> {
-    /// The switch positions anywhere within an element.
-    pub(super) fn lies(&mut self, node: Node<'a, 'a>) -> Vec<(Name, Lie)> {
-        let mut lies = Vec::new();
-        for reference in node.all("refersToSwitch") {
-            let (Some(name), Some(setting)) = (self.reading.attribute(reference, "ref"), reference.parent())
-            else {
-                continue;
-            };
-            let (name, position) =
-                (self.infrastructure.real(&name), self.reading.attribute(setting, "inPosition"));
-            let (Some(switch), Some(position)) =
-                (self.infrastructure.switches.find(&name, self.reading.problems), position)
-            else {
-                continue;
-            };
-            match (switch, position.text.to_lowercase().as_str()) {
-                _ if setting.parent().is_some_and(|demand| demand.says("mustOrShould", "should")) => {
-                    self.unread.push("`should` positions".into())
-                }
-                (Switch::Turnout(left), "left") => lies.push((Name::new(&name.text, position.span), left)),
-                (Switch::Turnout(left), "right") => {
-                    lies.push((Name::new(&name.text, position.span), left.other()))
-                }
-                (Switch::Complex, "left" | "right") => {}
-                _ => {
-                    let message = format!(
-                        "unknown position {} of switch {}",
-                        quoted(&position.text),
-                        quoted(&name.text)
-                    );
-                    self.reading.problems.add(
-                        Diagnostic::error(position.span, message)
-                            .help("it has `left` and `right`".to_owned()),
-                    );
-                }
-            }
-        }
-        lies
-    }
-
-    fn route_end(&mut self, route: Node<'a, 'a>, name: &Name, end: &'static str) -> Option<Name> {
-        let Some(node) = route.elements(end).next() else {
-            self.reading.problems.error(name.span, format!("route {} has no `{end}`", quoted(&name.text)));
-            return None;
-        };
+    fn route_end(&mut self, route: Node<'a, 'a>, end: &'static str) -> Option<Name> {
+        let node = self.reading.child(route, end)?;
         self.reading.reference(node, "refersTo").map(|name| self.infrastructure.real(&name))
     }
 
     fn trace(&mut self, node: Node<'a, 'a>) -> Option<Traced<'a>> {
         let (name, errors) = (self.reading.attribute(node, "id")?, self.reading.problems.errors());
-        let (entry, exit, lies) = (
-            self.route_end(node, &name, "routeEntry"),
-            self.route_end(node, &name, "routeExit"),
-            self.lies(node),
-        );
+        let (entry, exit) = (self.route_end(node, "routeEntry"), self.route_end(node, "routeExit"));
+        let settings =
+            ["facingSwitchInPosition", "trailingSwitchInPosition", "switchPositionInDepartureTrack"];
+        let lies: Vec<_> = settings
+            .iter()
+            .flat_map(|kind| node.elements(kind))
+            .filter_map(|setting| self.position(setting, false))
+            .collect();
+        self.read_route_types(node);
         let (entry, exit) = (entry?, exit?);
         let (signal, goal) = (
             self.rows.signal(&entry),
@@ -207,11 +170,17 @@ impl<'a> Tables<'_, 'a, '_> {
         let mut groups = Vec::new();
         for name in self.reading.references(route.node, "hasReleaseGroup") {
             let Some(group) = self.groups.find(&name, self.reading.problems) else { continue };
+            if group.is("routeReleaseGroupAhead") {
+                self.reading.leave_out(group, "the model has no release ahead of a standing train");
+                continue;
+            }
             let tracks: Vec<TrackId> =
                 self.sections_of(group, "hasTvdSection").into_iter().map(|(track, _)| track).collect();
-            if group.is("routeReleaseGroupAhead") {
-                self.unread.push("release ahead of a standing train".into());
-            } else if tracks.iter().any(|&track| route.path.position(track).is_some()) {
+            let berth = self.rows.scheme.layout.signals[route.signal].berth;
+            // A group with no sections is the whole route, which is also what goes for no group at all.
+            if tracks.is_empty() {
+                continue;
+            } else if tracks.iter().any(|&track| track == berth || route.path.position(track).is_some()) {
                 groups.push((tracks, name.span));
             } else {
                 let message = format!(
@@ -225,20 +194,21 @@ impl<'a> Tables<'_, 'a, '_> {
         groups
     }
 
-    fn add_row(&mut self, mut route: Traced<'a>, sections_given: bool, trailing_given: bool) {
+    /// True if its `clear` is derived.
+    fn add_row(&mut self, mut route: Traced<'a>, sections_given: bool, trailing_given: bool) -> bool {
         let layout = std::sync::Arc::clone(&self.rows.scheme.layout);
         let (groups, own) = (self.release_groups(&route), self.sections_of(route.node, "hasTvdSection"));
         let (mut row, span) = (self.rows.row(&route.name, route.signal, &route.path), route.name.span);
-        if sections_given || !groups.is_empty() {
-            let grouped = groups
-                .iter()
-                .flat_map(|(tracks, at)| tracks.iter().map(|&track| (track, *at)))
-                .filter(|_| !sections_given);
-            row.clear
-                .retain(|track| self.rows.plan.virtual_tracks.contains(&track.text) || !self.has_sections());
-            row.clear
-                .extend(own.iter().copied().chain(grouped).map(|(track, at)| self.rows.named(track, at)));
-            own.first().inspect(|first| row.cells.place(Column::Clear, first.1));
+        let berth = layout.signals[route.signal].berth;
+        let grouped = groups.iter().flat_map(|(tracks, at)| tracks.iter().map(|&track| (track, *at)));
+        let listed: Vec<_> =
+            if sections_given { own } else { grouped.filter(|&(track, _)| track != berth).collect() };
+        let is_derived = !sections_given && listed.is_empty();
+        if !is_derived {
+            let clear = &mut row.names[Column::Clear];
+            clear.retain(|track| self.rows.plan.virtual_tracks.contains(&track.text) || !self.has_sections());
+            clear.extend(listed.iter().map(|&(track, at)| self.rows.named(track, at)));
+            listed.first().inspect(|first| row.place(Column::Clear, first.1));
         }
         let trailing = if trailing_given { Vec::new() } else { self.trailing(&route.path) };
         for &(point, lie) in &route.path.lies {
@@ -253,16 +223,46 @@ impl<'a> Tables<'_, 'a, '_> {
             let group = groups.iter().find(|(tracks, _)| track.is_some_and(|track| tracks.contains(&track)));
             let last =
                 group.and_then(|(tracks, _)| tracks.iter().filter_map(|&track| path.position(track)).max());
-            self.rows.lock(
-                &mut row,
-                path,
-                (point, lie),
-                Rows::left(path, last.unwrap_or(usize::MAX)),
-                group.map_or(span, |group| group.1),
-            );
+            let release = if group.is_some() && last.is_none() {
+                Trigger::Cleared(berth)
+            } else {
+                Rows::left(path, last.unwrap_or(usize::MAX))
+            };
+            self.rows.lock(&mut row, path, (point, lie), release, group.map_or(span, |group| group.1));
         }
         self.add_protection(&route, &mut row);
         self.rows.plan.draft.routes.push(row);
+        is_derived
+    }
+
+    fn read_route_types(&mut self, route: Node<'a, 'a>) {
+        for kind in route.elements("handlesRouteType") {
+            match kind.value("ref").and_then(|name| self.route_types.get(name)) {
+                Some(&"normal" | &"block") => self.reading.take_whole(kind),
+                _ => self.reading.leave_out(kind, "every route is verified as a main route"),
+            }
+        }
+    }
+
+    /// A switch's section keeps it from moving under a train, so that has to be the one that it lies in.
+    fn check_switch_sections(&mut self) {
+        let layout = std::sync::Arc::clone(&self.rows.scheme.layout);
+        for (node, id) in self.reading.identified("switchIL") {
+            let home =
+                self.rows.point(&self.infrastructure.real(&id)).map(|point| layout.points[point].track);
+            let named = self.sections_of(node, "hasTvdSection");
+            if let (Some(home), Some(&(track, span))) = (home, named.first())
+                && named.iter().all(|own| own.0 != home)
+            {
+                let (named, home) = (self.rows.scheme.name(track), self.rows.scheme.name(home));
+                self.reading.problems.error(
+                    span,
+                    format!("switch {} names section {named}, but lies in {home}", quoted(&id.text)),
+                );
+            }
+        }
+        let detected = |point: &Point| self.sections.get(&layout.tracks[point.track].name).is_some();
+        self.rows.plan.draft.track_locking = !layout.points.is_empty() && layout.points.iter().all(detected);
     }
 
     fn has_sections(&self) -> bool {

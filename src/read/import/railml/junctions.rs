@@ -7,7 +7,7 @@ use crate::read::import::note_left_out;
 use crate::read::validate::Names;
 use crate::read::xml::Element;
 use crate::scheme::Lie;
-use crate::source::{list, printable};
+use crate::source::{list, printable, quoted};
 use petgraph::unionfind::UnionFind;
 use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,19 +32,22 @@ impl<'a> Builder<'_, 'a, '_> {
             let ends =
                 self.end(node, "elementA", "positionOnA").zip(self.end(node, "elementB", "positionOnB"));
             ends.inspect(|&(a, b)| _ = meeting.union(index(a), index(b)));
-            let ends = ends.filter(|_| !node.says("navigability", "none"));
+            let navigability = self.reading.one_of(node, "navigability", &["both", "none", "AB", "BA"]);
+            let ends = ends.filter(|_| navigability != Some("none"));
             relations.declare(&name, ends.map(|_| links.len()), self.reading.problems);
-            one_way.extend(
-                (node.says("navigability", "AB") || node.says("navigability", "BA"))
-                    .then(|| name.text.clone()),
-            );
+            one_way.extend(matches!(navigability, Some("AB" | "BA")).then(|| name.text.clone()));
             links.extend(ends.map(|ends| (name, Link { ends: ends.into(), lies: Vec::new() })));
         }
         note_left_out("as a joint has no direction, the one-way limit of", one_way, self.reading.problems);
         let place = |link: &Link| meeting.find(index(link.ends[0]));
         let mut switches_at = FxHashMap::<usize, Vec<(Name, Lie, bool)>>::default();
         for (node, name) in self.reading.identified("switchIS") {
-            let left_is_branch = node.says("continueCourse", "right") || node.says("branchCourse", "left");
+            let [onward, branch] = ["continueCourse", "branchCourse"]
+                .map(|course| self.reading.one_of(node, course, &["left", "right", "straight"]));
+            let left_is_branch = onward == Some("right") || branch == Some("left");
+            // The relations say where it is, and which of a slip's halves it is.
+            node.elements("spotLocation").for_each(|location| self.reading.take_whole(location));
+            self.reading.optional(node, "belongsToParent");
             let left = if left_is_branch { Lie::Reverse } else { Lie::Normal };
             let (mut at, mut legs) = (None, 0);
             for branch in node.children().filter(|child| child.field("netRelationRef").is_some()) {
@@ -70,22 +73,19 @@ impl<'a> Builder<'_, 'a, '_> {
         }
         let mut by_place = std::collections::BTreeMap::<usize, Vec<(Name, Link)>>::new();
         links.into_iter().for_each(|link| by_place.entry(place(&link.1)).or_default().push(link));
-        let crossings = self.reading.identified("crossing");
+        let mut crossings = FxHashMap::default();
+        for (node, name) in self.reading.identified("crossing") {
+            // The relations say all that it does.
+            self.reading.take_whole(node);
+            let rails =
+                node.elements("spotLocation").filter_map(|spot| self.rails.get(spot.value("netElementRef")?));
+            rails.for_each(|rail| _ = crossings.entry(rail).or_insert(name.clone()));
+        }
         let mut complex = Vec::new();
         for (at, links) in by_place {
             let switches = switches_at.remove(&at).unwrap_or_default();
-            let on_these_rails = |(node, _): &&(Node, Name)| {
-                let rails = node
-                    .elements("spotLocation")
-                    .filter_map(|spot| self.rails.get(spot.value("netElementRef")?));
-                rails
-                    .into_iter()
-                    .any(|rail| links.iter().any(|(_, link)| link.ends.iter().any(|end| end.rail == rail)))
-            };
-            let crossing = (links.len() == 2)
-                .then(|| crossings.iter().find(on_these_rails))
-                .flatten()
-                .map(|(_, name)| name);
+            let mut rails = links.iter().flat_map(|(_, link)| link.ends).map(|end| end.rail);
+            let crossing = rails.find_map(|rail| crossings.get(&rail)).filter(|_| links.len() == 2);
             let name = switches.first().map(|switch| &switch.0).or(crossing).unwrap_or(&links[0].0).clone();
             let links: Vec<Link> = links.into_iter().map(|(_, link)| link).collect();
             let ends: FxHashSet<RailEnd> = links.iter().flat_map(|link| link.ends).collect();
@@ -96,6 +96,15 @@ impl<'a> Builder<'_, 'a, '_> {
                 true => vec![links.iter().map(|link| link.ends).collect()],
                 false => links.iter().map(|link| vec![link.ends]).collect(),
             };
+            if let ([(_, left, _)], [first, second]) = (&switches[..], &links[..])
+                && is_turnout
+            {
+                let heel =
+                    |own: &Link, other: &Link| own.ends[usize::from(other.ends.contains(&own.ends[0]))].rail;
+                let mut heels = [heel(first, second), heel(second, first)];
+                heels.rotate_left(usize::from(first.lies[0].1 != *left));
+                self.out.branches.insert(name.text.clone(), heels);
+            }
             let junction = match is_turnout {
                 true => Junction { points: vec![name.clone()], name, links },
                 false => Junction::with_positions(name, positions).0,
@@ -112,10 +121,39 @@ impl<'a> Builder<'_, 'a, '_> {
         }
         if !complex.is_empty() {
             let names = list(complex);
-            self.reading.problems.note(format!(
-                "derived, and so not being checked: the positions of the slips or undescribed switches {}",
-                printable(&names)
-            ));
+            self.reading.problems.derive(
+                "the positions of slips",
+                format!("the positions of the slips or undescribed switches {}", printable(&names)),
+            );
+        }
+    }
+
+    /// A switch names its branches twice: by relations, and for the interlocking by tracks.
+    pub(super) fn check_branches(&mut self) {
+        let tracks = self.reading.root.all("track").filter_map(|track| {
+            let elements = track
+                .all("associatedNetElement")
+                .filter_map(|part| self.rails.get(part.value("netElementRef")?));
+            Some((track.value("id")?, elements.collect::<FxHashSet<_>>()))
+        });
+        let tracks: FxHashMap<_, _> = tracks.collect();
+        for (node, id) in self.reading.identified("switchIL") {
+            let heels = self.out.branches.get(&self.out.real(&id).text);
+            for (side, name) in ["branchLeft", "branchRight"].into_iter().enumerate() {
+                for branch in node.elements(name) {
+                    let Some(track) = self.reading.attribute(branch, "ref") else { continue };
+                    let Some((heels, rails)) = heels.zip(tracks.get(track.text.as_str())) else { continue };
+                    if !rails.contains(&heels[side]) && !rails.is_empty() {
+                        let (switch, heel) =
+                            (quoted(&id.text), quoted(&self.out.network.rails[heels[side]].name.text));
+                        let message = format!(
+                            "`{name}` of {switch} is {}, but in the topology that branch leads onto {heel}",
+                            quoted(&track.text)
+                        );
+                        self.reading.problems.error(track.span, message);
+                    }
+                }
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::read::draft::{Name, RouteDraft};
 use crate::read::validate::Names;
 use crate::read::xml::Element;
 use crate::scheme::{Column, Trigger};
-use crate::source::{count, quoted};
+use crate::source::count;
 use rustc_hash::FxHashMap;
 
 impl<'a> Tables<'_, 'a, '_> {
@@ -26,24 +26,17 @@ impl<'a> Tables<'_, 'a, '_> {
         let release = Trigger::Occupied(route.path.passages[route.path.passages.len() - 1].track);
         for extra in extras {
             let mut sections = self.sections_of(extra, "hasTvdSection");
-            for state in extra.all("relatedSectionAndVacancy") {
-                if state.says("inState", "vacant") {
-                    sections.extend(self.sections_of(state, "refersToSection"));
-                } else {
-                    self.unread.push("sections that must be occupied".into());
-                }
-            }
-            row.clear.extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
-            for lie in self.lies(extra) {
+            sections.extend(self.required_vacant(extra));
+            row.names[Column::Clear]
+                .extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
+            for lie in self.required_lies(extra) {
                 self.rows.lock(row, &route.path, lie, release, self.reading.span(extra));
             }
-            let demands = extra
-                .children()
-                .map(|child| child.tag_name().name())
-                .filter(|name| name.starts_with("require"));
-            self.unread.extend(
-                demands.filter(|name| !name.contains("Switch") && !name.contains("Section")).map(quoted),
-            );
+            // Any timer runs for longer than this.
+            extra.elements("overlapRelease").for_each(|timer| {
+                self.reading
+                    .leave_out(timer, "the overlap goes as the train reaches the route's last section")
+            });
         }
     }
 
@@ -60,6 +53,7 @@ impl<'a> Tables<'_, 'a, '_> {
         }
         let mut pairs = Vec::new();
         for entry in self.reading.root.all("conflictingRoute") {
+            self.reading.take(entry);
             let (own, others) = (
                 self.reading.references(entry, "refersToRoute"),
                 self.reading.references(entry, "conflictsWithRoute"),
@@ -81,10 +75,10 @@ impl<'a> Tables<'_, 'a, '_> {
         let mut mirrored = 0;
         for (own, other) in &pairs {
             let routes = &mut self.rows.plan.draft.routes;
-            routes[own.0].cells.place(Column::Conflicts, own.1.span);
-            routes[own.0].conflicts.push(other.1.clone());
+            routes[own.0].place(Column::Conflicts, own.1.span);
+            routes[own.0].names[Column::Conflicts].push(other.1.clone());
             if !listed.contains(&(other.0, own.0)) {
-                routes[other.0].conflicts.push(own.1.clone());
+                routes[other.0].names[Column::Conflicts].push(own.1.clone());
                 mirrored += 1;
             }
         }

@@ -1,44 +1,30 @@
-//! The layout in a SWTbahn `config.bahn`.
+//! A SWTbahn `config.bahn`, by the grammar of BahnDSL. A word that has no place in it is an error.
 
-use compact_str::CompactString;
-use rustc_hash::FxHashMap;
-
-use crate::read::draft::{Draft, Name, PointDraft, SignalDraft, WayDraft};
-use crate::read::import::note_left_out;
-use crate::read::import::zones::lines;
+use crate::read::draft::Name;
 use crate::read::limits::NODES;
-use crate::read::validate::Names;
-use crate::scheme::Lie;
-use crate::source::{Problems, SourceId, Span, quoted};
+use crate::source::{Diagnostic, Problems, SourceId, Span, quoted};
 
-const SECTIONS: [&str; 11] = [
-    "boards",
-    "segments",
-    "signals",
-    "points",
-    "peripherals",
-    "blocks",
-    "platforms",
-    "crossings",
-    "reversers",
-    "layout",
-    "trains",
-];
+/// Sections on the electronics and the rolling stock.
+const PASSED_OVER: [&str; 4] = ["boards", "peripherals", "reversers", "trains"];
+const READ: [&str; 7] = ["segments", "signals", "points", "blocks", "platforms", "crossings", "layout"];
 /// Words that open a list within a section.
 const LISTS: [&str; 5] = ["features", "signals", "trains", "calibration", "peripherals"];
+const STOP_SIGNALS: [&str; 5] = ["entry", "exit", "block", "shunting", "halt"];
+const OTHER_SIGNALS: [&str; 2] = ["distant", "platformlight"];
 
 #[derive(Default)]
 pub(super) struct Config {
+    pub name: String,
+    pub segments: Vec<Name>,
     /// Each with its segments, from its `down` end to its `up` end.
     pub blocks: Vec<(Name, Vec<Name>)>,
     /// Points and crossings, each with its segment, and whether it is a point.
-    junctions: Vec<(Name, Name, bool)>,
-    connections: Vec<[Name; 2]>,
-    segments: Vec<Name>,
-    reversed_at_first: Vec<Name>,
-    /// Signals that face the end of a line, with the segment there.
-    pub at_ends: FxHashMap<CompactString, Name>,
-    pub name: String,
+    pub junctions: Vec<(Name, Name, bool)>,
+    pub connections: Vec<[Name; 2]>,
+    /// Blocks that `->` makes one-way.
+    pub one_way: Vec<Name>,
+    /// Signals that never stop a train.
+    pub lights: rustc_hash::FxHashSet<compact_str::CompactString>,
 }
 
 fn words(text: &str, source: SourceId) -> Vec<Name> {
@@ -47,254 +33,213 @@ fn words(text: &str, source: SourceId) -> Vec<Name> {
         let start = word.as_ptr() as usize - text.as_ptr() as usize;
         Name::new(word, Span::new(source, start..start + word.len()))
     };
-    let parts = code.flat_map(str::split_whitespace).flat_map(|word| match word.find("--") {
-        Some(at) => [&word[..at], &word[at..at + 2], &word[at + 2..]],
-        None => [word, "", ""],
+    let parts = code.flat_map(str::split_whitespace).flat_map(|mut rest| {
+        std::iter::from_fn(move || {
+            let connector = rest.as_bytes().windows(2).position(|pair| pair == b"--" || pair == b"->");
+            let part;
+            (part, rest) = rest.split_at(connector.map_or(rest.len(), |at| if at == 0 { 2 } else { at }));
+            Some(part).filter(|part| !part.is_empty())
+        })
     });
-    parts.filter(|part| !part.is_empty()).map(word).take(NODES + 1).collect()
+    parts.map(word).take(NODES + 1).collect()
 }
 
-impl Config {
-    pub fn parse(text: &str, source: SourceId, problems: &mut Problems) -> Option<Self> {
-        let (words, mut config) = (words(text, source), Self::default());
-        let (mut depth, mut section, mut body) = (0, "", Vec::new());
-        for (index, word) in words.iter().enumerate() {
-            match (depth, word.text.as_str()) {
-                _ if index == NODES => {
-                    problems.error(word.span, format!("the file is over the limit of {NODES} words"))
-                }
-                (0, "module") if index == 0 => {}
-                (0, name) if index == 1 && words[0].text == "module" => {
-                    (config.name, depth) = (name.to_owned(), 1)
-                }
-                (1, name) if SECTIONS.contains(&name) => (section, depth) = (name, 2),
-                (1.., "end") => {
-                    depth -= 1;
-                    if depth == 1 {
-                        config.section(section, &std::mem::take(&mut body), problems);
-                    }
-                }
-                (0 | 1, name) => {
-                    problems.unknown(word.span, "section", name, SECTIONS.into_iter().chain(["module"]));
-                    return None;
-                }
-                (_, name) if LISTS.contains(&name) => depth += 1,
-                (2, _) => body.push(word),
-                _ => {}
-            }
-        }
-        if depth > 0 || words.is_empty() {
-            let at = words.last().map_or(Span::new(source, 0..0), |word| word.span);
-            problems.error(at, "the file stops before the `end` of its module");
-        }
-        (problems.errors() == 0).then_some(config)
+struct Parser<'a> {
+    words: &'a [Name],
+    last: Span,
+    config: Config,
+    problems: &'a mut Problems,
+}
+
+type Parsed<T = ()> = Result<T, Diagnostic>;
+
+pub(super) fn parse(text: &str, source: SourceId, problems: &mut Problems) -> Option<Config> {
+    let words = words(text, source);
+    let last = words.last().map_or(Span::new(source, 0..0), |word| word.span);
+    if words.len() > NODES {
+        problems.error(last, format!("the file is over the limit of {NODES} words"));
+        return None;
+    }
+    let mut parser = Parser { words: &words, last, config: Config::default(), problems };
+    parser.module().map_err(|error| parser.problems.add(error)).ok()?;
+    Some(parser.config)
+}
+
+impl<'a> Parser<'a> {
+    fn next(&mut self) -> Parsed<&'a Name> {
+        let stops = || Diagnostic::error(self.last, "the file stops before the `end` of its module");
+        self.words.split_off_first().ok_or_else(stops)
     }
 
-    fn section(&mut self, section: &str, words: &[&Name], problems: &mut Problems) {
-        let text = |index: usize| words.get(index).map_or("", |word| word.text.as_str());
-        let around = |keyword: &'static str| {
-            (1..words.len().saturating_sub(1)).filter(move |&index| text(index) == keyword)
-        };
-        match section {
-            "segments" => {
-                self.segments.extend(around("length").filter(|&at| at >= 2).map(|at| words[at - 2].clone()))
-            }
-            "crossings" => self
-                .junctions
-                .extend(around("segment").map(|at| (words[at - 1].clone(), words[at + 1].clone(), false))),
-            "points" => {
-                for at in around("segment").filter(|&at| at >= 2) {
-                    self.junctions.push((words[at - 2].clone(), words[at + 1].clone(), true));
-                    if (text(at + 6), text(at + 7)) == ("initial", "reverse") {
-                        self.reversed_at_first.push(words[at - 2].clone());
-                    }
-                }
-            }
-            "layout" => {
-                for triple in words.chunks(3) {
-                    match triple {
-                        [a, dashes, b] if dashes.text == "--" => {
-                            self.connections.push([(*a).clone(), (*b).clone()])
-                        }
-                        _ => {
-                            return problems.error(
-                                triple[0].span,
-                                "expected a connection, such as `block1.up -- point1.stem`",
-                            );
-                        }
-                    }
-                }
-            }
-            "blocks" | "platforms" => self.blocks(words, problems),
-            _ => {}
-        }
+    fn is_next(&self, ahead: usize, wanted: &[&str]) -> bool {
+        self.words.get(ahead).is_some_and(|word| wanted.contains(&word.text.as_str()))
     }
 
-    fn blocks(&mut self, words: &[&Name], problems: &mut Problems) {
-        let segments: rustc_hash::FxHashSet<&str> =
-            self.segments.iter().map(|segment| segment.text.as_str()).collect();
-        let mut previous = "";
-        for &word in words {
-            let is_segment = matches!(previous, "overlap" | "main") || segments.contains(word.text.as_str());
-            match (word.text.as_str(), self.blocks.last_mut()) {
-                ("overlap" | "main" | "limit", _) => {}
-                ("reversed", _) => problems.error(
-                    word.span,
-                    "a `reversed` block is not supported; list its segments from `down` to `up`",
-                ),
-                _ if previous == "limit" => {}
-                (_, Some((_, own))) if is_segment => own.push(word.clone()),
-                _ => self.blocks.push((word.clone(), Vec::new())),
-            }
-            previous = &word.text;
+    fn skip(&mut self, word: &str) -> bool {
+        self.is_next(0, &[word]) && self.next().is_ok()
+    }
+
+    fn expect(&mut self, wanted: &[&str]) -> Parsed<&'a Name> {
+        let word = self.next()?;
+        if wanted.contains(&word.text.as_str()) {
+            return Ok(word);
         }
-        for (name, _) in self.blocks.extract_if(.., |(_, own)| own.is_empty()) {
-            problems.error(
-                name.span,
-                format!("{} is neither a declared segment nor a block with segments", quoted(&name.text)),
+        let help = crate::source::did_you_mean(&word.text, wanted.iter().copied());
+        Err(Diagnostic::error(word.span, format!("{} has no meaning here", quoted(&word.text))).help(help))
+    }
+
+    /// The value after a keyword.
+    fn after(&mut self, keyword: &str) -> Parsed<&'a Name> {
+        self.expect(&[keyword])?;
+        self.next()
+    }
+
+    /// A number and its unit, which may be two words.
+    fn quantity(&mut self) -> Parsed {
+        if self.next()?.text.ends_with(|c: char| c.is_ascii_digit()) {
+            self.expect(&["cm", "m", "km", "km/h", "m/s"])?;
+        }
+        Ok(())
+    }
+
+    /// Up to the `end` of the list that has been opened.
+    fn pass_over(&mut self) -> Parsed {
+        let mut depth = 1;
+        while depth > 0 {
+            let word = self.next()?.text.as_str();
+            depth += i32::from(LISTS.contains(&word)) - i32::from(word == "end");
+        }
+        Ok(())
+    }
+
+    fn module(&mut self) -> Parsed {
+        self.config.name = self.after("module")?.text.to_string();
+        while !self.skip("end") {
+            let section = self.expect(&[&READ[..], &PASSED_OVER].concat())?.text.as_str();
+            if PASSED_OVER.contains(&section) {
+                self.pass_over()?;
+                continue;
+            }
+            if ["segments", "signals", "points"].contains(&section) {
+                let _board = self.next()?;
+            }
+            while !self.skip("end") {
+                match section {
+                    "segments" => self.segment(),
+                    "signals" => self.signal(),
+                    "points" => self.point(),
+                    "crossings" => self.crossing(),
+                    "layout" => self.chain(),
+                    _ => self.block(),
+                }?;
+            }
+        }
+        if let Some(more) = self.words.first() {
+            self.problems.unread(
+                "code after the module",
+                more.span,
+                "what follows the module, such as an interlocker, is not read",
             );
         }
+        Ok(())
     }
 
-    pub fn layout(&mut self, top: Span, problems: &mut Problems) -> Draft {
-        let mut draft = Draft::new(top);
-        // Each port's segment, and the point that it belongs to.
-        let (mut ports, mut known) = (Vec::new(), Names::new("port"));
-        let mut port = |owner: &Name, end: &str, segment: &Name| {
-            known.declare(
-                &Name::new(format!("{}.{end}", owner.text), owner.span),
-                Some(ports.len()),
-                problems,
+    fn segment(&mut self) -> Parsed {
+        let (name, _address) = (self.next()?, self.next()?);
+        self.config.segments.push(name.clone());
+        self.expect(&["length"])?;
+        self.quantity()
+    }
+
+    fn signal(&mut self) -> Parsed {
+        let (kind, name) =
+            (self.expect(&[&STOP_SIGNALS[..], &OTHER_SIGNALS, &["composite"]].concat())?, self.next()?);
+        let mut stops = STOP_SIGNALS.contains(&kind.text.as_str());
+        if kind.text == "composite" {
+            self.expect(&["signals"])?;
+            while !self.skip("end") {
+                let part = self.next()?;
+                stops |= !self.config.lights.contains(&part.text);
+            }
+        } else {
+            let _address = self.next()?;
+        }
+        self.config.lights.extend((!stops).then(|| name.text.clone()));
+        Ok(())
+    }
+
+    fn point(&mut self) -> Parsed {
+        let (name, _address, segment) = (self.next()?, self.next()?, self.after("segment")?);
+        self.after("normal")?;
+        self.after("reverse")?;
+        self.expect(&["initial"])?;
+        let initial = self.expect(&["normal", "reverse"])?;
+        if initial.text == "reverse" {
+            self.problems.unread(
+                "initial reverse",
+                initial.span,
+                "`initial reverse` is not read: every point begins normal",
             );
-            ports.push((segment.clone(), owner.clone()));
+        }
+        self.config.junctions.push((name.clone(), segment.clone(), true));
+        Ok(())
+    }
+
+    fn crossing(&mut self) -> Parsed {
+        let (name, segment) = (self.next()?, self.after("segment")?);
+        self.config.junctions.push((name.clone(), segment.clone(), false));
+        Ok(())
+    }
+
+    fn block(&mut self) -> Parsed {
+        const KEYWORDS: [&str; 6] = ["overlap", "main", "limit", "trains", "reversed", "end"];
+        let (name, mut segments) = (self.next()?, Vec::new());
+        if self.skip("overlap") {
+            segments.push(self.next()?.clone());
+        }
+        segments.push(self.after("main")?.clone());
+        // The word before `main`, or before `overlap` and then `main`, is the name of the next block.
+        let opens_block = |parser: &Self| {
+            parser.is_next(1, &["main"]) || parser.is_next(1, &["overlap"]) && parser.is_next(3, &["main"])
         };
-        for (block, segments) in &self.blocks {
-            port(block, "down", &segments[0]);
-            port(block, "up", &segments[segments.len() - 1]);
+        while !self.is_next(0, &KEYWORDS) && !opens_block(self) {
+            segments.push(self.next()?.clone());
         }
-        for (junction, segment, _) in &self.junctions {
-            ["stem", "straight", "side", "down1", "down2", "up1", "up2"]
-                .into_iter()
-                .for_each(|end| port(junction, end, segment));
+        if self.skip("overlap") {
+            segments.push(self.next()?.clone());
         }
-        let mut joints: Vec<[Name; 2]> = self
-            .blocks
-            .iter()
-            .flat_map(|(_, own)| own.windows(2))
-            .map(|pair| [pair[0].clone(), pair[1].clone()])
-            .collect();
-        let (mut beyond, mut signals) = (FxHashMap::<CompactString, Name>::default(), Vec::new());
-        for [a, b] in &self.connections {
-            if let Some((signal, end)) =
-                [(a, b), (b, a)].into_iter().find(|(signal, _)| !signal.text.contains('.'))
+        self.config.blocks.push((name.clone(), segments));
+        loop {
+            if self.skip("limit") {
+                self.quantity()?;
+            } else if self.skip("trains") {
+                self.pass_over()?;
+            // The polarity of the rails, which leaves the ends and the order of the segments as they are.
+            } else if !self.skip("reversed") {
+                return Ok(());
+            }
+        }
+    }
+
+    /// `a.up -- b.down -> b.up -- c.stem`: each neighbouring pair is a connection.
+    fn chain(&mut self) -> Parsed {
+        let mut near = self.next()?;
+        loop {
+            let (connector, far) = (self.expect(&["--", "->"])?, self.next()?);
+            match [near, far]
+                .map(|end| end.text.split_once('.').filter(|(_, port)| matches!(*port, "up" | "down")))
             {
-                signals.extend(known.find(end, problems).map(|port| (signal, end, &ports[port].0)));
-            } else if let (Some(first), Some(second)) = (known.find(a, problems), known.find(b, problems)) {
-                let (first, second) = (&ports[first], &ports[second]);
-                let same_segment = first.0.text == second.0.text;
-                joints.extend((!same_segment).then(|| [first.0.clone(), second.0.clone()]));
-                for (own, other) in [(a, second), (b, first)] {
-                    let name = Name::new(if same_segment { &other.1.text } else { &other.0.text }, own.span);
-                    if beyond
-                        .insert(own.text.clone(), name.clone())
-                        .is_some_and(|earlier| earlier.text != name.text)
-                    {
-                        problems.error(own.span, format!("{} is connected twice", quoted(&own.text)));
-                    }
+                [Some((block, _)), Some((same, _))] if block == same => {
+                    self.config
+                        .one_way
+                        .extend((connector.text == "->").then(|| Name::new(block, connector.span)));
                 }
+                _ => self.config.connections.push([near.clone(), far.clone()]),
+            }
+            near = far;
+            if !self.is_next(0, &["--", "->"]) {
+                return Ok(());
             }
         }
-        self.add_junctions(&beyond, &mut draft, problems);
-        let mut guarded = rustc_hash::FxHashSet::default();
-        for (signal, end, segment) in signals {
-            match beyond.get(&end.text) {
-                Some(next) => draft
-                    .signals
-                    .push(SignalDraft { name: signal.clone(), joint: Some([segment.clone(), next.clone()]) }),
-                None => _ = self.at_ends.insert(signal.text.clone(), segment.clone()),
-            }
-            guarded.extend(beyond.contains_key(&end.text).then(|| end.text.to_string()));
-        }
-        for (block, segments) in &self.blocks {
-            let guards = |end: &str| guarded.contains(&format!("{}.{end}", block.text));
-            let (down, up) = (&segments[0], &segments[segments.len() - 1]);
-            draft.starts.extend(
-                [(down, "down"), (up, "up")]
-                    .into_iter()
-                    .find(|(_, end)| guards(end))
-                    .map(|(at, _)| at.clone()),
-            );
-            draft.turnbacks.extend(
-                [(down, "up"), (up, "down")]
-                    .into_iter()
-                    .filter(|(_, other)| guards(other))
-                    .map(|(at, _)| at.clone()),
-            );
-        }
-        draft.lines = lines::chain(&joints, &draft);
-        self.note(&joints, problems);
-        draft
-    }
-
-    fn add_junctions(
-        &self,
-        beyond: &FxHashMap<CompactString, Name>,
-        draft: &mut Draft,
-        problems: &mut Problems,
-    ) {
-        for (name, segment, is_point) in &self.junctions {
-            let leads = |end: &str| beyond.get(format!("{}.{end}", name.text).as_str()).cloned();
-            let legs = || Some([leads("stem")?, leads("straight")?, leads("side")?]);
-            let corners = || Some([leads("down1")?, leads("down2")?, leads("up1")?, leads("up2")?]);
-            let legs = legs().filter(|_| *is_point);
-            match corners() {
-                Some([down1, down2, up1, up2]) if legs.is_none() => {
-                    let ways = [
-                        ([&down1, &up2], Lie::Normal),
-                        ([&down2, &up1], Lie::Normal),
-                        ([&down1, &up1], Lie::Reverse),
-                        ([&down2, &up2], Lie::Reverse),
-                    ];
-                    for (ends, lie) in ways.into_iter().filter(|(_, lie)| *is_point || *lie == Lie::Normal) {
-                        let lies = is_point.then(|| (name.clone(), lie)).into_iter().collect();
-                        draft.ways.push(WayDraft {
-                            track: segment.clone(),
-                            between: ends.map(Name::clone),
-                            lies,
-                        });
-                    }
-                }
-                _ if legs.is_none() => problems.error(
-                    name.span,
-                    format!("not every end of {} is connected under `layout`", quoted(&name.text)),
-                ),
-                _ => {}
-            }
-            draft.points.extend(is_point.then(|| PointDraft {
-                name: name.clone(),
-                track: Some(segment.clone()),
-                legs,
-            }));
-        }
-    }
-
-    fn note(&self, joints: &[[Name; 2]], problems: &mut Problems) {
-        let joined: rustc_hash::FxHashSet<_> = joints.iter().flatten().map(|segment| &segment.text).collect();
-        let spare =
-            self.segments.iter().map(|segment| &segment.text).filter(|segment| !joined.contains(segment));
-        note_left_out("as they are in no block, point or crossing", spare, problems);
-        let mut at_ends: Vec<_> = self.at_ends.keys().collect();
-        at_ends.sort();
-        note_left_out("as they face a buffer stop", at_ends, problems);
-        note_left_out(
-            "as every point begins normal, the initial lie of",
-            self.reversed_at_first.iter().map(|point| &point.text),
-            problems,
-        );
-        note_left_out(
-            "as the model has no use for them",
-            ["boards", "lengths", "peripherals", "trains", "signals that `layout` does not place"],
-            problems,
-        );
     }
 }

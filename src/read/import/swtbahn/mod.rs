@@ -1,16 +1,19 @@
 //! A SWTbahn folder: `config.bahn` for the layout, `interlocking_table.yml` for the routes.
 
 mod config;
+mod layout;
 
 use std::path::Path;
 
+use compact_str::CompactString;
+
 use super::{note_no_routes, note_read};
-use crate::read::Reader;
 use crate::read::draft::{Draft, LockDraft, Name, ReleaseDraft, RouteDraft, TriggerDraft};
 use crate::read::validate::validate;
 use crate::read::yaml::{self, Node, Shapes};
-use crate::scheme::{Column, Lie, Scheme};
-use crate::source::{Span, quoted};
+use crate::read::{Reader, scissors};
+use crate::scheme::{Column, Length, Lie, Points, Scheme};
+use crate::source::{Concern, Problems, Span, quoted};
 use config::Config;
 
 const CONFIG: &str = "config.bahn";
@@ -26,9 +29,13 @@ pub(in crate::read) fn read(folder: &Path, reader: &mut Reader) -> Option<Scheme
         reader.problems.note(format!("a folder is read as a SWTbahn railway, with `{CONFIG}` and `{TABLE}`"));
         return None;
     };
-    let mut config = Config::parse(reader.sources.text(source), source, &mut reader.problems)?;
-    let mut draft = config.layout(Span::new(source, 0..1), &mut reader.problems);
+    let config = config::parse(reader.sources.text(source), source, &mut reader.problems)?;
+    let (mut draft, at_ends) = config.layout(Span::new(source, 0..1), &mut reader.problems);
     draft.name.clone_from(&config.name);
+    // Its server moves points only for routes, and holds them only until a train reaches the end of its route.
+    (draft.assume.length, draft.assume.points) = (Some(Length::Short), Some(Points::Routed));
+    let placed = draft.signals.iter().map(|signal| signal.name.text.clone()).collect();
+    let signals = Signals { placed, at_ends, config: &config };
     let table = folder.join(TABLE);
     if !reader.files.open(&table).is_err_and(|error| error.kind() == std::io::ErrorKind::NotFound) {
         let source = reader.text(&table, None)?;
@@ -36,7 +43,7 @@ pub(in crate::read) fn read(folder: &Path, reader: &mut Reader) -> Option<Scheme
         let mut shapes = Shapes::new(&mut reader.problems);
         let [routes] = shapes.fields(&root, ["interlocking-table"]);
         for route in shapes.items(routes, "a list of routes") {
-            add_route(route, &config, &mut draft, &mut shapes);
+            add_route(route, &signals, &mut draft, &mut shapes);
         }
     }
     let problems = &mut reader.problems;
@@ -51,9 +58,56 @@ pub(in crate::read) fn read(folder: &Path, reader: &mut Reader) -> Option<Scheme
     if draft.routes.is_empty() {
         note_no_routes(problems);
     } else {
-        problems.note("derived, and so not being checked: the release tables; each lock is released on the route's last segment");
+        problems.derive("release", "the release tables; each lock is released on the route's last segment");
     }
+    scissors::separate(&mut draft, problems);
     (problems.errors() == 0).then(|| validate(draft, problems))
+}
+
+struct Signals<'a> {
+    /// Those of the scheme.
+    placed: rustc_hash::FxHashSet<CompactString>,
+    at_ends: layout::AtEnds,
+    config: &'a Config,
+}
+
+/// The server clears each signal of a route's `signals` but its destination, wherever they stand.
+fn cleared(
+    mut listed: Vec<Name>,
+    route: &RouteDraft,
+    destination: Option<&Name>,
+    span: Span,
+    problems: &mut Problems,
+) -> Vec<Name> {
+    listed.pop_if(|last| destination.is_some_and(|destination| destination.text == last.text));
+    let mut passed = route.names[Column::Signal].iter().chain(&route.names[Column::Via]);
+    if let Some(lacking) = passed.find(|own| listed.iter().all(|signal| signal.text != own.text)) {
+        let message =
+            format!("route {} passes {}, which its `signals` does not clear", route.name.text, lacking.text);
+        problems.caution(Concern::Doubtful, &lacking.text, span, message);
+    }
+    listed
+}
+
+/// The server takes every word but `reverse`, in lower case, for normal.
+fn lie(position: &Name, problems: &mut Problems) -> Option<Lie> {
+    let Some(meant) = Lie::BOTH.into_iter().find(|lie| lie.word().eq_ignore_ascii_case(&position.text))
+    else {
+        problems.error(
+            position.span,
+            format!("unknown position {}: expected `normal` or `reverse`", quoted(&position.text)),
+        );
+        return None;
+    };
+    if meant == Lie::Reverse && position.text != meant.word() {
+        let message = format!(
+            "{} is read as normal, as SWTbahn's server reads it; write `reverse`",
+            quoted(&position.text)
+        );
+        problems.caution(Concern::Doubtful, &position.text, position.span, message);
+        return Some(Lie::Normal);
+    }
+    Some(meant)
 }
 
 fn ids(node: Option<&Node>, shapes: &mut Shapes) -> Vec<Name> {
@@ -65,7 +119,8 @@ fn ids(node: Option<&Node>, shapes: &mut Shapes) -> Vec<Name> {
     items.iter().filter_map(id).collect()
 }
 
-fn add_route(node: &Node, config: &Config, draft: &mut Draft, shapes: &mut Shapes) {
+fn add_route(node: &Node, signals: &Signals, draft: &mut Draft, shapes: &mut Shapes) {
+    // The last three only sum up the path.
     let keys = [
         "id",
         "source",
@@ -73,28 +128,38 @@ fn add_route(node: &Node, config: &Config, draft: &mut Draft, shapes: &mut Shape
         "path",
         "points",
         "conflicts",
+        "signals",
         "orientation",
         "sections",
         "length",
-        "signals",
     ];
-    let [id, source, destination, path, points, conflicts, ..] = shapes.fields(node, keys);
+    let [id, source, destination, path, points, conflicts, listed, ..] = shapes.fields(node, keys);
     let Some(name) = shapes.required_name(id, "id", node.span) else { return };
-    let mut route = RouteDraft::new(name);
-    route.signal = shapes.name(source);
-    route.to = shapes
-        .name(destination)
-        .map(|to| config.at_ends.get(&to.text).map_or(to.clone(), |end| Name::new(&end.text, to.span)));
-    let is_signal = |name: &Name| draft.signals.iter().any(|signal| signal.name.text == name.text);
-    (route.via, route.clear) = ids(path, shapes).into_iter().partition(is_signal);
-    route.conflicts = ids(conflicts, shapes);
+    let (mut route, destination) = (RouteDraft::new(name), shapes.name(destination));
+    route.names[Column::Signal].extend(shapes.name(source));
+    let end = |to: &Name| Name::new(&signals.at_ends.get(&to.text).unwrap_or(to).text, to.span);
+    route.names[Column::To].extend(destination.as_ref().map(end));
+    let mut stopping = |node| {
+        let mut names = ids(node, shapes);
+        names.retain(|name| !signals.config.lights.contains(&name.text));
+        names
+    };
+    (route.names[Column::Via], route.names[Column::Clear]) =
+        stopping(path).into_iter().partition(|name| signals.placed.contains(&name.text));
+    if let Some(listed) = listed {
+        let mut cleared =
+            cleared(stopping(Some(listed)), &route, destination.as_ref(), listed.span, shapes.problems);
+        cleared.retain(|signal| !signals.at_ends.contains_key(&signal.text));
+        route.names[Column::Via] = cleared;
+    }
+    route.names[Column::Conflicts] = ids(conflicts, shapes);
     for (column, cell) in [
         (Column::Clear, path),
         (Column::Normal, points),
         (Column::Reverse, points),
         (Column::Conflicts, conflicts),
     ] {
-        cell.inspect(|cell| route.cells.place(column, cell.span));
+        cell.inspect(|cell| route.place(column, cell.span));
     }
     for point in shapes.items(points, "a list of points") {
         let [id, position] = shapes.fields(point, ["id", "position"]);
@@ -103,17 +168,20 @@ fn add_route(node: &Node, config: &Config, draft: &mut Draft, shapes: &mut Shape
             shapes.required_name(position, "position", point.span),
         );
         let (Some(point), Some(position)) = (id, position) else { continue };
-        let Some(lie) = Lie::BOTH.into_iter().find(|lie| lie.word().eq_ignore_ascii_case(&position.text))
-        else {
-            shapes.problems.error(
-                position.span,
-                format!("unknown position {}: expected `normal` or `reverse`", quoted(&position.text)),
-            );
+        let Some(lie) = lie(&position, shapes.problems) else { continue };
+        if let Some(earlier) = route.locks.iter_mut().find(|lock| lock.point.text == point.text) {
+            if std::mem::replace(&mut earlier.lie, lie) != lie {
+                let message = format!(
+                    "route {} sets {} both ways, and the server leaves it {}",
+                    route.name.text,
+                    point.text,
+                    lie.word()
+                );
+                shapes.problems.caution(Concern::Doubtful, &point.text, position.span, message);
+            }
             continue;
-        };
-        if let Some(last) =
-            route.clear.last().filter(|_| route.locks.iter().all(|lock| lock.point.text != point.text))
-        {
+        }
+        if let Some(last) = route.names[Column::Clear].last() {
             let trigger = TriggerDraft { track: last.clone(), cleared: false, span: last.span };
             draft.releases.push(ReleaseDraft { point: point.clone(), route: route.name.clone(), trigger });
         }

@@ -1,11 +1,39 @@
 //! Where a line stops: buffer stops, exits, and entries with their virtual signals.
 
-use super::survey::Gate;
+use rustc_hash::FxHashMap;
+
+use super::survey::{Gate, Survey};
 use super::{Builder, is_detected};
 use crate::read::draft::{Name, SignalDraft};
-use crate::read::import::network::RailEnd;
-use crate::read::import::note_left_out;
-use crate::source::{Problems, list, printable};
+use crate::read::import::network::{RailEnd, SAME_PLACE, Terminal};
+use crate::source::{Problems, list, printable, quoted};
+
+/// The terminal at each end of a line: the outermost of those that have no detector beyond them.
+pub(super) fn terminals<'a>(survey: &Survey<'a>) -> FxHashMap<RailEnd, &'a Terminal> {
+    let (network, mut found) = (survey.network, FxHashMap::<RailEnd, &Terminal>::default());
+    for terminal in &network.terminals {
+        let (rail, cuts) = (terminal.spot.rail, &survey.cuts[terminal.spot.rail]);
+        let to_end = |far: bool, at: f64| if far { network.rails[rail].length - at } else { at };
+        let is_last = |&far: &bool| {
+            let outermost = if far { cuts.last() } else { cuts.first() };
+            survey.zone_of.contains_key(&Gate::End(RailEnd { rail, far }))
+                && outermost.is_none_or(|&cut| {
+                    to_end(far, network.detectors[cut].at) + SAME_PLACE > to_end(far, terminal.spot.at)
+                })
+        };
+        let nearest = [false, true]
+            .into_iter()
+            .filter(is_last)
+            .min_by(|&a, &b| to_end(a, terminal.spot.at).total_cmp(&to_end(b, terminal.spot.at)));
+        if let Some(far) = nearest {
+            let known = found.entry(RailEnd { rail, far }).or_insert(terminal);
+            if to_end(far, terminal.spot.at) < to_end(far, known.spot.at) {
+                *known = terminal;
+            }
+        }
+    }
+    found
+}
 
 impl Builder<'_> {
     /// Whether a train from the end of a line meets a signal before any points.
@@ -29,12 +57,13 @@ impl Builder<'_> {
             .flat_map(|zone| &zone.gates)
             .filter_map(|gate| if let Gate::End(end) = gate { Some(*end) } else { None })
             .collect();
-        let mut entrances = Vec::new();
+        let (mut entrances, mut facing) = (Vec::new(), FxHashMap::<RailEnd, Vec<&Name>>::default());
+        facing_ends.iter().for_each(|(end, signal)| facing.entry(*end).or_default().push(signal));
         for end in ends {
             let (gate, rail) = (Gate::End(end), &network.rails[end.rail].name);
             let unnamed =
                 || Name::new(format!("{}.{}", rail.text, if end.far { "end" } else { "begin" }), rail.span);
-            let (name, open, starts_routes) = match self.terminal_at(end) {
+            let (name, open, starts_routes) = match self.terminals.get(&end) {
                 Some(terminal) => (terminal.spot.name.clone(), terminal.open, terminal.starts_routes),
                 None => (unnamed(), true, false),
             };
@@ -60,15 +89,18 @@ impl Builder<'_> {
                 }
                 last = edge;
             }
-            let signals = facing_ends.iter().filter(|(faced, _)| *faced == end).map(|(_, signal)| signal);
+            let signals = facing.remove(&end).into_iter().flatten();
             self.plan.ends.extend(signals.chain([&name]).map(|name| (name.text.clone(), last.clone())));
         }
-        let inside = network
-            .terminals
-            .iter()
-            .map(|terminal| &terminal.spot.name)
-            .filter(|name| !self.plan.ends.contains_key(&name.text));
-        note_left_out("as they are at no end of a detected line", inside.map(|name| &name.text), problems);
+        let at_ends: rustc_hash::FxHashSet<_> =
+            self.terminals.values().map(|terminal| &terminal.spot.name).collect();
+        for Terminal { spot, .. } in
+            network.terminals.iter().filter(|terminal| !at_ends.contains(&terminal.spot.name))
+        {
+            let message = format!("{} is at no end of a line, and is not read", quoted(&spot.name.text));
+            problems.unread(&spot.name.text, spot.name.span, message);
+            self.plan.blocked.insert(self.tracks[self.survey.zone_at(spot)].text.clone(), spot.name.clone());
+        }
         if !entrances.is_empty() {
             problems.note(format!(
                 "trains set off from the buffer stops or line ends {}: each is imported as an entry and exit, with a virtual signal",

@@ -11,7 +11,7 @@ mod survey;
 use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::network::{Network, RailEnd};
+use super::network::{Network, RailEnd, Terminal};
 use super::note_left_out;
 use crate::read::draft::{Draft, Name, PointDraft, SignalDraft, WayDraft};
 use crate::read::limits::{ELEMENTS, WAYS_PER_TRACK};
@@ -32,6 +32,8 @@ pub(super) struct Plan {
     pub entrances: ByName<(Name, bool)>,
     pub sections: ByName<Name>,
     pub virtual_tracks: FxHashSet<CompactString>,
+    /// The buffer stops that stand short of the end of their line, by the track that each is in.
+    pub blocked: ByName<Name>,
 }
 
 struct Builder<'a> {
@@ -43,6 +45,7 @@ struct Builder<'a> {
     beyond: FxHashMap<Gate, Name>,
     joints: Vec<[Name; 2]>,
     signalled: FxHashMap<Gate, Name>,
+    terminals: FxHashMap<RailEnd, &'a Terminal>,
 }
 
 pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Option<Plan> {
@@ -67,9 +70,19 @@ pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Opt
         entrances: ByName::default(),
         sections: ByName::default(),
         virtual_tracks: FxHashSet::default(),
+        blocked: ByName::default(),
     };
     let (used, tracks, beyond, joints, signalled) = Default::default();
-    let mut builder = Builder { survey, plan, used, tracks, beyond, joints, signalled };
+    let mut builder = Builder {
+        terminals: ends::terminals(&survey),
+        survey,
+        plan,
+        used,
+        tracks,
+        beyond,
+        joints,
+        signalled,
+    };
     builder.name_zones(problems);
     builder.join_zones();
     let facing_ends = builder.place_signals(problems);
@@ -100,14 +113,6 @@ impl Builder<'_> {
         Name::new(free.unwrap_or(text), span)
     }
 
-    fn terminal_at(&self, end: RailEnd) -> Option<&'_ super::network::Terminal> {
-        let network = self.survey.network;
-        let free = |far| self.survey.zone_of.contains_key(&Gate::End(RailEnd { far, ..end }));
-        network.terminals.iter().filter(|terminal| terminal.spot.rail == end.rail).find(|terminal| {
-            !free(!end.far) || end.far == (terminal.spot.at > network.rails[end.rail].length / 2.0)
-        })
-    }
-
     fn virtual_track(&mut self, text: String, span: Span) -> Name {
         let name = self.fresh(text, span);
         self.plan.virtual_tracks.insert(name.text.clone());
@@ -129,6 +134,11 @@ impl Builder<'_> {
             self.joints.extend(second.then(|| [after_far.clone(), far.clone()]));
             self.beyond.extend([(gates[0], after_near.clone()), (gates[1], after_far.clone())]);
             self.plan.detectors.insert(detector.name.text.clone(), [[far, after_far], [near, after_near]]);
+        }
+        for (own, kept, turned) in &self.survey.network.coincident {
+            let mut joints = self.plan.detectors[&kept.text].clone();
+            joints.rotate_left(usize::from(*turned));
+            self.plan.detectors.insert(own.text.clone(), joints);
         }
     }
 

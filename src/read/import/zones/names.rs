@@ -25,7 +25,8 @@ impl Builder<'_> {
                     gates.iter().any(|gate| match *gate {
                         Gate::Detector(detector, _) => network.detectors[detector].name.text == bound.text,
                         Gate::End(end) => self
-                            .terminal_at(end)
+                            .terminals
+                            .get(&end)
                             .is_some_and(|terminal| terminal.spot.name.text == bound.text),
                     })
                 };
@@ -42,7 +43,19 @@ impl Builder<'_> {
                     .count()
             };
             match sides.filter(fits).min_by_key(detectors_of) {
-                Some(zone) => _ = named.insert(zone, name),
+                Some(zone) => {
+                    named.insert(zone, name);
+                    // A train could come in unseen past a detector that the section does not count.
+                    for gate in &self.survey.zones[zone].gates {
+                        if let Gate::Detector(detector, _) = *gate
+                            && !own.contains(&detector)
+                        {
+                            let (section, lacking) =
+                                (quoted(&name.text), quoted(&network.detectors[detector].name.text));
+                            problems.error(name.span, format!("section {section} lacks the detector {lacking}, at which the track leaves it"));
+                        }
+                    }
+                }
                 None => problems.error(
                     name.span,
                     format!(

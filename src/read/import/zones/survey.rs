@@ -8,7 +8,7 @@ use crate::read::draft::Name;
 use crate::read::import::network::{Junction, Link, Network, RailEnd, RailId, Spot};
 use crate::read::limits::WAYS_PER_TRACK;
 use crate::scheme::Lie;
-use crate::source::{Diagnostic, Problems, quoted};
+use crate::source::{Concern, Diagnostic, Problems, quoted};
 
 /// Where a zone stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -42,6 +42,8 @@ pub(super) struct Survey<'a> {
     links: FxHashMap<RailEnd, Vec<(&'a Junction, &'a Link)>>,
     pub zones: Vec<Zone>,
     pub zone_of: FxHashMap<Gate, usize>,
+    /// The zone of each stretch of each rail.
+    stretches: IndexVec<RailId, Vec<usize>>,
 }
 
 impl<'a> Survey<'a> {
@@ -65,12 +67,14 @@ impl<'a> Survey<'a> {
             }
         }
         let (mut zones, mut numbers, mut zone_of) = (Vec::new(), FxHashMap::default(), FxHashMap::default());
+        let mut stretches: IndexVec<RailId, Vec<usize>> = index_vec![Vec::new(); cuts.len()];
         for (rail, cuts) in cuts.iter_enumerated() {
             for stretch in 0..=cuts.len() {
                 let zone = *numbers.entry(joined.find(first[rail] + stretch)).or_insert_with(|| {
                     zones.push(Zone { first: (rail, stretch), gates: Vec::new(), junctions: Vec::new() });
                     zones.len() - 1
                 });
+                stretches[rail].push(zone);
                 let near = stretch
                     .checked_sub(1)
                     .map_or(Gate::End(RailEnd { rail, far: false }), |cut| Gate::Detector(cuts[cut], true));
@@ -91,7 +95,12 @@ impl<'a> Survey<'a> {
         {
             zones[numbers[&joined.find(stretch_at(junction.links[0].ends[0]))]].junctions.push(index);
         }
-        Self { network, cuts, links, zones, zone_of }
+        Self { network, cuts, links, zones, zone_of, stretches }
+    }
+
+    pub fn zone_at(&self, spot: &Spot) -> usize {
+        self.stretches[spot.rail]
+            [self.cuts[spot.rail].partition_point(|&cut| self.network.detectors[cut].at < spot.at)]
     }
 
     fn onto(&self, end: RailEnd) -> Heading {
@@ -223,7 +232,12 @@ impl<'a> Survey<'a> {
                         Diagnostic::error(junction.name.span, message)
                             .help("a loop needs a detector near each end".to_owned()),
                     ),
-                    _ => problems.warn(junction.name.span, message + "; it is imported as a reversing loop"),
+                    _ => problems.caution(
+                        Concern::Doubtful,
+                        &rail.text,
+                        junction.name.span,
+                        message + "; it is imported as a reversing loop",
+                    ),
                 }
             }
             let bare = ends.iter().find(|&&end| matches!(self.follow(self.onto(end)), Ok(Gate::End(_))));

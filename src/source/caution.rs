@@ -1,0 +1,32 @@
+//! What a reader left out or had to take on trust. None of it stops a run, and each part is a warning.
+
+use super::{Diagnostic, Severity, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Concern {
+    /// It is in the file, and not in what was verified.
+    Unread,
+    /// It counts, though a person who opens the file does not see it.
+    Hidden,
+    /// It is taken as deleted.
+    StruckOut,
+    /// It is read in a way that its writer may not have meant.
+    Doubtful,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Caution {
+    pub concern: Concern,
+    /// The name by which it is acknowledged.
+    pub what: String,
+    pub span: Span,
+    pub message: String,
+    /// The scheme lists it under `ignore`.
+    pub ignored: bool,
+}
+
+impl Caution {
+    pub fn diagnostic(&self) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(self.span, &self.message) }
+    }
+}
