@@ -24,41 +24,55 @@
 //! # Ok::<(), ixlcheck::Error>(())
 //! ```
 //!
+//! Results are values too, so no program needs to parse the text or the JSON:
+//!
+//! ```
+//! use ixlcheck::{Cause, Column, Options, Scheme, check};
+//!
+//! # let plan = "{format: 1, lines: [[In, A, B, Out]], entries: [In], exits: [Out],
+//! #     signals: {S1: {from: In, to: A}}, control_table: {1A: {signal: S1, clear: A}}}";
+//! let scheme = Scheme::from_text("plan.yaml", plan)?;
+//! for route in scheme.routes() {
+//!     assert_eq!((route.name(), route.path()), ("1A", vec!["A", "B", "Out"]));
+//!     assert_eq!(route.entries(Column::Clear), ["A"]);
+//! }
+//! assert_eq!(scheme.coverage().read, ["clear"]);
+//!
+//! let report = check(&scheme, &Options::default())?;
+//! let accident = &report.counterexamples()[0];
+//! assert_eq!((accident.cause, accident.track.as_str()), (Cause::RearEnd, "B"));
+//! assert_eq!(accident.events.last().unwrap().arguments, ["A", "B"]);
+//! assert_eq!((accident.suspects[0].column, accident.suspects[0].makes_safe), (Column::Clear, true));
+//! assert_eq!(report.lint().findings()[0].code, "missing-clear");
+//! # Ok::<(), ixlcheck::Error>(())
+//! ```
+//!
 //! The library never prints, and reads files only through the [`Files`] that it is given.
 
-mod blame;
-mod braking;
-mod certificate;
-mod check;
-mod derive;
-mod draw;
-mod engine;
-mod export;
-mod interpreter;
-mod lint;
-mod log;
-mod model;
-mod read;
-mod report;
-mod rules;
-mod scheme;
-mod source;
-mod verify;
+mod analysis;
+mod base;
+mod jobs;
+mod meaning;
+mod output;
+mod railway;
 
 #[cfg(test)]
 mod testing;
 
-pub use braking::{Braking, braking};
-pub use certificate::{Refusal, certify, certify_under};
-pub use check::{Options, check, lint};
-pub use derive::{Derivation, DeriveOptions, derive};
-pub use draw::draw;
-pub use engine::Progress;
-pub use export::{Peer, export};
-pub use log::{Alarm, Monitor, MonitorOptions, RunEnd, Simulation};
-pub use read::Files;
-pub use report::{Lint, Report, Sarif, Verdict, explain};
-pub use rules::Rules;
-pub use scheme::{Assume, Length, Points, Scheme, Trains};
-pub use source::{Error, Severity};
-pub use verify::Engine;
+pub use analysis::braking::{Braking, braking};
+pub use analysis::monitor::{Alarm, Monitor, MonitorOptions};
+pub use analysis::verify::Engine;
+pub use base::engine::Progress;
+pub use base::source::{Error, Files, Location, Severity};
+pub use jobs::certify::{Refusal, certify, certify_under};
+pub use jobs::check::{Options, check, lint};
+pub use jobs::derive::{Derivation, DeriveOptions, derive};
+pub use jobs::export::{Peer, export};
+pub use jobs::simulate::{RunEnd, Simulation};
+pub use output::draw::draw;
+pub use output::report::{
+    Counterexample, Coverage, Lint, Report, RouteRow, Sarif, SuspectEntry, TableFinding, TraceEvent,
+    UnreadInput, Verdict, explain,
+};
+pub use railway::rules::Rules;
+pub use railway::scheme::{Assume, Cause, Column, Length, Points, Scheme, Trains};

@@ -42,9 +42,9 @@ pub enum Command {
         #[arg(required = true, value_name = "SCHEME")]
         schemes: Vec<PathBuf>,
         #[command(flatten)]
-        assume: Assume,
+        assume: AssumeFlags,
         #[command(flatten)]
-        findings: Findings,
+        findings: FindingsFlags,
     },
     /// Say what a lint rule finds, why it matters and how to mend it
     #[command(after_help = "Example:\n  ixlcheck explain early-release")]
@@ -72,7 +72,7 @@ pub enum Command {
         /// The scheme file
         scheme: PathBuf,
         #[command(flatten)]
-        assume: Assume,
+        assume: AssumeFlags,
     },
     /// Check a certificate written by --certificate
     #[command(after_help = "Example:\n  ixlcheck certify station.yaml station.cert")]
@@ -82,7 +82,7 @@ pub enum Command {
         /// The certificate, which holds its own assumptions
         certificate: PathBuf,
         #[command(flatten, next_help_heading = "Assumptions that the certificate must cover")]
-        assume: Assume,
+        assume: AssumeFlags,
     },
     /// Print the track plan as SVG
     #[command(after_help = "Example:\n  ixlcheck draw station.yaml > station.svg")]
@@ -105,11 +105,11 @@ pub enum Command {
         #[arg(long, value_name = "N", default_value_t = 1000)]
         events: u64,
         #[command(flatten)]
-        assume: Assume,
+        assume: AssumeFlags,
     },
     /// Check an interlocking's event log against the layout
     #[command(after_help = "Example:\n  tail -f events.csv | ixlcheck monitor station.yaml - --format json")]
-    Monitor(Monitor),
+    Monitor(MonitorFlags),
     /// Check that trains can stop within their routes and overlaps
     #[command(
         after_help = "Example:\n  ixlcheck braking schemes/double_junction_braking.yaml --report curves.html"
@@ -146,7 +146,7 @@ pub struct Check {
     #[arg(long)]
     pub all: bool,
     #[command(flatten)]
-    pub findings: Findings,
+    pub findings: FindingsFlags,
     /// Write a page with the track plan, the accident and the record for a safety case
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
@@ -157,7 +157,7 @@ pub struct Check {
     #[arg(long, value_name = "FILE")]
     pub log: Option<PathBuf>,
     #[command(flatten)]
-    pub assume: Assume,
+    pub assume: AssumeFlags,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -179,13 +179,13 @@ pub struct Derive {
     #[arg(long, default_value = "yaml", conflicts_with = "csv")]
     pub format: TableFormat,
     #[command(flatten)]
-    pub assume: Assume,
+    pub assume: AssumeFlags,
     #[command(flatten)]
     pub limits: Limits,
 }
 
 #[derive(Args)]
-pub struct Monitor {
+pub struct MonitorFlags {
     /// The scheme file; its tables are not read
     pub scheme: PathBuf,
     /// CSV or JSON Lines with time,kind,name,state; - for standard input
@@ -203,7 +203,7 @@ pub struct Monitor {
 
 #[derive(Args)]
 #[command(next_help_heading = "Assumptions (by default the scheme's `assume`, or else as shown)")]
-pub struct Assume {
+pub struct AssumeFlags {
     /// The most trains on the plan at once [unlimited]
     #[arg(long, value_name = "N|unlimited")]
     pub trains: Option<Trains>,
@@ -234,7 +234,7 @@ pub struct Limits {
 
 #[derive(Args)]
 #[command(next_help_heading = None::<&str>)]
-pub struct Findings {
+pub struct FindingsFlags {
     /// How to print the result
     #[arg(long, default_value = "text")]
     pub format: Format,

@@ -6,7 +6,7 @@ use ixlcheck::{Engine, Lint, Options, Sarif, Scheme, Severity, Verdict};
 
 use super::args::{self, Format};
 use super::terminal::shown;
-use super::{Exit, Failure, Outcome, Session};
+use super::{Ending, Exit, Failure, Session};
 
 pub(super) fn exit_of(verdict: Verdict) -> Exit {
     match verdict {
@@ -16,13 +16,13 @@ pub(super) fn exit_of(verdict: Verdict) -> Exit {
     }
 }
 
-fn denied(lint: &Lint, flags: &args::Findings) -> bool {
+fn denied(lint: &Lint, flags: &args::FindingsFlags) -> bool {
     flags.deny.is_some() && lint.count(Severity::Error) + lint.count(Severity::Warning) > 0
 }
 
 impl Session {
     /// The reader's warnings are not told here, since they come back as findings.
-    fn load_for_findings(&mut self, path: &Path, flags: &args::Findings) -> Result<Scheme, Failure> {
+    fn load_for_findings(&mut self, path: &Path, flags: &args::FindingsFlags) -> Result<Scheme, Failure> {
         let mut scheme = Scheme::load(path, &self.disk)?;
         for allowed in &flags.allow {
             let (rule, item) =
@@ -38,8 +38,8 @@ impl Session {
         &mut self,
         schemes: &[PathBuf],
         format: Format,
-        mut job: impl FnMut(&mut Self, &Path, &mut Sarif) -> Outcome,
-    ) -> Outcome {
+        mut job: impl FnMut(&mut Self, &Path, &mut Sarif) -> Ending,
+    ) -> Ending {
         let (mut sarif, mut exits) = (Sarif::default(), Vec::new());
         for path in schemes {
             let outcome = job(self, path, &mut sarif);
@@ -54,7 +54,7 @@ impl Session {
         Ok(exits.into_iter().max().unwrap_or(Exit::Fine))
     }
 
-    pub(super) fn check(&mut self, args: &args::Check) -> Outcome {
+    pub(super) fn check(&mut self, args: &args::Check) -> Ending {
         if args.schemes.len() > 1
             && [&args.report, &args.certificate, &args.log].iter().any(|output| output.is_some())
         {
@@ -72,13 +72,7 @@ impl Session {
         })
     }
 
-    fn check_one(
-        &mut self,
-        path: &Path,
-        args: &args::Check,
-        options: &Options,
-        sarif: &mut Sarif,
-    ) -> Outcome {
+    fn check_one(&mut self, path: &Path, args: &args::Check, options: &Options, sarif: &mut Sarif) -> Ending {
         let scheme = self.load_for_findings(path, &args.findings)?;
         let page = self.disk.claim_if(args.report.as_deref())?;
         let certificate = self.disk.claim_if(args.certificate.as_deref())?;
@@ -118,9 +112,9 @@ impl Session {
     pub(super) fn lint(
         &mut self,
         schemes: &[PathBuf],
-        assume: &args::Assume,
-        flags: &args::Findings,
-    ) -> Outcome {
+        assume: &args::AssumeFlags,
+        flags: &args::FindingsFlags,
+    ) -> Ending {
         let assume = self.assume(assume)?;
         self.each(schemes, flags.format, |session, path, sarif| {
             let lint = ixlcheck::lint(&session.load_for_findings(path, flags)?, &assume)?;

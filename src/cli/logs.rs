@@ -7,10 +7,16 @@ use ixlcheck::{Files, Monitor, MonitorOptions, RunEnd, Simulation};
 
 use super::args::{self, PlainFormat};
 use super::terminal::shown;
-use super::{Exit, Failure, Outcome, Session};
+use super::{Ending, Exit, Failure, Session};
 
 impl Session {
-    pub(super) fn simulate(&mut self, path: &Path, seed: u64, events: u64, assume: &args::Assume) -> Outcome {
+    pub(super) fn simulate(
+        &mut self,
+        path: &Path,
+        seed: u64,
+        events: u64,
+        assume: &args::AssumeFlags,
+    ) -> Ending {
         let scheme = self.load(path)?;
         let mut simulation = Simulation::new(&scheme, &self.assume(assume)?, seed)?;
         let (mut log, mut run, mut end) = (String::new(), 0, None);
@@ -34,7 +40,7 @@ impl Session {
         Ok(Exit::found_if(matches!(end, Some(RunEnd::Accident(_)))))
     }
 
-    pub(super) fn monitor(&mut self, args: &args::Monitor) -> Outcome {
+    pub(super) fn monitor(&mut self, args: &args::MonitorFlags) -> Ending {
         let scheme = self.load_layout(&args.scheme)?;
         let (name, input): (String, Box<dyn Read>) = if args.log == Path::new("-") {
             ("standard input".into(), Box::new(std::io::stdin().lock()))

@@ -43,7 +43,7 @@ impl From<ixlcheck::Error> for Failure {
     }
 }
 
-type Outcome = Result<Exit, Failure>;
+type Ending = Result<Exit, Failure>;
 
 /// What a command works with.
 struct Session {
@@ -65,7 +65,7 @@ impl Session {
         scheme
     }
 
-    fn assume(&self, flags: &args::Assume) -> Result<ixlcheck::Assume, Failure> {
+    fn assume(&self, flags: &args::AssumeFlags) -> Result<ixlcheck::Assume, Failure> {
         let mut assume = ixlcheck::Assume::default();
         (assume.trains, assume.length, assume.points) = (flags.trains, flags.length, flags.points);
         assume.rules =
@@ -73,7 +73,11 @@ impl Session {
         Ok(assume)
     }
 
-    fn options(&self, assume: &args::Assume, limits: &args::Limits) -> Result<ixlcheck::Options, Failure> {
+    fn options(
+        &self,
+        assume: &args::AssumeFlags,
+        limits: &args::Limits,
+    ) -> Result<ixlcheck::Options, Failure> {
         let mut options = ixlcheck::Options::default();
         options.assume = self.assume(assume)?;
         (options.threads, options.timeout) = (limits.threads, limits.timeout);
@@ -82,7 +86,7 @@ impl Session {
     }
 
     /// Reports a failure, so that the next scheme can be tried.
-    fn settle(&mut self, outcome: Outcome) -> Exit {
+    fn settle(&mut self, outcome: Ending) -> Exit {
         outcome.unwrap_or_else(|failure| {
             self.terminal.tell(&match failure {
                 Failure::Input(error) => error.render(self.terminal.error_colour),

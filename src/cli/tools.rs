@@ -8,25 +8,25 @@ use ixlcheck::{DeriveOptions, Files, Peer, Scheme};
 
 use super::args::{self, Language, PlainFormat, TableFormat};
 use super::terminal::shown;
-use super::{Exit, Failure, Outcome, Session};
+use super::{Ending, Exit, Failure, Session};
 
 const CERTIFICATE_BYTES: u64 = 1 << 30;
 
 impl Session {
-    fn done(&mut self, result: impl AsRef<[u8]>) -> Outcome {
+    fn done(&mut self, result: impl AsRef<[u8]>) -> Ending {
         self.terminal.print(result).map(|()| Exit::Fine)
     }
 
-    pub(super) fn explain(&mut self, name: Option<&str>) -> Outcome {
+    pub(super) fn explain(&mut self, name: Option<&str>) -> Ending {
         self.done(ixlcheck::explain(name)?)
     }
 
-    pub(super) fn import(&mut self, path: &Path) -> Outcome {
+    pub(super) fn import(&mut self, path: &Path) -> Ending {
         let scheme = self.load(path)?;
         self.done(scheme.to_yaml())
     }
 
-    pub(super) fn derive(&mut self, args: &args::Derive) -> Outcome {
+    pub(super) fn derive(&mut self, args: &args::Derive) -> Ending {
         // Tables that can be read are, so that their files count as inputs and are not written over.
         let layout = Scheme::load(&args.scheme, &self.disk)
             .or_else(|_| Scheme::load_layout(&args.scheme, &self.disk))?;
@@ -52,7 +52,7 @@ impl Session {
         }
     }
 
-    fn write_tables(&mut self, scheme: &Scheme, folder: &Path) -> Outcome {
+    fn write_tables(&mut self, scheme: &Scheme, folder: &Path) -> Ending {
         std::fs::create_dir_all(folder)
             .map_err(|error| Failure::Other(format!("cannot make {}: {error}", shown(folder))))?;
         let (control, release) = (folder.join("control_table.csv"), folder.join("release_tables.csv"));
@@ -62,7 +62,7 @@ impl Session {
         self.done(scheme.to_yaml_naming(&control.to_string_lossy(), &release.to_string_lossy()))
     }
 
-    pub(super) fn export(&mut self, language: Language, path: &Path, assume: &args::Assume) -> Outcome {
+    pub(super) fn export(&mut self, language: Language, path: &Path, assume: &args::AssumeFlags) -> Ending {
         if language == Language::Aiger && std::io::stdout().is_terminal() {
             return Err(Failure::Other("AIGER is binary: send it to a file, as with `> model.aig`".into()));
         }
@@ -71,7 +71,7 @@ impl Session {
         self.done(model)
     }
 
-    pub(super) fn certify(&mut self, path: &Path, certificate: &Path, assume: &args::Assume) -> Outcome {
+    pub(super) fn certify(&mut self, path: &Path, certificate: &Path, assume: &args::AssumeFlags) -> Ending {
         let scheme = self.load(path)?;
         let mut bytes = Vec::new();
         let read =
@@ -89,7 +89,7 @@ impl Session {
         Ok(Exit::found_if(outcome.is_err()))
     }
 
-    pub(super) fn draw(&mut self, path: &Path, output: Option<&Path>) -> Outcome {
+    pub(super) fn draw(&mut self, path: &Path, output: Option<&Path>) -> Ending {
         let svg = ixlcheck::draw(&self.load_layout(path)?);
         match self.disk.claim_if(output)? {
             Some(target) => target.write(&svg).map(|()| Exit::Fine),
@@ -97,7 +97,7 @@ impl Session {
         }
     }
 
-    pub(super) fn braking(&mut self, path: &Path, format: PlainFormat, report: Option<&Path>) -> Outcome {
+    pub(super) fn braking(&mut self, path: &Path, format: PlainFormat, report: Option<&Path>) -> Ending {
         let scheme = self.load(path)?;
         let page = self.disk.claim_if(report)?;
         let braking = ixlcheck::braking(&scheme)?;
@@ -112,7 +112,7 @@ impl Session {
         Ok(Exit::found_if(!braking.passed()))
     }
 
-    pub(super) fn completions(&mut self, shell: clap_complete::Shell) -> Outcome {
+    pub(super) fn completions(&mut self, shell: clap_complete::Shell) -> Ending {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut args::Cli::command(), "ixlcheck", &mut script);
         self.done(script)

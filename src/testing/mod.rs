@@ -5,8 +5,8 @@ mod corridor;
 mod random_layout;
 mod slips;
 
-use crate::rules::Rules;
-use crate::scheme::{Assume, Assumptions, Length, Points, Scheme, Trains};
+use crate::railway::rules::Rules;
+use crate::railway::scheme::{Assume, Assumptions, Length, Points, Scheme, Trains};
 use crate::{DeriveOptions, Engine, derive};
 pub(crate) use random_layout::random_layout;
 pub(crate) use slips::spoil;

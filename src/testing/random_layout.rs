@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::scheme::Scheme;
+use crate::railway::scheme::Scheme;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum Piece {
     Plain,
     Point,
     TwoPoints,
@@ -15,7 +15,7 @@ enum Kind {
     End,
 }
 
-impl Kind {
+impl Piece {
     fn ports(self) -> usize {
         match self {
             Self::End => 1,
@@ -32,10 +32,10 @@ pub(crate) fn random_layout(random: &mut Rng) -> Scheme {
 }
 
 /// Each track with its neighbours.
-fn wire(random: &mut Rng) -> Vec<(Kind, Vec<usize>)> {
-    let junctions = [Kind::Point, Kind::Point, Kind::Point, Kind::TwoPoints, Kind::Diamond, Kind::Slip];
-    let mut kinds: Vec<Kind> = (0..random.usize(1..=2)).filter_map(|_| random.choice(junctions)).collect();
-    kinds.extend(vec![Kind::Plain; random.usize(1..=4)]);
+fn wire(random: &mut Rng) -> Vec<(Piece, Vec<usize>)> {
+    let junctions = [Piece::Point, Piece::Point, Piece::Point, Piece::TwoPoints, Piece::Diamond, Piece::Slip];
+    let mut kinds: Vec<Piece> = (0..random.usize(1..=2)).filter_map(|_| random.choice(junctions)).collect();
+    kinds.extend(vec![Piece::Plain; random.usize(1..=4)]);
     let mut ports: Vec<usize> =
         kinds.iter().enumerate().flat_map(|(track, kind)| vec![track; kind.ports()]).collect();
     random.shuffle(&mut ports);
@@ -43,7 +43,7 @@ fn wire(random: &mut Rng) -> Vec<(Kind, Vec<usize>)> {
     while let Some(track) = ports.pop() {
         let free = ports.iter().position(|other| *other != track && !tracks[track].1.contains(other));
         let other = free.filter(|_| random.u8(..5) > 0).map(|at| ports.remove(at)).unwrap_or_else(|| {
-            tracks.push((Kind::End, Vec::new()));
+            tracks.push((Piece::End, Vec::new()));
             tracks.len() - 1
         });
         tracks[track].1.push(other);
@@ -65,13 +65,15 @@ fn describe(random: &mut Rng) -> Value {
         let way = |a: usize, b: usize, lie: &str| json!({"between": [next[a], next[b]], lie: point});
         let mut roles = Vec::new();
         match kind {
-            Kind::Point => scheme["points"][&point] = legs(&next[0], &next[1], &next[2]),
-            Kind::TwoPoints => {
+            Piece::Point => scheme["points"][&point] = legs(&next[0], &next[1], &next[2]),
+            Piece::TwoPoints => {
                 scheme["points"][&point] = legs(&second, &next[0], &next[1]);
                 scheme["points"][&second] = legs(&point, &next[2], &next[3]);
             }
-            Kind::Diamond => scheme["ways"][&track] = json!([{"between": next[..2]}, {"between": next[2..]}]),
-            Kind::Slip => {
+            Piece::Diamond => {
+                scheme["ways"][&track] = json!([{"between": next[..2]}, {"between": next[2..]}])
+            }
+            Piece::Slip => {
                 scheme["points"][&point] = json!({"track": track});
                 scheme["ways"][&track] = json!([
                     way(0, 1, "normal"),
@@ -80,8 +82,8 @@ fn describe(random: &mut Rng) -> Value {
                     way(2, 1, "reverse")
                 ]);
             }
-            Kind::Plain => roles.extend(["starts", "turnbacks"].into_iter().filter(|_| random.u8(..4) == 0)),
-            Kind::End => {
+            Piece::Plain => roles.extend(["starts", "turnbacks"].into_iter().filter(|_| random.u8(..4) == 0)),
+            Piece::End => {
                 let options: [&[&str]; 6] = [
                     &["entries"],
                     &["exits"],

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::lint::intended_path;
-use crate::scheme::{Change, Edit, End, Lie, PointId, RouteId, Scheme, TrackId, Trigger};
+use crate::railway::scheme::intended_path;
+use crate::railway::scheme::{Change, Edit, End, Lie, PointId, RouteId, Scheme, TrackId, Trigger};
 
 /// Changes one entry, if the row picked has one of the kind picked. Returns the row.
 pub(crate) fn spoil(scheme: &mut Scheme, random: &mut Rng) -> Option<RouteId> {

@@ -28,7 +28,7 @@ fn a_certificate_in_format_1_still_opens() {
 
 #[test]
 fn a_certificate_outlives_the_files_form_and_carries_a_users_rules() {
-    let folder = scheme(text("schemes/terminus.yaml")).with("r.csp", text("src/rules/standard.csp"));
+    let folder = scheme(text("schemes/terminus.yaml")).with("r.csp", text("src/railway/rules/standard.csp"));
     folder.run("s.yaml --rules r.csp --certificate c").exits(0);
     folder.write("s.yaml", folder.run("import s.yaml").out);
     std::fs::remove_file(folder.path("r.csp")).unwrap();

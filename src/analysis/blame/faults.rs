@@ -1,0 +1,72 @@
+//! Going on past the first fault: mend it, or set its place aside, and ask again.
+
+use super::{Blame, blame, edited};
+use crate::analysis::lint::{Findings, lint};
+use crate::analysis::verify::{Accident, Answer, Engine, Question};
+use crate::railway::scheme::Scheme;
+
+const MOST_ROUNDS: usize = 100;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    /// The scheme on which it was found: that with the earlier faults mended.
+    pub scheme: Scheme,
+    pub accident: Accident,
+    pub blame: Blame,
+}
+
+/// What is left when every fault reported has been dealt with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rest {
+    /// The first fix of each fault, all together, make the scheme safe.
+    Safe,
+    /// No hazard is left away from the tracks of the faults that have no fix.
+    NothingElsewhere,
+    Unknown,
+}
+
+impl Fault {
+    pub fn of(question: &Question, accident: Accident, findings: &Findings) -> Self {
+        Self { scheme: question.scheme.clone(), blame: blame(question, &accident, findings), accident }
+    }
+
+    fn repeats(&self, earlier: &Self) -> bool {
+        match (self.blame.suspects.first(), earlier.blame.suspects.first()) {
+            (Some(own), Some(other)) => {
+                own.edits[0].span(&self.scheme) == other.edits[0].span(&earlier.scheme)
+                    && own.edits[0].item(&self.scheme) == other.edits[0].item(&earlier.scheme)
+            }
+            (None, None) => {
+                !self.blame.advice.is_empty() && self.blame.advice.first() == earlier.blame.advice.first()
+            }
+            _ => false,
+        }
+    }
+}
+
+pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fault>, Rest) {
+    let (mut faults, mut latest) = (vec![first.clone()], first);
+    let mut set_aside = Vec::new();
+    for _ in 0..MOST_ROUNDS {
+        let edits = latest.blame.suspects.first().map_or(&[][..], |best| &best.edits);
+        if edits.is_empty() {
+            set_aside.push(latest.accident.hazard.track);
+        }
+        let scheme = edited(&latest.scheme, edits);
+        let next = Question::new(&scheme, question.assumptions, question.budget).setting_aside(&set_aside);
+        let accident = match next.answer(engine) {
+            Answer::Unsafe(accident) => accident,
+            Answer::Undecided(_) => break,
+            _ => return (faults, if set_aside.is_empty() { Rest::Safe } else { Rest::NothingElsewhere }),
+        };
+        // One event can be a hazard on two tracks, and only the first was set aside.
+        if set_aside.contains(&accident.hazard.track) {
+            break;
+        }
+        latest = Fault::of(&next, accident, &lint(&scheme, question.assumptions, next.runs()));
+        if !faults.iter().any(|earlier| latest.repeats(earlier)) {
+            faults.push(latest.clone());
+        }
+    }
+    (faults, Rest::Unknown)
+}

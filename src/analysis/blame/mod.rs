@@ -1,0 +1,115 @@
+//! Names the table entry that let an accident happen, and tries each fix before offering it.
+
+mod advice;
+mod candidates;
+pub(crate) mod faults;
+
+pub(crate) use advice::Advice;
+
+use crate::analysis::lint::Findings;
+use crate::analysis::verify::{Accident, Answer, Question};
+use crate::meaning::interpreter::Interpreter;
+use crate::railway::scheme::{Edit, Scheme};
+
+const MOST_SUSPECTS: usize = 5;
+/// Steps of model that may be proved again in trying edits, and the bounds on the tries that this buys.
+const TRIAL_STEPS: usize = 60_000;
+const TRIALS: (usize, usize) = (3, 40);
+/// A proof of this many steps takes a few milliseconds.
+const SMALL_MODEL: usize = 1000;
+
+/// What an edit achieves beyond removing the accident in hand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effect {
+    Safe,
+    /// Another accident was found, or this many hazards could not be excluded.
+    Partial {
+        certain: bool,
+        open: usize,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Suspect {
+    /// The first is the entry that is blamed. A second makes a conflict two-sided.
+    pub edits: Vec<Edit>,
+    pub effect: Effect,
+    /// What the lint rule that found the same entry says.
+    pub reason: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Blame {
+    /// Most likely first.
+    pub suspects: Vec<Suspect>,
+    /// Faults in the layout or the assumptions.
+    pub advice: Vec<Advice>,
+}
+
+pub(crate) fn edited(scheme: &Scheme, edits: &[Edit]) -> Scheme {
+    let mut scheme = scheme.clone();
+    edits.iter().for_each(|edit| edit.apply(&mut scheme));
+    scheme
+}
+
+pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Findings) -> Blame {
+    let mut suspects: Vec<Suspect> = Vec::new();
+    let (mut trials, mut steps) = (0, 0);
+    for candidate in candidates::of(question, accident, findings) {
+        let settled = suspects.iter().any(|suspect| suspect.effect == Effect::Safe);
+        let explained = candidate.reason.is_none() && suspects.iter().any(|suspect| suspect.reason.is_some());
+        let allowed = (TRIAL_STEPS / usize::max(steps, 1)).clamp(TRIALS.0, TRIALS.1);
+        if trials >= allowed
+            || (settled || explained) && steps > SMALL_MODEL
+            || question.budget.check(0).is_err()
+        {
+            break;
+        }
+        if suspects.iter().any(|tried| tried.effect == Effect::Safe && tried.edits[0] == candidate.edits[0]) {
+            continue;
+        }
+        let scheme = edited(question.scheme, &candidate.edits);
+        let trial = Question::new(&scheme, question.assumptions, question.budget);
+        let stops_trains = || {
+            trial.runs().unusable().any(|route| question.runs().routes[route] > trial.runs().routes[route])
+        };
+        if Interpreter::new(&scheme, question.assumptions).replay(&accident.events).is_some()
+            || stops_trains()
+        {
+            continue;
+        }
+        trials += 1;
+        if let Some((effect, size)) = effect(&trial) {
+            steps = size;
+            suspects.push(Suspect { edits: candidate.edits, effect, reason: candidate.reason });
+        }
+    }
+    // The sort is stable, so the candidates' own order settles ties.
+    suspects.sort_by_key(|suspect| {
+        let open = if let Effect::Partial { open, .. } = suspect.effect { open } else { 0 };
+        (suspect.effect != Effect::Safe, suspect.reason.is_none(), open)
+    });
+    let solved = suspects.first().is_some_and(|best| best.effect == Effect::Safe);
+    let mut entries = rustc_hash::FxHashSet::default();
+    suspects.retain(|suspect| {
+        let edit = suspect.edits[0];
+        let worth_showing = !solved || suspect.effect == Effect::Safe || suspect.reason.is_some();
+        worth_showing
+            && entries.insert((edit.route, edit.column(question.scheme), edit.item(question.scheme)))
+    });
+    suspects.truncate(MOST_SUSPECTS);
+    let plain_slip = solved && suspects[0].reason.is_some();
+    Blame { advice: advice::on(question, accident, plain_slip), suspects }
+}
+
+/// With the size of the model, which is what the trial cost.
+fn effect(trial: &Question) -> Option<(Effect, usize)> {
+    let proof = trial.prove().ok()?;
+    let (open, steps) = (proof.open.len(), proof.composed.model.steps.len());
+    let effect = match (open > 0 && steps <= SMALL_MODEL).then(|| trial.search_briefly(2 << 20)) {
+        None if open == 0 => Effect::Safe,
+        Some(answer) if answer.is_safe() => Effect::Safe,
+        answer => Effect::Partial { certain: matches!(answer, Some(Answer::Unsafe(_))), open },
+    };
+    Some((effect, steps))
+}

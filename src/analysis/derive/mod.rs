@@ -1,0 +1,133 @@
+//! Works out control and release tables from the layout alone.
+
+mod protection;
+
+use std::ops::ControlFlow;
+
+use index_vec::IndexVec;
+
+use crate::base::source::{Diagnostic, Error, Severity, Spanned, count};
+use crate::railway::scheme::limits::ELEMENTS;
+use crate::railway::scheme::{
+    Assume, End, Lie, Lock, Path, PointId, Route, Scheme, SignalId, Trigger, add_conflicts,
+};
+
+/// What to put in the tables.
+pub(crate) struct Wishes<'a> {
+    pub overlap: usize,
+    pub flank_protection: bool,
+    /// To be written into the scheme.
+    pub assume: &'a Assume,
+}
+
+/// The scheme with one route for each path from each signal, in place of any tables that it had.
+pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error> {
+    let mut scheme = Scheme { routes: IndexVec::new(), ..layout.clone() };
+    let mut notes = Vec::new();
+    if !layout.routes.is_empty() {
+        notes.push(format!("the {} that the scheme had are replaced", count(layout.routes.len(), "route")));
+    }
+    scheme.allowances.retain(|allowance| {
+        let route = allowance.route.map(|route| layout.name(route));
+        notes.extend(
+            route.map(|route| format!("left out: the allowance of `{}` for route {route}", allowance.rule)),
+        );
+        route.is_none()
+    });
+    if options.flank_protection && !std::mem::replace(&mut scheme.track_locking, true) {
+        notes.push("`track_locking` is set, because flank protection moves points on tracks that a route does not prove clear".into());
+    }
+    let (given, own) = (options.assume, &mut scheme.assume);
+    (own.trains, own.length, own.points) =
+        (given.trains.or(own.trains), given.length.or(own.length), given.points.or(own.points));
+    own.rules = given.rules.clone().or(own.rules.take());
+
+    let mut paths = IndexVec::new();
+    for signal in layout.layout.signals.indices() {
+        for (number, path) in (1..).zip(paths_from(layout, signal, ELEMENTS - paths.len(), &mut notes)?) {
+            let mut route = row(layout, format!("{}_{number}", layout.name(signal)), signal, &path);
+            protection::add_overlap(&layout.layout, &mut route, &path, options.overlap);
+            if options.flank_protection {
+                protection::add_flanks(&layout.layout, &mut route, &path);
+            }
+            protection::add_partners(&layout.layout, &mut route);
+            scheme.routes.push(route);
+            paths.push(Some(path));
+        }
+    }
+    if scheme.routes.is_empty() {
+        let message = "no route can be derived: no signal leads to another signal, an exit or a buffer stop";
+        return Err(layout.error(Diagnostic::error(layout.table_span, message)));
+    }
+    let passes_by = |path: &Path| {
+        path.tracks()
+            .flat_map(|track| &layout.layout.tracks[track].points)
+            .any(|&point| !path.runs_over(point))
+    };
+    if paths.iter().flatten().any(passes_by) && !std::mem::replace(&mut scheme.track_locking, true) {
+        notes.push(
+            "`track_locking` is set, because a route runs through a track without using all its points"
+                .into(),
+        );
+    }
+    add_conflicts(&mut scheme, &paths, |_| true);
+    scheme.notes.extend(
+        notes
+            .into_iter()
+            .map(|note| Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, note) }),
+    );
+    Ok(scheme)
+}
+
+fn paths_from(
+    scheme: &Scheme,
+    signal: SignalId,
+    room: usize,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Path>, Error> {
+    let (layout, mut paths) = (&scheme.layout, Vec::new());
+    let visit = |path: &Path, _| {
+        let crosses_itself =
+            path.tracks().enumerate().any(|(index, track)| path.position(track) != Some(index));
+        let why = match path.end {
+            End::Buffer(track) if layout.tracks[track].is_entry() => {
+                Some("an entry that is no exit, which no table can protect")
+            }
+            _ => crosses_itself.then_some("on which a long train would meet its own rear"),
+        };
+        match why {
+            Some(why) => {
+                let (from, to) = (scheme.name(signal), scheme.name(path.end.destination()));
+                notes.push(format!(
+                    "left out: the route from {from} over {} to {to}, {why}",
+                    scheme.names(path.tracks())
+                ));
+            }
+            None => paths.push(path.clone()),
+        }
+        if paths.len() > room { ControlFlow::Break(()) } else { ControlFlow::Continue(usize::MAX) }
+    };
+    if !layout.each_path(signal, |_| false, |_, _| 0, visit) || paths.len() > room {
+        let message = format!(
+            "there are too many paths from signal {} to derive a route for each",
+            scheme.name(signal)
+        );
+        return Err(scheme.error(Diagnostic::error(layout.signals[signal].span, message)));
+    }
+    Ok(paths)
+}
+
+/// The row that proves a path clear, and locks each point until the train has left it.
+fn row(scheme: &Scheme, name: String, signal: SignalId, path: &Path) -> Route {
+    let span = scheme.layout.signals[signal].span;
+    let lock = |&(point, lie): &(PointId, Lie)| {
+        let release = Some(Spanned { value: Trigger::Cleared(scheme.layout.points[point].track), span });
+        Lock { point, lie, flank: false, span, release }
+    };
+    Route {
+        locks: path.lies.iter().map(lock).collect(),
+        clear: path.occupied().collect(),
+        to: Some(Spanned { value: path.end.destination(), span }),
+        ..Route::new(name, span, signal)
+    }
+}

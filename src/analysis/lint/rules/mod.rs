@@ -1,0 +1,73 @@
+//! One file per rule. Its doc comment is the text of `ixlcheck explain` and of `docs/lint-rules.md`.
+
+macro_rules! rule {
+    ($(#[doc = $doc:literal])+ $name:literal, $severity:ident) => {
+        pub(super) const RULE: crate::analysis::lint::Rule = crate::analysis::lint::Rule {
+            name: $name,
+            severity: crate::base::source::Severity::$severity,
+            doc: concat!($($doc, "\n"),+),
+            check,
+        };
+    };
+}
+
+mod ambiguous_path;
+mod doubtful_input;
+mod early_release;
+mod early_route_release;
+mod flank_on_route;
+mod half_coupled_pair;
+mod hidden_input;
+mod lock_never_released;
+mod missing_clear;
+mod missing_conflict;
+mod missing_point;
+mod one_sided_conflict;
+mod overlap_wrong_lie;
+mod release_off_route;
+mod route_into_entry;
+mod rules_never_turn;
+mod signal_without_route;
+mod struck_out;
+mod uncalled_process;
+mod unprotected_points;
+mod unreachable_track;
+mod unread_input;
+mod unsignalled_entry;
+mod unusable_route;
+mod unused_allow;
+mod via_off_route;
+mod wrong_destination;
+mod wrong_point;
+
+/// In the order in which they run. `unused-allow` has to be last.
+pub(crate) const RULES: &[super::Rule] = &[
+    missing_clear::RULE,
+    missing_point::RULE,
+    wrong_point::RULE,
+    wrong_destination::RULE,
+    ambiguous_path::RULE,
+    via_off_route::RULE,
+    early_release::RULE,
+    early_route_release::RULE,
+    release_off_route::RULE,
+    missing_conflict::RULE,
+    route_into_entry::RULE,
+    unprotected_points::RULE,
+    unsignalled_entry::RULE,
+    one_sided_conflict::RULE,
+    lock_never_released::RULE,
+    flank_on_route::RULE,
+    half_coupled_pair::RULE,
+    signal_without_route::RULE,
+    unusable_route::RULE,
+    unreachable_track::RULE,
+    overlap_wrong_lie::RULE,
+    rules_never_turn::RULE,
+    uncalled_process::RULE,
+    unread_input::RULE,
+    hidden_input::RULE,
+    struck_out::RULE,
+    doubtful_input::RULE,
+    unused_allow::RULE,
+];

@@ -1,0 +1,33 @@
+use crate::analysis::lint::{Context, Finding};
+use crate::railway::scheme::{Change, Edit};
+
+rule! {
+    /// Another row lists this route in `conflicts`, but this row does not list it back.
+    ///
+    /// A conflict restricts only the row that holds it, so the two can still be set in the other order.
+    /// Where that can bring two trains together, `missing-conflict` reports it as an error too.
+    ///
+    /// Example: 6A has `conflicts: 1A`, and 1A has no `conflicts`.
+    ///
+    /// Fix: list the conflict on both rows.
+    "one-sided-conflict", Warning
+}
+
+fn check(cx: &Context, out: &mut Vec<Finding>) {
+    let rows = || {
+        cx.scheme
+            .routes
+            .iter_enumerated()
+            .flat_map(|(id, route)| route.conflicts.iter().map(move |&other| (id, other)))
+    };
+    let listed: rustc_hash::FxHashSet<_> = rows().collect();
+    for (lister, lacking) in rows().filter(|&(lister, other)| !listed.contains(&(other, lister))) {
+        let (name, other) = (cx.scheme.name(lacking), cx.scheme.name(lister));
+        let message = format!("route {other} lists {name} in `conflicts`, but {name} does not list {other}");
+        out.push(Finding::mended_by(
+            Edit { route: lacking, change: Change::Conflict(lister) },
+            cx.scheme,
+            message,
+        ));
+    }
+}

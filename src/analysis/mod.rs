@@ -1,0 +1,10 @@
+//! Layer 3. Questions about a scheme. Each returns data.
+
+pub(crate) mod blame;
+pub(crate) mod braking;
+pub(crate) mod certificate;
+pub(crate) mod derive;
+pub(crate) mod lint;
+pub(crate) mod monitor;
+pub(crate) mod simulate;
+pub(crate) mod verify;

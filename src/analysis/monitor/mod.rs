@@ -1,0 +1,123 @@
+//! Checks an interlocking's event log against the layout alone. It never reads the tables.
+
+mod alarm;
+mod log;
+mod points;
+mod railway;
+mod signals;
+mod tracks;
+
+use std::io::Read;
+use std::time::Duration;
+
+pub use alarm::Alarm;
+
+use crate::base::source::{Error, quoted};
+use crate::railway::scheme::Scheme;
+use log::lines::Lines;
+use log::records::{LoggedNames, RecordSplitter};
+use log::time::{self, Clock};
+use railway::Railway;
+
+/// The times that a monitor allows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MonitorOptions {
+    /// How long an area stays protected after its signal is put back in front of a train. By default 120 s.
+    pub approach_time: Duration,
+    /// How long a signal may stay at proceed after its area is occupied or loses detection. By default 2 s.
+    pub reaction_time: Duration,
+}
+
+impl Default for MonitorOptions {
+    fn default() -> Self {
+        Self { approach_time: Duration::from_secs(120), reaction_time: Duration::from_secs(2) }
+    }
+}
+
+/// Yields each finding as soon as its cycle has ended, and stops at the first bad record.
+pub struct Monitor<'a> {
+    pub(crate) name: &'a str,
+    lines: Lines<'a>,
+    pub(crate) splitter: RecordSplitter,
+    names: LoggedNames<'a>,
+    railway: Railway<'a>,
+    clock: Option<Clock>,
+    pub(crate) records: usize,
+    pub(crate) findings: usize,
+    /// How the log ended, once it has. An error is yielded after the findings before it.
+    end: Option<Option<Error>>,
+}
+
+impl<'a> Monitor<'a> {
+    /// Watches a log of CSV or JSON Lines. `name` labels it in messages.
+    pub fn new(scheme: &'a Scheme, options: &MonitorOptions, name: &'a str, log: impl Read + 'a) -> Self {
+        Self {
+            name,
+            lines: Lines::new(log),
+            splitter: RecordSplitter::default(),
+            names: LoggedNames::of(&scheme.layout),
+            railway: Railway::new(scheme, options),
+            clock: None,
+            records: 0,
+            findings: 0,
+            end: None,
+        }
+    }
+
+    /// False at the end of the log.
+    fn read_line(&mut self) -> Result<bool, (u64, String)> {
+        let number = self.lines.number + 1;
+        let Some(line) = self.lines.next().map_err(|error| (number, error.to_string()))? else {
+            self.railway.judge_cycle();
+            return self.splitter.unfinished().map_or(Ok(false), Err);
+        };
+        let line = self.names.decode(line);
+        let Some(fields) = self.splitter.split(&line, number)? else { return Ok(true) };
+        let stamp = &*fields[0];
+        if self.clock.is_none() || stamp != self.railway.stamp {
+            let unreadable =
+                || (number, format!("the time {} is neither seconds nor an ISO 8601 stamp", quoted(stamp)));
+            let (now, clock) = time::parse(stamp).ok_or_else(unreadable)?;
+            let (first, comparable) = (self.clock.is_none(), *self.clock.get_or_insert(clock) == clock);
+            if first || now != self.railway.now || !comparable {
+                self.railway.judge_cycle();
+            }
+            if !comparable || !first && now < self.railway.now {
+                let why = if comparable {
+                    "time runs backwards"
+                } else {
+                    "seconds, zoned stamps and local stamps cannot be mixed"
+                };
+                return Err((
+                    number,
+                    format!("{why}: {} comes after {}", quoted(stamp), quoted(&self.railway.stamp)),
+                ));
+            }
+            self.railway.begin_cycle(now, stamp);
+        }
+        self.railway.take(self.names.change(&fields).map_err(|why| (number, why))?, number);
+        self.records += 1;
+        Ok(true)
+    }
+}
+
+impl Iterator for Monitor<'_> {
+    type Item = Result<Alarm, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some(alarm) = self.railway.alarms.pop_front() {
+                self.findings += 1;
+                return Some(Ok(alarm));
+            }
+            if let Some(end) = &mut self.end {
+                return end.take().map(Err);
+            }
+            self.end = match self.read_line() {
+                Ok(more) => (!more).then_some(None),
+                Err((line, why)) => Some(Some(Error::plain(format!("{}, line {line}: {why}", self.name)))),
+            };
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! Puts the engines to work on a railway, and turns what they find back into events.
+
+mod accident;
+pub(crate) mod margins;
+mod runs;
+mod slice;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+pub(crate) use accident::Accident;
+pub(crate) use runs::{Runs, Usability};
+
+use crate::base::engine::model::{Label, Model};
+use crate::base::engine::prove::{Invariant, fixpoint};
+use crate::base::engine::search::{Searched, search};
+use crate::base::engine::{Budget, Limit};
+use crate::meaning::compose::{Composed, Danger, Tags, compose};
+use crate::railway::scheme::{Assumptions, Scheme, TrackId};
+
+/// How to look for the verdict.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Prove; failing that, search a slice; failing that, search everything.
+    #[default]
+    Auto,
+    /// The plain exhaustive breadth-first search.
+    Search,
+    /// The pairwise invariant alone. It never answers unsafe.
+    Prove,
+}
+
+/// Below this many facts, keeping every pair costs no more than choosing some.
+const ALWAYS_DENSE: usize = 2048;
+/// Above this many, keeping every pair takes minutes.
+const NEVER_DENSE: usize = 40_000;
+/// Bytes of states that a search for the shortest trace may store: a fraction of a second's work.
+const QUICK_SEARCH_BYTES: usize = 24 << 20;
+const QUICK_SEARCH_STEPS: usize = 8192;
+
+pub(crate) struct Proof {
+    pub composed: Composed,
+    pub invariant: Invariant,
+    /// The hazards that the invariant does not exclude.
+    pub open: Vec<Label>,
+}
+
+pub(crate) enum Answer {
+    Proved(Box<Proof>),
+    Searched { states: usize, transitions: usize },
+    Unsafe(Accident),
+    Undecided(Doubt),
+}
+
+impl Answer {
+    pub fn is_safe(&self) -> bool {
+        matches!(self, Self::Proved(_) | Self::Searched { .. })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Doubt {
+    pub reason: Reason,
+    /// What the prover could not exclude, if it ran to its end.
+    pub open: Vec<Danger>,
+    /// States and depth that the search reached, if it ran.
+    pub searched: Option<(usize, usize)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    Limit(Limit),
+    ProofTooWeak,
+    /// The interpreter refused an engine's trace: a fault in this program.
+    Disagreement,
+}
+
+fn undecided(reason: Reason) -> Answer {
+    Answer::Undecided(Doubt { reason, open: Vec::new(), searched: None })
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// For side questions: stop where the answer would no longer be quick.
+    Quick,
+    Full,
+}
+
+/// A scheme under some assumptions.
+pub(crate) struct Question<'a> {
+    pub scheme: &'a Scheme,
+    pub assumptions: &'a Assumptions,
+    pub budget: &'a Budget,
+    /// Tracks whose hazards have been reported already. With any, "safe" means only "nothing else".
+    pub set_aside: &'a [TrackId],
+    runs: OnceLock<Runs>,
+}
+
+/// The model that proofs and certificates are about. Pairs cannot count beyond one train.
+pub(crate) fn proof_model(
+    scheme: &Scheme,
+    assumptions: &Assumptions,
+    budget: &Budget,
+) -> Result<Composed, Limit> {
+    let mut composed = compose(scheme, assumptions, Tags::Carried, budget)?;
+    if assumptions.trains.limit() == Some(1) {
+        composed.model = composed.model.capped(1);
+    }
+    Ok(composed)
+}
+
+impl<'a> Question<'a> {
+    pub fn new(scheme: &'a Scheme, assumptions: &'a Assumptions, budget: &'a Budget) -> Self {
+        Self { scheme, assumptions, budget, set_aside: &[], runs: OnceLock::new() }
+    }
+
+    pub fn setting_aside(self, set_aside: &'a [TrackId]) -> Self {
+        Self { set_aside, ..self }
+    }
+
+    pub fn runs(&self) -> &Runs {
+        self.runs.get_or_init(|| Runs::drive(self.scheme, self.assumptions))
+    }
+
+    pub fn answer(&self, engine: Engine) -> Answer {
+        match engine {
+            Engine::Auto => self.decide(Effort::Full),
+            Engine::Search => self.search(|_| usize::MAX),
+            Engine::Prove => match self.prove().map(|proof| self.strengthen(proof)) {
+                Ok(proof) if proof.open.is_empty() => Answer::Proved(Box::new(proof)),
+                Ok(proof) => with_open(undecided(Reason::ProofTooWeak), &proof),
+                Err(limit) => undecided(Reason::Limit(limit)),
+            },
+        }
+    }
+
+    pub fn decide(&self, effort: Effort) -> Answer {
+        let proof = match self.prove() {
+            Ok(proof) if proof.open.is_empty() => return Answer::Proved(Box::new(proof)),
+            Ok(proof) => proof,
+            Err(Limit::Memory) if effort == Effort::Full => return self.search(|_| usize::MAX),
+            Err(limit) => return undecided(Reason::Limit(limit)),
+        };
+        // The whole search goes before the slices because its trace, when it is quick, is the shortest.
+        let bytes = if effort == Effort::Full { QUICK_SEARCH_BYTES } else { QUICK_SEARCH_BYTES / 16 };
+        let mut answer = undecided(Reason::Limit(Limit::Effort));
+        if proof.composed.model.steps.len() <= QUICK_SEARCH_STEPS {
+            answer = self.search_briefly(bytes);
+        }
+        if !matches!(answer, Answer::Undecided(_)) {
+            return answer;
+        }
+        if let Some(accident) = slice::find(self, &proof, effort) {
+            return accident;
+        }
+        if effort == Effort::Quick {
+            return with_open(answer, &proof);
+        }
+        match self.strengthen(proof) {
+            proof if proof.open.is_empty() => Answer::Proved(Box::new(proof)),
+            proof => with_open(self.search(|_| usize::MAX), &proof),
+        }
+    }
+
+    pub fn prove(&self) -> Result<Proof, Limit> {
+        let composed = self.without_set_aside(proof_model(self.scheme, self.assumptions, self.budget)?);
+        let near =
+            (composed.model.numbering().count() > ALWAYS_DENSE).then(|| composed.neighbourhoods(self.scheme));
+        let invariant = fixpoint(&composed.model, near.as_deref(), self.budget)?;
+        let open = invariant.open(&composed.model).map(|hazard| hazard.label).collect();
+        Ok(Proof { composed, invariant, open })
+    }
+
+    /// Tries again with every pair, for the rare table whose safety rests on something far away.
+    fn strengthen(&self, mut proof: Proof) -> Proof {
+        let (model, facts) = (&proof.composed.model, proof.invariant.numbering.count());
+        let worthwhile = !proof.open.is_empty() && (ALWAYS_DENSE + 1..=NEVER_DENSE).contains(&facts);
+        if let Some(Ok(invariant)) = worthwhile.then(|| fixpoint(model, None, self.budget)) {
+            proof.open = invariant.open(model).map(|hazard| hazard.label).collect();
+            proof.invariant = invariant;
+        }
+        proof
+    }
+
+    fn without_set_aside(&self, mut composed: Composed) -> Composed {
+        composed
+            .model
+            .hazards
+            .retain(|hazard| !self.set_aside.contains(&composed.dangers[hazard.label].track));
+        composed
+    }
+
+    /// Searches until the states stored take about so many bytes.
+    pub fn search_briefly(&self, bytes: usize) -> Answer {
+        self.search(|model| {
+            bytes / (8 + model.sizes.iter().map(|size| size.ilog2() as usize + 1).sum::<usize>() / 8)
+        })
+    }
+
+    fn search(&self, most_states: impl Fn(&Model) -> usize) -> Answer {
+        let composed = match compose(self.scheme, self.assumptions, Tags::LeftOut, self.budget) {
+            Ok(composed) => self.without_set_aside(composed),
+            Err(limit) => return undecided(Reason::Limit(limit)),
+        };
+        let model = composed.limited(self.scheme, self.assumptions);
+        match search(&model, &self.budget.with_states(most_states(&model))) {
+            Searched::Safe { states, transitions } => Answer::Searched { states, transitions },
+            Searched::Unsafe(trace) => {
+                let steps: Vec<_> = trace.steps.iter().map(|&label| (label, false)).collect();
+                accident::confirm(self, &composed, &steps, trace.hazard, true)
+            }
+            Searched::Stopped { limit, states, depth } => Answer::Undecided(Doubt {
+                reason: Reason::Limit(limit),
+                open: Vec::new(),
+                searched: Some((states, depth)),
+            }),
+        }
+    }
+}
+
+fn with_open(mut answer: Answer, proof: &Proof) -> Answer {
+    if let Answer::Undecided(doubt) = &mut answer {
+        doubt.open = proof.open.iter().map(|&label| proof.composed.dangers[label]).collect();
+        doubt.open.sort_by_key(|danger| (danger.track, danger.collision));
+        doubt.open.dedup_by_key(|danger| (danger.track, danger.collision));
+    }
+    answer
+}

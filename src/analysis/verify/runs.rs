@@ -1,0 +1,182 @@
+//! Drives one train over the route graph, on the reference interpreter.
+//!
+//! An invariant shows only what cannot happen. These runs are the evidence that a route can be used,
+//! and they are how a slice brings a train to a signal deep inside a big scheme.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use crate::meaning::interpreter::{Hazard, Interpreter, Outcome, State};
+use crate::railway::scheme::{
+    Aspect, Assumptions, Cause, Event, IdSet, Passage, RouteId, Scheme, SignalId, TrackId,
+};
+
+/// Different sets of leftover locks with which to try going on from one place.
+const VARIANTS: usize = 6;
+
+/// The furthest that a route was seen to get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Usability {
+    SignalNotReached,
+    NeverSet,
+    NeverFinished,
+    Usable,
+}
+
+/// A run that leaves the train at a stand: that of an earlier stop, and then some events.
+struct Stand {
+    after: Option<usize>,
+    events: Vec<Event>,
+    state: State,
+}
+
+pub(crate) struct Runs {
+    pub routes: IndexVec<RouteId, Usability>,
+    pub reached: IdSet<TrackId>,
+    stops: Vec<Stand>,
+    first_at: IndexVec<SignalId, Option<usize>>,
+}
+
+impl Runs {
+    pub fn drive(scheme: &Scheme, assumptions: &Assumptions) -> Self {
+        let layout = &scheme.layout;
+        let runs = Self {
+            routes: index_vec![Usability::SignalNotReached; scheme.routes.len()],
+            reached: IdSet::new(layout.tracks.len()),
+            stops: Vec::new(),
+            first_at: index_vec![None; layout.signals.len()],
+        };
+        let interpreter = Interpreter::new(scheme, assumptions);
+        let mut driver =
+            Tour { interpreter, initial: interpreter.initial(), runs, seen: FxHashMap::default() };
+        for arrival in interpreter.arrivals() {
+            _ = driver.attempt(None, &[arrival], None);
+        }
+        let starting = scheme.routes_by_signal();
+        let mut next = 0;
+        while let Some(front) = driver.runs.stops.get(next).and_then(|stop| stop.state.trains[0].front()) {
+            if let Some(signal) = layout.signal_at(front.track, front.to) {
+                driver.runs.first_at[signal].get_or_insert(next);
+                starting[signal].iter().for_each(|&route| driver.try_route(next, route));
+            }
+            _ = driver.attempt(Some(next), &[Event::Turn(front.track)], None);
+            next += 1;
+        }
+        driver.runs
+    }
+
+    pub fn unusable(&self) -> impl Iterator<Item = RouteId> + '_ {
+        self.routes
+            .iter_enumerated()
+            .filter(|(_, usability)| **usability != Usability::Usable)
+            .map(|(id, _)| id)
+    }
+
+    /// The events that bring a train to a stand at a signal, over the fewest routes.
+    pub fn approach(&self, signal: SignalId) -> Option<Vec<Event>> {
+        let stops: Vec<usize> =
+            std::iter::successors(Some(self.first_at[signal]?), |&stop| self.stops[stop].after).collect();
+        Some(stops.into_iter().rev().flat_map(|stop| self.stops[stop].events.iter().copied()).collect())
+    }
+}
+
+struct Tour<'a> {
+    interpreter: Interpreter<'a>,
+    initial: State,
+    runs: Runs,
+    seen: FxHashMap<Passage, Vec<usize>>,
+}
+
+enum Setback {
+    NotBegun,
+    Stuck(Option<Hazard>),
+}
+
+impl Tour<'_> {
+    fn try_route(&mut self, stop: usize, route: RouteId) {
+        let (mut after, mut opening) = (Some(stop), vec![Event::Request(route)]);
+        let mut outcome = self.attempt(after, &opening, Some(route));
+        if matches!(outcome, Err(Setback::NotBegun)) {
+            // A route that needs its own berth clear has to be set before the train gets there.
+            after = self.runs.stops[stop].after;
+            opening.extend(&self.runs.stops[stop].events);
+            outcome = self.attempt(after, &opening, Some(route));
+        }
+        // A point that the route does not set can be keyed by hand.
+        while let Err(Setback::Stuck(Some(Hazard { cause: Cause::RunThrough, point: Some(point), .. }))) =
+            outcome
+        {
+            let first = self.interpreter.scheme.layout.coupled(point)[0];
+            let key = Event::Key(first, self.state(after).lie(point).other());
+            if opening.contains(&key) {
+                break;
+            }
+            opening.insert(0, key);
+            outcome = self.attempt(after, &opening, Some(route)).map_err(|failure| match failure {
+                Setback::NotBegun => Setback::Stuck(None),
+                stuck => stuck,
+            });
+        }
+        let usability = match outcome {
+            Ok(()) => Usability::Usable,
+            Err(Setback::NotBegun) => Usability::NeverSet,
+            Err(Setback::Stuck(_)) => Usability::NeverFinished,
+        };
+        self.runs.routes[route] = self.runs.routes[route].max(usability);
+    }
+
+    fn state(&self, stop: Option<usize>) -> &State {
+        stop.map_or(&self.initial, |stop| &self.runs.stops[stop].state)
+    }
+
+    /// Does the opening events, then runs on until the train has to stand or has left.
+    fn attempt(
+        &mut self,
+        after: Option<usize>,
+        opening: &[Event],
+        route: Option<RouteId>,
+    ) -> Result<(), Setback> {
+        let (interpreter, layout) = (self.interpreter, &self.interpreter.scheme.layout);
+        let (mut state, mut events) = (self.state(after).clone(), opening.to_vec());
+        if !opening.iter().all(|&event| interpreter.step(&mut state, event)) {
+            return Err(Setback::NotBegun);
+        }
+        // A ring with no signal on it would never end.
+        for _ in 0..=2 * layout.joints.edge_count() {
+            let Some(front) = state.trains.first().and_then(|train| train.front()) else { return Ok(()) };
+            self.runs.reached.insert(front.track);
+            let signal = layout.signal_at(front.track, front.to);
+            let cleared =
+                signal.is_none_or(|signal| route.is_some() && state.proceed.get(&signal) == route.as_ref());
+            let Some(to) = front.to.filter(|_| cleared) else {
+                self.stand(front, Stand { after, events, state });
+                return Ok(());
+            };
+            let reading = signal.map(|signal| Event::Read(signal, Aspect::Green));
+            events.extend(reading.filter(|&reading| interpreter.step(&mut state, reading)));
+            match interpreter.apply(&mut state, Event::Move(front.track, to)) {
+                Outcome::Done => events.push(Event::Move(front.track, to)),
+                Outcome::Refused => return Err(Setback::Stuck(None)),
+                Outcome::Hazard(hazard) => return Err(Setback::Stuck(Some(hazard))),
+            }
+            self.runs.reached.insert(to);
+            events
+                .extend(Some(Event::Clear(front.track)).filter(|&clear| interpreter.step(&mut state, clear)));
+        }
+        Err(Setback::Stuck(None))
+    }
+
+    fn stand(&mut self, front: Passage, stop: Stand) {
+        let earlier = self.seen.entry(front).or_default();
+        let alike = |&other: &usize| {
+            let (other, state) = (&self.runs.stops[other].state, &stop.state);
+            other.point_locks == state.point_locks
+                && other.route_locks == state.route_locks
+                && other.trains == state.trains
+        };
+        if earlier.len() < VARIANTS && !earlier.iter().any(alike) {
+            earlier.push(self.runs.stops.len());
+            self.runs.stops.push(stop);
+        }
+    }
+}

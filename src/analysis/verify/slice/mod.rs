@@ -1,0 +1,250 @@
+//! Counterexamples in big schemes, by searching a slice.
+//!
+//! A slice lets the signaller use only a few routes and keys, so a trace of it is a trace of the scheme.
+//! The prover picks them: the fewest with which a hazard still survives. A train is brought to each
+//! route's signal by one step that stands for a whole approach run, however long the line is.
+//! A slice without a trace proves nothing.
+
+mod approach;
+mod seeds;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Answer, Effort, Proof, Question, accident};
+use crate::base::engine::Trace;
+use crate::base::engine::model::{Label, Model, Step};
+use crate::base::engine::prove::fixpoint;
+use crate::base::engine::search::{Searched, search};
+use crate::meaning::compose::Composed;
+use crate::railway::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
+use approach::Approach;
+use seeds::Seed;
+
+/// A few hundredths of a second, so that a fruitless slice costs little.
+const STATES_PER_SLICE: usize = 300_000;
+/// The two that meet, and two more that fire triggers or take locks for them.
+const MOST_TRAINS: usize = 4;
+/// Seeds to try: enough to get past the strays around one fault. A side question gets one fault's two ends.
+const SEEDS: (usize, usize) = (24, 2);
+/// Cores to try around one seed. Later ones mostly repeat what another seed will give.
+const CORES_PER_SEED: usize = 3;
+/// Widening by one lever at a time takes a search for each, so only the first cores and the nearest levers get it.
+const CORES_WIDENED_SINGLY: usize = 6;
+const LEVERS_ADDED_SINGLY: usize = 80;
+/// Levers added together: about those of one junction, then as many as fit [`STATES_PER_SLICE`].
+const LEVERS_ADDED_TOGETHER: [usize; 2] = [6, 14];
+/// Each try is one small search, and the seeds come nearest first.
+const SHORTER_TRIES: usize = 16;
+/// Two trains each take a request, a reading and a move to get past their signals.
+const EVENTS_AT_SIGNALS: usize = 6;
+
+/// Something that a slice may or may not allow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Lever {
+    Route(RouteId),
+    Key(GroupId),
+    /// Trains appearing on an entry or a start.
+    Arrival(TrackId),
+}
+
+pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option<Answer> {
+    let (scheme, composed) = (question.scheme, &proof.composed);
+    let mut slicer = Slicer {
+        question,
+        composed,
+        by_event: FxHashMap::default(),
+        touched: scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect(),
+        touching: index_vec::index_vec![Vec::new(); scheme.layout.tracks.len()],
+        approaches: FxHashMap::default(),
+        cores: FxHashSet::default(),
+    };
+    composed
+        .events
+        .iter_enumerated()
+        .for_each(|(label, &event)| slicer.by_event.entry(event).or_default().push(label));
+    for (route, tracks) in slicer.touched.iter_enumerated() {
+        tracks.iter().for_each(|&track| slicer.touching[track].push(route));
+    }
+    let seeds = slicer.seeds(proof);
+    // One seed for each track first, so that a few tries cover different places.
+    let (mut turns, mut spread) = (FxHashMap::<TrackId, usize>::default(), Vec::from_iter(&seeds));
+    spread.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
+    let tries = spread.into_iter().take(if effort == Effort::Full { SEEDS.0 } else { SEEDS.1 });
+    let mut trace =
+        tries.take_while(|_| question.budget.check(0).is_ok()).find_map(|seed| slicer.around(seed))?;
+    if effort == Effort::Full {
+        trace = slicer.much_shorter(&trace, &seeds).unwrap_or(trace);
+    }
+    Some(accident::confirm(question, composed, &slicer.unfolded(&trace), trace.hazard, false))
+}
+
+struct Slicer<'a> {
+    question: &'a Question<'a>,
+    composed: &'a Composed,
+    by_event: FxHashMap<Event, Vec<Label>>,
+    touched: index_vec::IndexVec<RouteId, Vec<TrackId>>,
+    touching: index_vec::IndexVec<TrackId, Vec<RouteId>>,
+    approaches: FxHashMap<SignalId, Option<Approach>>,
+    /// The sets of levers that have been searched around.
+    cores: FxHashSet<Vec<Lever>>,
+}
+
+impl Slicer<'_> {
+    fn lever(&self, event: Event) -> Option<Lever> {
+        match event {
+            Event::Request(route) | Event::Release(route) => Some(Lever::Route(route)),
+            Event::Key(point, _) => Some(Lever::Key(self.question.scheme.layout.group(point))),
+            Event::Enter(track) | Event::Start(track, _) => Some(Lever::Arrival(track)),
+            _ => None,
+        }
+    }
+
+    /// Approaches are labelled after the composed steps, by their signal.
+    fn approach_of(&self, label: Label) -> Option<SignalId> {
+        label.index().checked_sub(self.composed.events.len()).map(SignalId::new)
+    }
+
+    /// The composed steps of a trace, each with whether it is part of an approach.
+    fn unfolded(&self, trace: &Trace) -> Vec<(Label, bool)> {
+        let unfold = |&label: &Label| match self.approach_of(label) {
+            Some(signal) => self.approaches[&signal]
+                .iter()
+                .flat_map(|run| &run.labels)
+                .map(|&label| (label, true))
+                .collect(),
+            None => vec![(label, false)],
+        };
+        trace.steps.iter().flat_map(unfold).collect()
+    }
+
+    /// One of a trace's routes is at fault, and may meet another train far sooner than it does there.
+    fn much_shorter(&mut self, trace: &Trace, seeds: &[Seed]) -> Option<Trace> {
+        let steps = self.unfolded(trace);
+        let own = steps.iter().filter(|(_, approach)| !approach);
+        let routes: Vec<_> =
+            own.filter_map(|&(label, _)| self.composed.events[label].requested().map(Lever::Route)).collect();
+        let near = seeds.iter().filter(|seed| 2 * (seed.distance + EVENTS_AT_SIGNALS) < steps.len());
+        let shared = near
+            .filter(|seed| seed.levers.len() > 1 && seed.levers.iter().any(|lever| routes.contains(lever)));
+        shared.take(SHORTER_TRIES).find_map(|seed| {
+            let slice = self.region(&seed.levers);
+            self.search(&slice).filter(|found| self.unfolded(found).len() < steps.len())
+        })
+    }
+
+    fn signals(&self, levers: &[Lever]) -> Vec<SignalId> {
+        let signal = |lever: &Lever| match *lever {
+            Lever::Route(route) => Some(self.question.scheme.routes[route].signal),
+            _ => None,
+        };
+        let mut signals: Vec<_> = levers.iter().filter_map(signal).collect();
+        signals.sort_unstable();
+        signals.dedup();
+        signals
+    }
+
+    /// The part of a model that some levers allow, with `more` steps to choose from.
+    fn slice(&self, model: &Model, more: &[&Step], levers: &[Lever]) -> Model {
+        let signals = self.signals(levers);
+        let arrivals = signals.iter().filter_map(|signal| self.approaches[signal].as_ref()?.arrival);
+        let allowed: FxHashSet<Lever> = levers.iter().copied().chain(arrivals).collect();
+        let allows = |event| self.lever(event).is_none_or(|lever| allowed.contains(&lever));
+        let steps = model.steps.iter().chain(more.iter().copied()).filter(|step| {
+            match self.approach_of(step.label) {
+                Some(signal) => signals.contains(&signal),
+                None => allows(self.composed.events[step.label]),
+            }
+        });
+        let hazards = model.hazards.iter().filter(|hazard| allows(self.composed.dangers[hazard.label].event));
+        model.part(steps, hazards).without_unread()
+    }
+
+    /// The part of the whole model that some levers allow, with the approaches to their signals.
+    fn region(&mut self, levers: &[Lever]) -> Model {
+        let signals = self.signals(levers);
+        for &signal in &signals {
+            if !self.approaches.contains_key(&signal) {
+                self.approaches.insert(signal, self.plan_approach(signal));
+            }
+        }
+        let runs = signals.iter().filter_map(|signal| self.approaches[signal].as_ref());
+        let runs: Vec<&Step> = runs.filter(|run| !run.labels.is_empty()).map(|run| &run.step).collect();
+        self.slice(&self.composed.model, &runs, levers)
+    }
+
+    fn around(&mut self, seed: &Seed) -> Option<Trace> {
+        let levers = self.levers_near(seed);
+        let mut region = self.region(&levers);
+        for _ in 0..CORES_PER_SEED {
+            let core = self.fewest_levers(&region, &levers)?;
+            let slice = self.slice(&region, &[], &core);
+            if let Some(trace) = self.search_near(&region, core, &levers) {
+                return Some(trace);
+            }
+            let tried = self.surviving(&slice);
+            region.hazards.retain(|hazard| !tried.contains(&hazard.label));
+        }
+        None
+    }
+
+    /// Searches a core. Where the prover was too coarse, the accident needs another train's route or two.
+    fn search_near(&mut self, region: &Model, mut core: Vec<Lever>, near: &[Lever]) -> Option<Trace> {
+        core.sort_unstable();
+        if !self.cores.insert(core.clone()) {
+            return None;
+        }
+        let with = |more: &[Lever]| self.search(&self.slice(region, &[], &[&core, more].concat()));
+        let singly =
+            if self.cores.len() <= CORES_WIDENED_SINGLY { near.len().min(LEVERS_ADDED_SINGLY) } else { 0 };
+        with(&[])
+            .or_else(|| near[..singly].chunks(1).filter(|one| !core.contains(&one[0])).find_map(with))
+            .or_else(|| {
+                LEVERS_ADDED_TOGETHER.into_iter().find_map(|extra| with(&near[..extra.min(near.len())]))
+            })
+    }
+
+    fn surviving(&self, slice: &Model) -> Vec<Label> {
+        let invariant = fixpoint(slice, None, self.question.budget);
+        invariant
+            .map(|invariant| invariant.open(slice).map(|hazard| hazard.label).collect())
+            .unwrap_or_default()
+    }
+
+    /// Adds, one at a time, the last lever of the shortest prefix with which a hazard survives.
+    fn fewest_levers(&self, region: &Model, mut levers: &[Lever]) -> Option<Vec<Lever>> {
+        let mut core = Vec::new();
+        loop {
+            let survives = |length: usize| {
+                !self.surviving(&self.slice(region, &[], &[&core, &levers[..length]].concat())).is_empty()
+            };
+            // Doubling first keeps the slices small, for the needed levers tend to come early.
+            let (mut low, mut high) = (0, 0);
+            while !survives(high) {
+                if high >= levers.len() {
+                    return None;
+                }
+                (low, high) = (high + 1, (2 * high + 2).min(levers.len()));
+            }
+            while low < high {
+                let middle = (low + high) / 2;
+                if survives(middle) { high = middle } else { low = middle + 1 }
+            }
+            let Some(last) = high.checked_sub(1) else { return Some(core) };
+            core.push(levers[last]);
+            levers = &levers[..last];
+        }
+    }
+
+    fn search(&self, slice: &Model) -> Option<Trace> {
+        let most = self.question.assumptions.trains.limit().unwrap_or(MOST_TRAINS).min(MOST_TRAINS);
+        let budget = self.question.budget.with_states(STATES_PER_SLICE);
+        for trains in 1..=most {
+            match search(&slice.clone().capped(trains), &budget) {
+                Searched::Unsafe(trace) => return Some(trace),
+                Searched::Safe { .. } => {}
+                Searched::Stopped { .. } => return None,
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,141 @@
+//! The engines against each other and against the reference interpreter, on seeded random railways.
+
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use super::margins::{Standing, margins};
+use super::*;
+use crate::meaning::interpreter::Interpreter;
+use crate::meaning::interpreter::explore::Explored;
+use crate::railway::scheme::Trains;
+use crate::testing::{corridor, defaults, every_assumption, random_scheme, shipped, spoil};
+
+fn budget() -> Budget {
+    Budget::new(1 << 30)
+}
+
+/// `IXLCHECK_SEEDS=100` runs a hundred times as many.
+fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("IXLCHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+fn trains(seed: u64) -> Trains {
+    ["1", "2", "2", "3", "unlimited"][seed as usize % 5].parse().unwrap()
+}
+
+fn case(scheme: &Scheme, assumptions: &Assumptions) -> String {
+    format!("{}\n{}", crate::output::report::wording::assumed(assumptions), scheme.to_yaml())
+}
+
+fn outcome(answer: &Answer) -> Option<Explored> {
+    match answer {
+        Answer::Searched { states, .. } => Some(Explored::Safe { states: *states }),
+        Answer::Unsafe(accident) => Some(Explored::Unsafe { events: accident.events.len() }),
+        Answer::Undecided(Doubt { reason: Reason::Limit(_), .. }) => None,
+        _ => panic!("the search gave neither an answer nor a limit"),
+    }
+}
+
+/// A property that random cases hardly ever put to the test would hold for no reason.
+fn assert_both_are_common(safe: &[bool], least: usize) {
+    let counts = [true, false].map(|wanted| safe.iter().filter(|&&safe| safe == wanted).count());
+    assert!(counts.iter().all(|&count| count >= least), "{counts:?} safe and unsafe");
+}
+
+#[test]
+fn the_search_agrees_with_the_interpreter_on_verdict_states_and_trace_length() {
+    let compare = |seed| {
+        let (scheme, all) = (random_scheme(seed), every_assumption(trains(seed)));
+        // The first four have standard rules, under which most is safe and so most is counted.
+        let assumptions = &all[(seed / 5) as usize % if seed % 3 == 0 { all.len() } else { 4 }];
+        let expected = Interpreter::new(&scheme, assumptions).explore(4000)?;
+        let found = outcome(&Question::new(&scheme, assumptions, &budget()).answer(Engine::Search));
+        assert_eq!(found.as_ref(), Some(&expected), "{}", case(&scheme, assumptions));
+        Some(matches!(expected, Explored::Safe { .. }))
+    };
+    assert_both_are_common(&seeds(500).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 100);
+}
+
+#[test]
+fn the_prover_never_says_safe_where_the_search_finds_a_hazard() {
+    let compare = |seed| {
+        let (scheme, budget) = (random_scheme(seed), budget().with_states(20_000));
+        every_assumption(trains(seed)).into_iter().filter_map(move |assumptions| {
+            let question = Question::new(&scheme, &assumptions, &budget);
+            let proof = question.prove().unwrap();
+            let near = proof.composed.neighbourhoods(&scheme);
+            let banded = fixpoint(&proof.composed.model, Some(&near), &budget).unwrap();
+            let proved = proof.open.is_empty() || banded.open(&proof.composed.model).next().is_none();
+            let searched = outcome(&question.answer(Engine::Search))?;
+            assert!(!proved || matches!(searched, Explored::Safe { .. }), "{}", case(&scheme, &assumptions));
+            Some(proved)
+        })
+    };
+    assert_both_are_common(&seeds(150).into_par_iter().flat_map_iter(compare).collect::<Vec<_>>(), 300);
+}
+
+#[test]
+fn the_default_engine_gives_the_verdict_of_the_plain_search() {
+    let compare = |seed| {
+        let (scheme, budget) = (random_scheme(seed), budget().with_states(50_000));
+        let assumptions = &every_assumption(trains(seed))[(seed / 5) as usize % 8];
+        let question = Question::new(&scheme, assumptions, &budget);
+        let (searched, auto) = (outcome(&question.answer(Engine::Search))?, question.answer(Engine::Auto));
+        let agrees = match (&searched, &auto) {
+            (Explored::Unsafe { events }, Answer::Unsafe(accident)) => {
+                accident.events.len() == *events || !accident.shortest && accident.events.len() > *events
+            }
+            (searched, auto) => matches!(searched, Explored::Safe { .. }) && auto.is_safe(),
+        };
+        assert!(agrees, "{}", case(&scheme, assumptions));
+        Some(auto.is_safe())
+    };
+    assert_both_are_common(&seeds(400).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 80);
+}
+
+#[test]
+fn what_the_model_carries_for_the_prover_changes_no_behaviour() {
+    let compare = |seed| {
+        let (scheme, assumptions) =
+            (random_scheme(seed), &every_assumption(trains(seed))[(seed / 5) as usize % 8]);
+        let [plain, tagged] = [Tags::LeftOut, Tags::Carried].map(|tags| {
+            let model = compose(&scheme, assumptions, tags, &budget()).unwrap().limited(&scheme, assumptions);
+            match search(&model, &budget().with_states(20_000)) {
+                Searched::Safe { .. } => Some(None),
+                Searched::Unsafe(trace) => Some(Some(trace.steps.len())),
+                Searched::Stopped { .. } => None,
+            }
+        });
+        assert_eq!(plain?, tagged?, "{}", case(&scheme, assumptions));
+        Some(plain?.is_none())
+    };
+    assert_both_are_common(&seeds(600).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 100);
+}
+
+#[test]
+fn every_slip_in_a_line_is_proved_safe_or_shown_in_a_slice() {
+    let line = corridor(2, 4);
+    let settle = |seed| {
+        let (mut scheme, budget) = (line.clone(), budget().with_states(400_000));
+        spoil(&mut scheme, &mut fastrand::Rng::with_seed(seed))?;
+        let assumptions = &every_assumption(Trains::Unlimited)[seed as usize % 4];
+        let question = Question::new(&scheme, assumptions, &budget);
+        let proof = question.prove().unwrap();
+
+        let shown = || matches!(slice::find(&question, &proof, Effort::Full), Some(Answer::Unsafe(_)));
+        assert!(proof.open.is_empty() || shown(), "{}", case(&scheme, assumptions));
+        Some(proof.open.is_empty())
+    };
+    assert_both_are_common(&seeds(50).into_par_iter().filter_map(settle).collect::<Vec<_>>(), 8);
+}
+
+#[test]
+fn the_double_junction_has_a_margin_for_keys_and_overruns_but_none_for_long_trains() {
+    let (scheme, budget) = (&shipped()[0], budget());
+    let found = margins(&Question::new(scheme, &defaults(scheme), &budget), Duration::from_secs(3600));
+    let holds: Vec<_> =
+        found.iter().map(|margin| (margin.strain.what(), margin.holds == Standing::Yes)).collect();
+    assert_eq!(holds, [("long trains", false), ("keyed points", true), ("overruns", true)]);
+    assert!(matches!(found[0].holds, Standing::No(hazard) if scheme.name(hazard.track) == "BX"));
+}

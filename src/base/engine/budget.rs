@@ -1,0 +1,59 @@
+//! How far an engine may go, and how it tells of its progress.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub(crate) const DEFAULT_MEMORY: usize = 2 << 30;
+
+/// Why an engine stopped without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Memory,
+    Time,
+    /// A cap on states that the caller set, so that a try stays quick and repeatable.
+    Effort,
+}
+
+/// How far a search has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Distinct states found.
+    pub states: usize,
+    /// The number of events in the runs now being tried.
+    pub depth: usize,
+    /// Bytes in use.
+    pub memory: usize,
+}
+
+pub(crate) type Watcher = Arc<dyn Fn(Progress) + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) struct Budget {
+    pub memory: usize,
+    pub deadline: Option<Instant>,
+    pub states: usize,
+    pub watcher: Option<Watcher>,
+}
+
+impl Budget {
+    pub fn new(memory: usize) -> Self {
+        Self { memory, deadline: None, states: usize::MAX, watcher: None }
+    }
+
+    pub fn check(&self, bytes: usize) -> Result<(), Limit> {
+        if bytes > self.memory {
+            return Err(Limit::Memory);
+        }
+        self.deadline.filter(|&deadline| Instant::now() >= deadline).map_or(Ok(()), |_| Err(Limit::Time))
+    }
+
+    pub fn with_states(&self, states: usize) -> Self {
+        Self { states: states.min(self.states), ..self.clone() }
+    }
+
+    pub fn within(&self, time: Duration) -> Self {
+        let deadline = [self.deadline, Instant::now().checked_add(time)].into_iter().flatten().min();
+        Self { deadline, ..self.clone() }
+    }
+}

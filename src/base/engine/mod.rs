@@ -1,0 +1,21 @@
+//! The engines. They see a `Model` and no railway words.
+
+mod budget;
+pub(crate) mod model;
+mod pages;
+pub(crate) mod prove;
+pub(crate) mod search;
+#[cfg(test)]
+mod tests;
+
+pub use budget::Progress;
+pub(crate) use budget::{Budget, DEFAULT_MEMORY, Limit, Watcher};
+
+use model::Label;
+
+/// A run from the initial state that ends in a hazard.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Trace<Step = Label> {
+    pub steps: Vec<Step>,
+    pub hazard: Step,
+}

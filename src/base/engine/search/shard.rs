@@ -1,0 +1,168 @@
+//! One share of the visited states, owned by one thread at a time.
+
+use super::index::Index;
+use super::space::{Space, Width};
+
+pub(super) const SHARDS: usize = 32;
+const FIRST_WORDS: usize = 1 << 16;
+
+#[inline(always)]
+fn hash(state: &[u64]) -> u64 {
+    let mix = |hash: u64, &word: &u64| {
+        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    state.iter().fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93)
+}
+
+/// From bits that the index does not use.
+#[inline(always)]
+fn home(state: &[u64]) -> usize {
+    (hash(state) >> 27) as usize % SHARDS
+}
+
+/// What one shard sends to each: states, each followed by the step that led to it.
+#[derive(Default)]
+#[repr(align(128))]
+pub(super) struct Outbox([Vec<u64>; SHARDS]);
+
+impl Outbox {
+    /// Sends the initial state, as if by step 0: no step comes before that one, so none is skipped after it.
+    pub fn send_initial(&mut self, words: usize) {
+        self.0[home(&vec![0; words])] = vec![0; words + 1];
+    }
+
+    pub fn words_for(&self, shard: usize) -> usize {
+        self.0[shard].len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.0.iter().map(|mail| mail.capacity() * 8).sum()
+    }
+}
+
+#[derive(Default)]
+#[repr(align(128))]
+pub(super) struct Shard {
+    /// Whole states, in the order found, which is level by level.
+    states: Vec<u64>,
+    pub count: usize,
+    /// Where each level ends.
+    level_ends: Vec<usize>,
+    /// The next state to expand.
+    cursor: usize,
+    /// The step that first led to each state of the level being expanded, and of the next.
+    led_here: Vec<u32>,
+    leading_on: Vec<u32>,
+    /// Those of the states being received.
+    hashes: Vec<u64>,
+    pub transitions: usize,
+}
+
+impl Shard {
+    pub fn waiting(&self) -> usize {
+        self.level_ends.last().map_or(0, |end| end - self.cursor)
+    }
+
+    /// Makes the states found since the last call the frontier, and returns how many they are.
+    pub fn next_level(&mut self) -> usize {
+        self.level_ends.push(self.count);
+        std::mem::swap(&mut self.led_here, &mut self.leading_on);
+        self.leading_on.clear();
+        self.waiting()
+    }
+
+    pub fn levels(&self) -> usize {
+        self.level_ends.len()
+    }
+
+    pub fn level(&self, level: usize, words: usize) -> std::slice::ChunksExact<'_, u64> {
+        let start = level.checked_sub(1).map_or(0, |before| self.level_ends[before]);
+        self.states[start * words..self.level_ends[level] * words].chunks_exact(words)
+    }
+
+    /// Spare capacity for states is not counted, since pages that are never touched take no memory.
+    pub fn bytes(&self) -> usize {
+        self.states.len() * 8 + (self.led_here.capacity() + self.leading_on.capacity()) * 4
+    }
+
+    /// Expands the frontier until `quota` words are sent. True if a hazard can happen in one of its states.
+    pub fn expand<W: Width>(
+        &mut self,
+        width: W,
+        space: &impl Space,
+        outbox: &mut Outbox,
+        quota: usize,
+    ) -> bool {
+        let words = width.words();
+        outbox.0.iter_mut().for_each(Vec::clear);
+        let waiting = self.waiting();
+        let frontier = self.states[self.cursor * words..][..waiting * words].chunks_exact(words);
+        let (mut narrow, mut wide) = ([0; 5], vec![0; if W::FIXED { 0 } else { words + 1 }]);
+        let letter = if W::FIXED { &mut narrow[..words + 1] } else { &mut wide[..] };
+        let (mut sent, mut expanded, mut transitions) = (0, 0, 0);
+        for (state, &last) in frontier.zip(&self.led_here[self.led_here.len() - waiting..]) {
+            let state = &state[..words];
+            if space.hazard(state).is_some() {
+                return true;
+            }
+            transitions += space.successors(width, state, last as usize, letter, |step, letter| {
+                letter[words] = step as u64;
+                outbox.0[home(&letter[..words])].extend_from_slice(&letter[..words + 1]);
+                sent += words + 1;
+            });
+            expanded += 1;
+            if sent >= quota {
+                break;
+            }
+        }
+        self.cursor += expanded;
+        self.transitions += transitions;
+        false
+    }
+
+    /// Fills an empty index with this shard's states.
+    pub fn reindex(&self, width: impl Width, index: &mut Index) {
+        index.prepare();
+        for (number, state) in self.states.chunks_exact(width.words()).enumerate() {
+            index.insert(hash(state), number, |_| false);
+        }
+    }
+
+    /// Keeps the new ones among the states addressed to this shard. False if memory ran out.
+    pub fn receive(&mut self, width: impl Width, index: &mut Index, own: usize, outboxes: &[Outbox]) -> bool {
+        let (mail, words) = (|| outboxes.iter().map(|outbox| &outbox.0[own]), width.words());
+        let arriving = mail().map(Vec::len).sum::<usize>() / (words + 1);
+        // Growing by small steps takes a system call each time, which holds up the other threads too.
+        let ahead = if self.count > 256 { FIRST_WORDS.saturating_sub(self.states.len()) } else { 0 };
+        if self
+            .states
+            .try_reserve(ahead.max(arriving * words))
+            .and(self.leading_on.try_reserve(arriving))
+            .is_err()
+        {
+            return false;
+        }
+        // First the slots and then the states that they name are fetched in bulk, so that no probe waits.
+        self.hashes.clear();
+        for mail in mail() {
+            self.hashes.extend(mail.chunks_exact(words + 1).map(|letter| hash(&letter[..words])));
+        }
+        index.warm(self.hashes.iter().copied());
+        let first_word = |&hash: &u64| self.states.get(index.likely(hash) * words).copied().unwrap_or(0);
+        std::hint::black_box(self.hashes.iter().map(first_word).fold(0, |any, word| any | word));
+        let mut hashes = self.hashes.iter();
+        for mail in mail() {
+            for (letter, &hash) in mail.chunks_exact(words + 1).zip(&mut hashes) {
+                let (state, step) = letter.split_at(words);
+                let same = |number: usize| self.states[number * words..][..words].iter().eq(state);
+                if index.insert(hash, self.count, same) {
+                    self.states.extend_from_slice(state);
+                    self.leading_on.push(step[0] as u32);
+                    self.count += 1;
+                }
+            }
+        }
+        true
+    }
+}

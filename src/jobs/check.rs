@@ -1,0 +1,98 @@
+//! The two main jobs from end to end: `check` and `lint`.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crate::analysis::blame::faults::{self, Fault};
+use crate::analysis::verify::{Answer, Engine, Question, Runs, margins};
+use crate::base::engine::{Budget, DEFAULT_MEMORY, Progress, Watcher};
+use crate::base::source::Error;
+use crate::output::report::{Lint, Report};
+use crate::railway::scheme::{Assume, Assumptions, Scheme};
+
+/// How to check a scheme.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Assumptions that override the scheme's own.
+    pub assume: Assume,
+    /// How to look for the verdict.
+    pub engine: Engine,
+    /// Go on past the first fault, and report each independent one.
+    pub all: bool,
+    /// By default, one for each core.
+    pub threads: Option<NonZeroUsize>,
+    /// The bytes that an engine may use before it answers undecided. By default 2 GiB.
+    pub max_memory: Option<usize>,
+    /// The time after which the answer is undecided.
+    pub timeout: Option<Duration>,
+    watcher: Option<Watcher>,
+}
+
+impl Options {
+    /// Has `watcher` called many times a second while a search runs.
+    pub fn watch(&mut self, watcher: impl Fn(Progress) + Send + Sync + 'static) {
+        self.watcher = Some(Arc::new(watcher));
+    }
+
+    fn budget(&self) -> Budget {
+        let budget = Budget {
+            watcher: self.watcher.clone(),
+            ..Budget::new(self.max_memory.unwrap_or(DEFAULT_MEMORY))
+        };
+        self.timeout.map_or(budget.clone(), |timeout| budget.within(timeout))
+    }
+}
+
+/// Verifies a scheme. The only error is that it has no routes.
+pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
+    scheme.require_routes()?;
+    let pool = options
+        .threads
+        .and_then(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build().ok());
+    // On a thread of the pool, each round of the search starts without a wake-up.
+    Ok(match pool {
+        Some(pool) => pool.install(|| verify(scheme, options)),
+        None => rayon::scope(|_| verify(scheme, options)),
+    })
+}
+
+fn verify(scheme: &Scheme, options: &Options) -> Report {
+    let (assumptions, budget) = (Assumptions::of(scheme, &options.assume), options.budget());
+    let question = Question::new(scheme, &assumptions, &budget);
+    let began = Instant::now();
+    let answer = question.answer(options.engine);
+    // A stricter question takes at least as long as this one did.
+    let time_for_margins = if began.elapsed() < margins::TIME { margins::TIME } else { Duration::ZERO };
+    let findings = crate::analysis::lint::lint(scheme, &assumptions, question.runs());
+    let (mut faults, mut rest) = (Vec::new(), None);
+    if let Answer::Unsafe(accident) = &answer {
+        let first = Fault::of(&question, accident.clone(), &findings);
+        if options.all {
+            let (found, left) = faults::all(&question, options.engine, first);
+            (faults, rest) = (found, Some(left));
+        } else {
+            faults.push(first);
+        }
+    }
+    let thorough = answer.is_safe() && options.engine == Engine::Auto;
+    Report {
+        margins: if thorough { margins::margins(&question, time_for_margins) } else { Vec::new() },
+        unusable: thorough.then(|| question.runs().unusable().collect()),
+        lint: Lint { scheme: scheme.clone(), assumptions: assumptions.clone(), findings },
+        engine: options.engine,
+        memory: budget.memory,
+        answer,
+        faults,
+        rest,
+    }
+}
+
+/// Validates the tables without a search. The only error is that the scheme has no routes.
+pub fn lint(scheme: &Scheme, assume: &Assume) -> Result<Lint, Error> {
+    scheme.require_routes()?;
+    let assumptions = Assumptions::of(scheme, assume);
+    let findings = crate::analysis::lint::lint(scheme, &assumptions, &Runs::drive(scheme, &assumptions));
+    Ok(Lint { scheme: scheme.clone(), assumptions, findings })
+}

@@ -1,0 +1,99 @@
+//! `derive`: tables from a layout, verified.
+
+use super::check::{Options, check};
+use crate::analysis::derive::{Wishes, tables};
+use crate::base::source::Error;
+use crate::output::report::{Report, Verdict};
+use crate::railway::scheme::Scheme;
+
+/// What to put in derived tables, and how to verify them.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct DeriveOptions {
+    /// How many tracks beyond its end signal a route also proves clear.
+    pub overlap: usize,
+    /// Set and lock the points that turn other trains away. The scheme then has `track_locking`.
+    pub flank_protection: bool,
+    /// How to verify the result. Its assumptions are written into the scheme.
+    pub check: Options,
+}
+
+/// Derived tables, with their verification.
+pub struct Derivation {
+    report: Report,
+}
+
+impl Derivation {
+    /// The scheme with its new tables, if they are verified safe. Its notes list the routes left out.
+    pub fn scheme(&self) -> Option<&Scheme> {
+        (self.report.verdict() == Verdict::Safe).then_some(&self.report.lint.scheme)
+    }
+
+    /// The verification, which shows the accident if the layout allows one.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}
+
+/// Replaces a scheme's tables, if it has any, with one route for each path from each signal.
+pub fn derive(layout: &Scheme, options: &DeriveOptions) -> Result<Derivation, Error> {
+    let wishes = Wishes {
+        overlap: options.overlap,
+        flank_protection: options.flank_protection,
+        assume: &options.check.assume,
+    };
+    Ok(Derivation { report: check(&tables(layout, &wishes)?, &options.check)? })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{corridor, random_layout, shipped};
+    use crate::{Assume, Length, Points};
+
+    fn strictest(overlap: usize, flank_protection: bool) -> DeriveOptions {
+        let mut options = DeriveOptions { overlap, flank_protection, ..DeriveOptions::default() };
+        options.check.assume =
+            Assume { length: Some(Length::Long), points: Some(Points::Keyed), ..Assume::default() };
+        options
+    }
+
+    #[test]
+    fn derived_tables_are_proved_safe_with_every_route_usable_and_no_finding() {
+        for layout in shipped().into_iter().chain([corridor(2, 4)]) {
+            for options in [strictest(0, false), strictest(1, false), strictest(0, true), strictest(2, true)]
+            {
+                let report = derive(&layout, &options).unwrap().report;
+                assert!(report.certificate().is_some(), "{}", report.text(false));
+                assert!(report.lint.findings.open.is_empty(), "{}", report.text(false));
+            }
+        }
+    }
+
+    #[test]
+    fn a_corridor_has_the_routes_that_its_paths_give() {
+        assert_eq!(
+            [corridor(1, 2), corridor(1, 6), corridor(4, 6)].map(|scheme| scheme.routes.len()),
+            [24, 64, 244]
+        );
+    }
+
+    #[test]
+    fn a_random_layout_gets_safe_tables_unless_it_lacks_a_signal() {
+        let (mut random, mut safe) = (fastrand::Rng::with_seed(4), 0);
+        for derived in (0..400).filter_map(|_| derive(&random_layout(&mut random), &strictest(0, false)).ok())
+        {
+            let layout = &derived.report.lint.scheme.layout;
+            let unguarded = |(track, about): (_, &crate::railway::scheme::Track)| {
+                let sets_off = about.is_entry() || about.is_turnback();
+                sets_off && layout.neighbours(track).any(|next| layout.signal_at(track, Some(next)).is_none())
+            };
+            if !layout.tracks.iter_enumerated().any(unguarded) {
+                let report = &derived.report;
+                assert!(derived.scheme().is_some(), "{}{}", report.lint.scheme.to_yaml(), report.text(false));
+                safe += 1;
+            }
+        }
+        assert!(safe > 200, "{safe}");
+    }
+}

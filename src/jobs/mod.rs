@@ -1,0 +1,8 @@
+//! Layer 5. A file for each command: it calls an analysis, and hands the result to a report.
+
+pub(crate) mod certify;
+pub(crate) mod check;
+pub(crate) mod derive;
+pub(crate) mod export;
+mod load;
+pub(crate) mod simulate;

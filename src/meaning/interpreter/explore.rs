@@ -1,0 +1,55 @@
+//! The slowest and plainest search, as the reference for the engines' tests.
+
+use rustc_hash::FxHashSet;
+
+use super::{Interpreter, Outcome, State};
+use crate::railway::scheme::{Event, Lie};
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Explored {
+    Safe { states: usize },
+    Unsafe { events: usize },
+}
+
+impl Interpreter<'_> {
+    /// None if there are more states than `most`.
+    pub fn explore(&self, most: usize) -> Option<Explored> {
+        let mut always = self.arrivals();
+        always.extend(self.scheme.routes.indices().flat_map(|id| [Event::Request(id), Event::Release(id)]));
+        always.extend(
+            self.scheme.layout.points.indices().flat_map(|id| Lie::BOTH.map(|lie| Event::Key(id, lie))),
+        );
+        let (mut level, mut seen, mut events) =
+            (vec![self.initial()], FxHashSet::from_iter([self.initial()]), 0);
+        while !level.is_empty() {
+            events += 1;
+            for state in std::mem::take(&mut level) {
+                let of_trains = state.trains.iter().flat_map(|train| self.options(&state, train));
+                let mut next = state.clone();
+                for event in of_trains.chain(always.iter().copied()) {
+                    match self.apply(&mut next, event) {
+                        Outcome::Refused => {}
+                        Outcome::Hazard(_) => return Some(Explored::Unsafe { events }),
+                        Outcome::Done => {
+                            let reached = self.as_counted(std::mem::replace(&mut next, state.clone()));
+                            level.extend(seen.insert(reached.clone()).then_some(reached));
+                        }
+                    }
+                }
+                if seen.len() > most {
+                    return None;
+                }
+            }
+        }
+        Some(Explored::Safe { states: seen.len() })
+    }
+
+    /// Without what does not tell states apart: the trains' numbers, and route locks that no row names.
+    fn as_counted(&self, mut state: State) -> State {
+        state.arrivals = 0;
+        state.trains.iter_mut().for_each(|train| train.number = 0);
+        state.trains.sort();
+        state.route_locks.retain(|id| self.scheme.routes.iter().any(|route| route.conflicts.contains(id)));
+        state
+    }
+}

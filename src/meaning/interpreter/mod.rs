@@ -1,0 +1,177 @@
+//! The reference interpreter: `docs/semantics.md`, rule by rule, on the scheme itself.
+//!
+//! It shares the parsers with the composer and nothing else, so that a slip in either shows as a
+//! disagreement. It is written to be read, not to be fast.
+
+mod driver;
+#[cfg(test)]
+pub(crate) mod explore;
+mod interlocking;
+mod trains;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bitvec::vec::BitVec;
+
+use crate::railway::scheme::{
+    Aspect, Assumptions, Cause, Event, Lie, Passage, PointId, RouteId, Scheme, SignalId, TrackId,
+};
+use driver::Driver;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Train {
+    /// From the rear to the front.
+    pub on: Vec<Passage>,
+    /// None once the front has left by an exit.
+    driver: Option<Driver>,
+    /// For reports only: trains have no identity.
+    pub number: usize,
+}
+
+impl Train {
+    pub fn front(&self) -> Option<Passage> {
+        self.driver.as_ref().and(self.on.last().copied())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct State {
+    pub reversed: BitVec,
+    pub proceed: BTreeMap<SignalId, RouteId>,
+    pub point_locks: BTreeSet<(RouteId, PointId)>,
+    pub route_locks: BTreeSet<RouteId>,
+    pub trains: Vec<Train>,
+    pub may_start: bool,
+    arrivals: usize,
+}
+
+impl State {
+    pub fn lie(&self, point: PointId) -> Lie {
+        if self.reversed[point.index()] { Lie::Reverse } else { Lie::Normal }
+    }
+
+    pub fn train_on(&self, track: TrackId) -> Option<&Train> {
+        self.trains.iter().find(|train| train.on.iter().any(|passage| passage.track == track))
+    }
+
+    pub fn occupied(&self, track: TrackId) -> bool {
+        self.train_on(track).is_some()
+    }
+
+    pub fn aspect(&self, signal: SignalId) -> Aspect {
+        if self.proceed.contains_key(&signal) { Aspect::Green } else { Aspect::Red }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hazard {
+    pub cause: Cause,
+    pub track: TrackId,
+    /// The train that moved, or that the point moved under.
+    pub train: usize,
+    /// The train that was hit.
+    pub other: Option<usize>,
+    pub point: Option<PointId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// The state is unchanged.
+    Refused,
+    Done,
+    /// The state shows the accident, and must not be run on.
+    Hazard(Hazard),
+}
+
+impl Outcome {
+    pub fn hazard(self) -> Option<Hazard> {
+        if let Self::Hazard(hazard) = self { Some(hazard) } else { None }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Interpreter<'a> {
+    pub scheme: &'a Scheme,
+    pub assumptions: &'a Assumptions,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(scheme: &'a Scheme, assumptions: &'a Assumptions) -> Self {
+        Self { scheme, assumptions }
+    }
+
+    pub fn initial(&self) -> State {
+        let layout = &self.scheme.layout;
+        State {
+            reversed: BitVec::repeat(false, layout.points.len()),
+            proceed: BTreeMap::new(),
+            point_locks: BTreeSet::new(),
+            route_locks: BTreeSet::new(),
+            trains: Vec::new(),
+            may_start: layout.tracks.iter().any(|track| track.start.is_some()),
+            arrivals: 0,
+        }
+    }
+
+    pub fn apply(&self, state: &mut State, event: Event) -> Outcome {
+        let outcome = match event {
+            Event::Request(route) => self.request(state, route),
+            Event::Release(route) => self.release(state, route),
+            Event::Key(point, lie) => self.key(state, point, lie),
+            Event::Enter(track) => self.enter(state, track),
+            Event::Start(track, ahead) => self.start(state, track, ahead),
+            Event::Read(signal, aspect) => self.read(state, signal, aspect),
+            Event::Move(from, to) => self.advance(state, from, to),
+            Event::Clear(track) => self.clear(state, track),
+            Event::Turn(track) => self.turn(state, track),
+        };
+        if outcome.is_some()
+            && matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_))
+        {
+            state.may_start = false;
+        }
+        outcome.unwrap_or(Outcome::Refused)
+    }
+
+    /// Applies an event, and says whether it was granted and harmless.
+    pub fn step(&self, state: &mut State, event: Event) -> bool {
+        self.apply(state, event) == Outcome::Done
+    }
+
+    /// The hazard, if every event is granted and the last, and only the last, is hazardous.
+    pub fn replay(&self, events: &[Event]) -> Option<Hazard> {
+        let (&last, before) = events.split_last()?;
+        let mut state = self.initial();
+        if !before.iter().all(|&event| self.step(&mut state, event)) {
+            return None;
+        }
+        self.apply(&mut state, last).hazard()
+    }
+
+    /// Every event by which a train can appear, granted or not.
+    pub fn arrivals(&self) -> Vec<Event> {
+        let layout = &self.scheme.layout;
+        let mut events = Vec::new();
+        for (id, track) in layout.tracks.iter_enumerated() {
+            events.extend(track.entry.map(|_| Event::Enter(id)));
+            if track.start.is_some() {
+                events.extend(
+                    track.signals.iter().map(|&signal| Event::Start(id, layout.signals[signal].ahead)),
+                );
+            }
+        }
+        events
+    }
+
+    /// Every event that a train might take part in now, granted or not.
+    pub fn options(&self, state: &State, train: &Train) -> Vec<Event> {
+        let mut events = vec![Event::Clear(train.on[0].track)];
+        if let Some(front) = train.front() {
+            events.extend(front.to.map(|to| Event::Move(front.track, to)));
+            let signal = self.scheme.layout.signal_at(front.track, front.to);
+            events.extend(signal.map(|signal| Event::Read(signal, state.aspect(signal))));
+            events.push(Event::Turn(front.track));
+        }
+        events
+    }
+}

@@ -1,0 +1,139 @@
+//! Reads the text of a table cell by `grammar/cells.pest`.
+
+use pest::Parser;
+use pest::iterators::Pair;
+
+use super::draft::{LockDraft, Name, TriggerDraft};
+use crate::base::source::Problems;
+use crate::base::source::limits::{CELL_BYTES, NAME_BYTES, NAMES};
+use crate::railway::scheme::Lie;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "grammar/cells.pest"]
+struct Grammar;
+
+fn parts(rule: Rule, text: &str) -> impl Iterator<Item = Pair<'_, Rule>> {
+    Grammar::parse(rule, text).into_iter().flatten().flat_map(Pair::into_inner)
+}
+
+fn name(cell: &Name, pair: &Pair<Rule>) -> Name {
+    Name::new(pair.as_str(), cell.span.part(pair.as_span().start()..pair.as_span().end()))
+}
+
+/// Splits list cells, and keeps count so that a huge table is refused before it fills the memory.
+#[derive(Default)]
+pub(super) struct Splitter {
+    names: usize,
+}
+
+impl Splitter {
+    pub fn words(&mut self, cell: &Name, problems: &mut Problems) -> Vec<Name> {
+        if self.names > NAMES {
+            return Vec::new();
+        }
+        if cell.text.len() > CELL_BYTES {
+            problems.error(cell.span, format!("this cell is over the limit of {} kB", CELL_BYTES / 1024));
+            return Vec::new();
+        }
+        let words = parts(Rule::list, &cell.text).filter(|pair| pair.as_rule() == Rule::word);
+        let words: Vec<_> = words.map(|word| name(cell, &word)).collect();
+        self.names += words.len();
+        if self.names > NAMES {
+            problems.error(cell.span, format!("the tables are over the limit of {NAMES} names"));
+        }
+        words
+    }
+}
+
+pub(super) fn trigger(cell: &Name) -> TriggerDraft {
+    let mut trigger = TriggerDraft { track: cell.clone(), cleared: false, span: cell.span };
+    // Anything longer names no track, and is reported as such.
+    if cell.text.len() <= 2 * NAME_BYTES {
+        for part in parts(Rule::trigger, &cell.text) {
+            match part.as_rule() {
+                Rule::track => trigger.track = name(cell, &part),
+                Rule::cleared => trigger.cleared = true,
+                _ => {}
+            }
+        }
+    }
+    trigger
+}
+
+/// A word of a `normal` or `reverse` cell.
+pub(super) fn lock(word: Name, lie: Lie) -> LockDraft {
+    match word.text.strip_suffix('*') {
+        Some(point) => LockDraft { point: Name::new(point.trim_end(), word.span), lie, flank: true },
+        None => LockDraft { point: word, lie, flank: false },
+    }
+}
+
+/// A word of a single points column, which carries its own lie.
+pub(super) fn setting(word: &Name) -> Option<LockDraft> {
+    let mut parts =
+        parts(Rule::setting, Some(word.text.as_str()).filter(|text| text.len() <= 2 * NAME_BYTES)?);
+    let mut lock = LockDraft { point: name(word, &parts.next()?), lie: Lie::Normal, flank: false };
+    for part in parts {
+        lock.flank |= part.as_rule() == Rule::flank;
+        if part.as_rule() == Rule::reverse {
+            lock.lie = Lie::Reverse;
+        }
+    }
+    Some(lock)
+}
+
+/// A mark that refers to a note.
+pub(super) struct Mark<'a> {
+    pub name: Name,
+    /// The note's number or sign.
+    pub label: &'a str,
+    /// The mark with the word that it is stuck to.
+    pub with_word: &'a str,
+}
+
+fn marks(text: &str) -> impl Iterator<Item = (std::ops::Range<usize>, &str)> {
+    let may_have = text.len() <= CELL_BYTES
+        && (text.contains(['#', '$', '(', '['])
+            || !text.is_ascii()
+            || text.to_ascii_lowercase().contains("note"));
+    let marks =
+        parts(Rule::marked, if may_have { text } else { "" }).filter(|pair| pair.as_rule() == Rule::mark);
+    marks.filter_map(|mark| {
+        Some((mark.as_span().start()..mark.as_span().end(), mark.into_inner().next()?.as_str()))
+    })
+}
+
+/// A cell without its marks, and those marks. `stays` says of each whether it is part of a name instead.
+pub(super) fn without_marks<'a>(cell: &'a Name, stays: impl Fn(&Mark) -> bool) -> (Name, Vec<Mark<'a>>) {
+    let (mut text, mut removed) = (cell.text.to_string(), Vec::new());
+    for (range, label) in marks(&cell.text) {
+        let before = &cell.text[..range.start];
+        let near = &before[before.floor_char_boundary(before.len().saturating_sub(NAME_BYTES))..];
+        let word = near.rsplit([' ', ',', ';']).next().unwrap_or("");
+        let with_word = &cell.text[range.start - word.len()..range.end];
+        let mark = Mark {
+            name: Name::new(&cell.text[range.clone()], cell.span.part(range.clone())),
+            label,
+            with_word,
+        };
+        if !stays(&mark) {
+            // Spaces keep every other word at its place.
+            text.replace_range(range.clone(), &" ".repeat(range.len()));
+            removed.push(mark);
+        }
+    }
+    let start = text.len() - text.trim_start().len();
+    (Name::new(text.trim(), cell.span.part(start..start + text.trim().len())), removed)
+}
+
+/// "note 1", for text that begins with a mark.
+pub(super) fn note_label(text: &str) -> Option<String> {
+    let stars = &text[..text.len() - text.trim_start_matches('*').len()];
+    let mark = marks(text).next().filter(|(range, _)| range.start == 0).map(|(_, label)| label);
+    mark.or(Some(stars).filter(|stars| !stars.is_empty())).map(|label| format!("note {label}"))
+}
+
+/// The length of the sign of a range at the start of some text.
+pub(super) fn dash(text: &str) -> Option<usize> {
+    Some(Grammar::parse(Rule::dash, text).ok()?.next()?.as_span().end())
+}

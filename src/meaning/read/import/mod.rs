@@ -1,0 +1,59 @@
+//! Other tools' railways. Each import says what it read, what it derived and what it left out.
+
+mod network;
+pub(super) mod railjson;
+pub(super) mod railml;
+mod routes;
+pub(super) mod swtbahn;
+mod zones;
+
+use std::path::Path;
+
+use crate::base::source::{Problems, count, list, printable};
+
+pub(super) enum FileKind {
+    Scheme,
+    RailMl,
+    RailJson,
+}
+
+impl FileKind {
+    /// By content, since file names vary. A scheme may be written as JSON too.
+    pub fn of(text: &str) -> Self {
+        let is_scheme = || {
+            text.contains("\"lines\"") && text.contains("\"format\"") && !text.contains("\"track_sections\"")
+        };
+        match text.trim_start().split_at_checked(1) {
+            Some(("<", _)) => Self::RailMl,
+            Some(("{", rest)) if rest.trim_start().starts_with(['"', '}']) && !is_scheme() => Self::RailJson,
+            _ => Self::Scheme,
+        }
+    }
+}
+
+pub(super) fn not_a_scheme(path: &Path) -> Option<String> {
+    let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+    ["csv", "tsv", "xlsx", "xls", "ods"].contains(&extension.as_str()).then(|| {
+        let path = path.to_string_lossy();
+        format!(
+            "{} is a table with no layout; name it under `control_table` in a scheme file",
+            printable(&path)
+        )
+    })
+}
+
+fn note_read(format: &str, counts: &[(usize, &str)], problems: &mut Problems) {
+    problems
+        .note(format!("read {format}: {}", list(counts.iter().map(|&(number, noun)| count(number, noun)))));
+}
+
+fn note_left_out<T: AsRef<str>>(what: &str, names: impl IntoIterator<Item = T>, problems: &mut Problems) {
+    let names = list(names);
+    if !names.is_empty() {
+        problems.note(format!("left out, {what}: {}", printable(&names)));
+    }
+}
+
+fn note_no_routes(problems: &mut Problems) {
+    problems.note("the file has no routes, so only its layout is imported; `ixlcheck derive` can work out tables for it");
+}

@@ -1,0 +1,72 @@
+//! railML 3.1 and 3.2.
+
+mod conditions;
+mod infrastructure;
+mod interlocking;
+mod junctions;
+mod leftovers;
+mod places;
+mod protection;
+mod reading;
+
+use roxmltree::Node;
+
+use super::routes::ImportedRows;
+use super::{note_left_out, note_read, zones};
+use crate::base::source::{Problems, SourceId, Span, quoted};
+use crate::meaning::read::xml::{self, Element};
+use crate::railway::scheme::Scheme;
+use reading::Reading;
+
+pub(in crate::meaning::read) fn read(
+    text: &str,
+    source: SourceId,
+    problems: &mut Problems,
+) -> Option<Scheme> {
+    let document =
+        xml::parse(text).map_err(|(at, why)| problems.error(Span::new(source, at..at + 1), why)).ok()?;
+    let mut reading = Reading::new(document.root_element(), source, problems);
+    let (root, top) = (reading.root, reading.span(reading.root));
+    if let Some(why) = unsupported(root) {
+        reading.problems.error(top, why);
+        return None;
+    }
+    let infrastructure = infrastructure::read(&mut reading);
+    let (network, problems) = (&infrastructure.network, &mut *reading.problems);
+    let counts = [
+        (network.rails.len(), "net element"),
+        (network.junctions.iter().filter(|junction| junction.links.len() > 1).count(), "junction"),
+        (network.detectors.len(), "detector"),
+        (network.sections.len(), "TVD section"),
+        (network.signals.len(), "signal"),
+        (interlocking::routes(root).count(), "route"),
+    ];
+    note_read(format!("railML {}", root.value("version").unwrap_or("3")).as_str(), &counts, problems);
+    note_left_out("as the model has no use for them", ["geometry", "speeds", "aspects", "delays"], problems);
+    if problems.errors() > 0 {
+        return None;
+    }
+    let mut rows = ImportedRows::new(zones::plan(network, top, problems)?, problems)?;
+    rows.plan.draft.name = root.all("title").find_map(|title| title.text()).unwrap_or("").to_owned();
+    let conflicts_given = interlocking::read(&mut reading, &infrastructure, &mut rows);
+    reading.report_leftovers(root);
+    rows.finish(conflicts_given, reading.problems)
+}
+
+fn unsupported(root: Node) -> Option<String> {
+    let has = |name| root.all(name).next().is_some();
+    let is_old =
+        root.value("version").map_or(has("trackTopology"), |version| version.starts_with(['1', '2']));
+    Some(if !root.is("railML") && !root.is("infrastructure") {
+        format!("this XML is not railML: its root is {}", quoted(root.tag_name().name()))
+    } else if has("timetable") && !has("netElement") && !has("trackTopology") {
+        "this is a railML timetable, which has no track layout and no routes to verify".into()
+    } else if is_old {
+        "this is railML 2, which has no interlocking part; export it as railML 3.1 or 3.2".into()
+    } else if !has("netElement") {
+        "this railML has no net elements, so there is no track layout and there are no routes to verify"
+            .into()
+    } else {
+        return None;
+    })
+}

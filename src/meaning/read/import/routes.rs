@@ -1,0 +1,244 @@
+//! Rows for imported routes, which say where they start and end but not what lies between.
+
+use std::ops::ControlFlow;
+
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
+
+use super::zones::Zoned;
+use crate::base::source::{Problems, Span, count, quoted};
+use crate::meaning::read::draft::{LockDraft, Name, ReleaseDraft, RouteDraft, TriggerDraft};
+use crate::meaning::read::validate::validate;
+use crate::railway::scheme::add_conflicts;
+use crate::railway::scheme::intended_path;
+use crate::railway::scheme::{
+    Column, Destination, End, Lie, Passage, Path, PointId, Scheme, SignalId, TrackId, Trigger,
+};
+
+/// How far a route's switch positions may disagree with a path before the path is not the route's.
+const MOST_DISAGREEMENT: usize = 8;
+
+pub(super) struct ImportedRows {
+    pub plan: Zoned,
+    /// The layout alone.
+    pub scheme: Scheme,
+    tracks: FxHashMap<CompactString, TrackId>,
+    points: FxHashMap<CompactString, PointId>,
+    signals: FxHashMap<CompactString, SignalId>,
+}
+
+impl ImportedRows {
+    pub fn new(plan: Zoned, problems: &mut Problems) -> Option<Self> {
+        let scheme = validate(plan.draft.clone(), problems);
+        let layout = &scheme.layout;
+        let tracks =
+            layout.tracks.iter_enumerated().map(|(id, track)| (track.name.as_str().into(), id)).collect();
+        let points =
+            layout.points.iter_enumerated().map(|(id, point)| (point.name.as_str().into(), id)).collect();
+        let signals =
+            layout.signals.iter_enumerated().map(|(id, signal)| (signal.name.as_str().into(), id)).collect();
+        (problems.errors() == 0).then_some(Self { plan, scheme, tracks, points, signals })
+    }
+
+    pub fn track(&self, name: &Name) -> Option<TrackId> {
+        self.tracks.get(&name.text).copied()
+    }
+
+    pub fn point(&self, name: &Name) -> Option<PointId> {
+        self.points.get(&name.text).copied()
+    }
+
+    /// A signal of the file, or the virtual one at a terminal.
+    pub fn signal(&self, name: &Name) -> Option<SignalId> {
+        let name = self.plan.entrances.get(&name.text).map_or(name, |(signal, _)| signal);
+        self.signals.get(&name.text).copied()
+    }
+
+    pub fn end(&self, name: &Name) -> Option<Destination> {
+        self.track(self.plan.ends.get(&name.text)?).map(Destination::Track)
+    }
+
+    /// The tracks before and after a detector, in each direction.
+    pub fn joints(&self, detector: &Name) -> Option<[(TrackId, TrackId); 2]> {
+        let joint = |[before, after]: &[Name; 2]| self.track(before).zip(self.track(after));
+        let [backward, forward] = self.plan.detectors.get(&detector.text)?;
+        Some([joint(backward)?, joint(forward)?])
+    }
+
+    /// Reports a route's start and its end, each with whether a signal or a line end was found there.
+    pub fn require_signals(route: &Name, ends: [(bool, &Name); 2], problems: &mut Problems) {
+        for ((_, at), verb) in ends.into_iter().zip(["starts", "ends"]).filter(|((found, _), _)| !found) {
+            let (route, place) = (quoted(&route.text), quoted(&at.text));
+            problems
+                .error(at.span, format!("route {route} {verb} at {place}, where no signal faces that way"));
+        }
+    }
+
+    /// The path to a goal that agrees best with the positions given. A wrong one is then verified as written.
+    pub fn path(
+        &self,
+        route: &Name,
+        from: SignalId,
+        goals: &[Destination],
+        lies: &[(Name, Lie)],
+        problems: &mut Problems,
+    ) -> Option<Path> {
+        let layout = &self.scheme.layout;
+        let given: FxHashMap<_, _> =
+            lies.iter().filter_map(|(point, lie)| Some((self.point(point)?, *lie))).collect();
+        let cost = |passage: Passage, needs: &[(PointId, Lie)]| {
+            let facing = layout.ways_from(passage.track, passage.from).nth(1).is_some();
+            needs
+                .iter()
+                .map(|(point, lie)| {
+                    given.get(point).map_or(usize::from(facing), |set| 2 * usize::from(set != lie))
+                })
+                .sum()
+        };
+        let (mut best, mut bound) = (None, MOST_DISAGREEMENT);
+        let visit = |path: &Path, spent: usize| {
+            if goals.contains(&path.end.destination()) && spent <= bound {
+                best = Some(path.clone());
+                let Some(better) = spent.checked_sub(1) else { return ControlFlow::Break(()) };
+                bound = better;
+            }
+            ControlFlow::Continue(bound)
+        };
+        layout.each_path(from, |signal| !goals.contains(&Destination::Signal(signal)), cost, visit);
+        if best.is_none() {
+            let (from, to) = (self.scheme.name(from), self.scheme.names(goals.iter().copied()));
+            problems.error(
+                route.span,
+                format!(
+                    "route {} cannot be followed: no path leads from {from} to {to}",
+                    quoted(&route.text)
+                ),
+            );
+        }
+        let tracks = best.iter().flat_map(Path::tracks).map(|track| self.scheme.name(track));
+        for (track, buffer) in tracks.filter_map(|track| Some((track, self.plan.blocked.get(track)?))) {
+            let (route, buffer_stop) = (quoted(&route.text), quoted(&buffer.text));
+            problems.error(
+                buffer.span,
+                format!(
+                    "route {route} runs over {track}, in the middle of which {buffer_stop} ends the line"
+                ),
+            );
+        }
+        best
+    }
+
+    pub fn named(&self, id: impl crate::railway::scheme::Named, span: Span) -> Name {
+        Name::new(self.scheme.name(id), span)
+    }
+
+    /// A row that proves its path clear, and has no points yet.
+    pub fn row(&self, name: &Name, signal: SignalId, path: &Path) -> RouteDraft {
+        let layout = &self.scheme.layout;
+        let passed = path
+            .passages
+            .iter()
+            .rev()
+            .skip(1)
+            .rev()
+            .filter_map(|passage| layout.signal_at(passage.track, passage.to));
+        let mut row = RouteDraft::new(name.clone());
+        row.names[Column::Signal].push(self.named(signal, name.span));
+        row.names[Column::Via].extend(passed.map(|via| self.named(via, name.span)));
+        row.names[Column::Clear].extend(path.occupied().map(|track| self.named(track, name.span)));
+        row.names[Column::To].push(self.named(path.end.destination(), name.span));
+        row
+    }
+
+    /// The train has left the track at an index of the path, or as much of the path as it ever leaves.
+    pub fn left(path: &Path, index: usize) -> Trigger {
+        let never_left = usize::from(!matches!(path.end, End::Signal(_)));
+        match (path.passages.len() - 1).checked_sub(never_left) {
+            Some(last) => Trigger::Cleared(path.passages[index.min(last)].track),
+            None => Trigger::Occupied(path.passages[0].track),
+        }
+    }
+
+    pub fn lock(
+        &mut self,
+        row: &mut RouteDraft,
+        path: &Path,
+        (point, lie): (Name, Lie),
+        release: Trigger,
+        at: Span,
+    ) {
+        if row.locks.iter().any(|lock| lock.point.text == point.text && lock.lie == lie) {
+            return;
+        }
+        let trigger = TriggerDraft {
+            track: self.named(release.track(), at),
+            cleared: matches!(release, Trigger::Cleared(_)),
+            span: at,
+        };
+        self.plan.draft.releases.push(ReleaseDraft {
+            point: point.clone(),
+            route: row.name.clone(),
+            trigger,
+        });
+        row.locks.push(LockDraft {
+            flank: !self.point(&point).is_some_and(|id| path.runs_over(id)),
+            point,
+            lie,
+        });
+    }
+
+    /// Adds a route from each virtual signal that has none, and validates the whole.
+    ///
+    /// Conflicts that the file does not hold are derived: all of them, or only those of the virtual signals.
+    pub fn finish(mut self, conflicts_given: bool, problems: &mut Problems) -> Option<Scheme> {
+        if problems.errors() != 0 {
+            return None;
+        }
+        if self.plan.draft.routes.is_empty() {
+            super::note_no_routes(problems);
+            return Some(self.scheme);
+        }
+        let mut entrances: Vec<_> = self.plan.entrances.values().cloned().collect();
+        entrances.sort_by_key(|(signal, _)| signal.text.clone());
+        let given = self.plan.draft.routes.len();
+        for (name, _) in entrances.iter().filter(|(_, has_routes)| !has_routes) {
+            let (signal, mut rows) = (self.signal(name)?, Vec::new());
+            self.scheme.layout.each_path(
+                signal,
+                |_| false,
+                |_, _| 0,
+                |path, _| {
+                    rows.push(self.row(name, signal, path));
+                    ControlFlow::Break(())
+                },
+            );
+            self.plan.draft.routes.append(&mut rows);
+        }
+        if let added @ 1.. = self.plan.draft.routes.len() - given {
+            problems.note(format!(
+                "derived: {} from a virtual signal to the first real one",
+                count(added, "route")
+            ));
+        }
+        let virtual_signals: rustc_hash::FxHashSet<_> =
+            entrances.iter().filter_map(|(name, _)| self.signal(name)).collect();
+        let mut scheme = validate(self.plan.draft, problems);
+        if problems.errors() != 0 {
+            return None;
+        }
+        let paths = scheme.routes.iter().map(|route| intended_path(&scheme.layout, route)).collect();
+        let pairs = add_conflicts(&mut scheme, &paths, |route| {
+            !conflicts_given || virtual_signals.contains(&route.signal)
+        });
+        if !conflicts_given {
+            problems.derive(
+                "conflicts",
+                format!("the conflicts ({}), which the file does not list", count(pairs, "pair")),
+            );
+        } else if pairs > 0 {
+            let how = format!("the conflicts of routes from virtual signals ({})", count(pairs, "pair"));
+            problems.derive("conflicts of virtual signals", how);
+        }
+        Some(scheme)
+    }
+}

@@ -1,0 +1,71 @@
+//! Files in, `Scheme` out. Each format fills a `Draft`, and one validator checks them all.
+
+mod cells;
+mod draft;
+pub(crate) mod import;
+mod scissors;
+pub(crate) mod sheet;
+mod validate;
+mod xml;
+pub(crate) mod yaml;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::base::source::{Diagnostic, Error, Reader, SourceId, printable};
+use crate::railway::scheme::Scheme;
+use import::FileKind;
+
+/// How much of a scheme file is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    Whole,
+    Layout,
+}
+
+/// The result counts only once it has been through [`finish`].
+pub(crate) fn open(path: &Path, part: Part, reader: &mut Reader) -> Option<Scheme> {
+    if reader.files.is_folder(path) {
+        return import::swtbahn::read(path, reader);
+    }
+    if let Some(message) = import::not_a_scheme(path) {
+        reader.problems.add(Diagnostic::error(None, message));
+        return None;
+    }
+    if let Some(folder) = import::swtbahn::folder_of(path) {
+        return import::swtbahn::read(folder, reader);
+    }
+    let source = reader.text(path, None)?;
+    parse(path, source, part, reader)
+}
+
+pub(crate) fn parse(path: &Path, source: SourceId, part: Part, reader: &mut Reader) -> Option<Scheme> {
+    match FileKind::of(reader.sources.text(source)) {
+        FileKind::RailMl => import::railml::read(reader.sources.text(source), source, &mut reader.problems),
+        FileKind::RailJson => {
+            import::railjson::read(reader.sources.text(source), source, &mut reader.problems)
+        }
+        FileKind::Scheme => {
+            let mut draft = yaml::read(source, path.parent().unwrap_or(Path::new("")), part, reader)?;
+            scissors::separate(&mut draft, &mut reader.problems);
+            Some(Scheme { file: Some(source), ..validate::validate(draft, &mut reader.problems) })
+        }
+    }
+}
+
+/// The scheme with its files and the readers' remarks, if there was no error.
+pub(crate) fn finish(path: &Path, scheme: Option<Scheme>, reader: Reader) -> Result<Scheme, Error> {
+    let Some(mut scheme) = scheme.filter(|_| reader.problems.errors() == 0) else {
+        return Err(reader.into_error());
+    };
+    scheme.path = path.to_string_lossy().into_owned();
+    if scheme.name.is_empty() {
+        scheme.name = path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+    }
+    scheme.name = printable(&scheme.name.split_whitespace().collect::<Vec<_>>().join(" ")).into_owned();
+    scheme.sources = Arc::new(reader.sources);
+    scheme.notes = reader.problems.list;
+    scheme.cautions = reader.problems.cautions;
+    scheme.derived = reader.problems.derived;
+    Ok(scheme)
+}

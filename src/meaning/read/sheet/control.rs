@@ -1,0 +1,287 @@
+//! A control table in a sheet.
+
+use super::grid::{Cell, Grid, Row};
+use super::header::{Header, Heading, SIGNAL};
+use super::headings::{Field, Headings};
+use super::remarks::{account_for, unread_columns};
+use super::vocabulary::{Vocabulary, Words};
+use crate::base::source::{Diagnostic, Problems, count, quoted};
+use crate::meaning::read::cells::{self, Splitter};
+use crate::meaning::read::draft::{LockDraft, Name, RouteDraft};
+use crate::railway::scheme::limits::ELEMENTS;
+use crate::railway::scheme::{Column, Holds, Lie};
+
+/// What says yes and no in the column of one track or route.
+const TICKS: [&str; 13] = ["x", "×", "✓", "✔", "√", "●", "•", "■", "y", "yes", "1", "true", "clear"];
+const NO_TICKS: [&str; 3] = ["0", "no", "false"];
+
+pub(super) fn fit(grid: &Grid, headings: &Headings, words: &Vocabulary) -> usize {
+    let header = Header::find(grid, headings, words)
+        .filter(|header| header.columns.iter().any(|own| own.field == Some(SIGNAL)));
+    header.map_or(0, |header| header.columns.iter().filter(|own| own.field.is_some()).count())
+}
+
+/// The names of the routes, which have to be known before any cell that may name one is read.
+pub(super) fn route_names(grid: &Grid, headings: &Headings, words: &Vocabulary) -> Vec<Name> {
+    let Some(header) = Header::find(grid, headings, words) else { return Vec::new() };
+    let names = rows(grid, &header, words).into_iter().filter_map(|row| header.cell(row, Field::Route));
+    names.map(|cell| cells::without_marks(&cell.name, is_part_of_a_route_name).0).collect()
+}
+
+/// A route may well be called `3A(1)` or `Route #1`.
+fn is_part_of_a_route_name(mark: &cells::Mark) -> bool {
+    mark.name.text.is_ascii() && !mark.name.text.to_lowercase().contains("note")
+}
+
+/// The rows that hold entries.
+fn rows<'g>(grid: &'g Grid, header: &Header, words: &Vocabulary) -> Vec<&'g Row> {
+    let (mut rows, mut below_gap) = (header.body(grid), false);
+    rows.retain(|row| {
+        let is_entry = !is_remark(header, row, below_gap || row.after_gap, words);
+        below_gap = (below_gap || row.after_gap) && !is_entry;
+        is_entry
+    });
+    rows
+}
+
+/// Whether a row is a title or a note. Anything that might be a mistyped route is not.
+fn is_remark(header: &Header, row: &Row, below_gap: bool, words: &Vocabulary) -> bool {
+    let written = || header.cells(row).filter(|&(field, cell)| field != Field::Ignored && cell.is_written());
+    if written().any(|(field, cell)| field != Field::Route && words.is_data(cell.text()))
+        || header.cells(row).any(|(field, cell)| field == Field::Route && cell.is_deleted())
+        || written().any(|(field, cell)| field == SIGNAL && cell.spoilt.is_some())
+    {
+        return false;
+    }
+    let prose = |cell: &Cell| {
+        cell.text().contains(' ') || cell.text().ends_with([':', '.']) || cell.text().starts_with('#')
+    };
+    let spans = header.cells(row).any(|(_, cell)| cell.from_left);
+    let first_column = row.cells[0].is_written() && (prose(&row.cells[0]) || spans);
+    let continues = header.cell(row, Field::Route).is_none_or(|cell| cell.from_above);
+    let alone = row.written().count() == 1;
+    // Straight under a route, prose in a column of names may be a condition of that route.
+    below_gap && (alone || written().any(|(_, cell)| prose(cell)))
+        || first_column && alone && (!continues || spans)
+        || first_column && alone && row.cells[0].text().to_lowercase().starts_with("note")
+}
+
+pub(super) fn read(
+    grid: &Grid,
+    headings: &Headings,
+    words: &Vocabulary,
+    problems: &mut Problems,
+) -> Option<Vec<RouteDraft>> {
+    let Some(header) = Header::find(grid, headings, words) else {
+        let help = "it needs `Route` and `Signal`; map other headings with `columns: {route: HEADING, signal: HEADING}`";
+        problems.add(
+            Diagnostic::error(grid.top, "no row has the headings of a control table").help(help.to_owned()),
+        );
+        return None;
+    };
+    headings.check_given(&header.names(), problems);
+    if !header.is_complete(problems) {
+        return None;
+    }
+    let rows = rows(grid, &header, words);
+    let mut named =
+        rows.iter().filter_map(|row| header.cell(row, Field::Route).filter(|cell| cell.is_written()));
+    if let Some(cell) = named.nth(ELEMENTS) {
+        problems
+            .error(cell.name.span, format!("the table is over the limit of {}", count(ELEMENTS, "route")));
+        return None;
+    }
+    let above = grid.rows[..header.rows.start].iter().filter_map(|row| header.cell(row, SIGNAL));
+    for signal in above.filter(|cell| words.signals.knows(cell.text())) {
+        problems.error(signal.take().span, "this looks like a route, but it stands above the headings");
+    }
+    unread_columns(&header, &rows, words, problems);
+    let mut table =
+        ControlReading { words, splitter: Splitter::default(), problems, routes: Vec::new(), deleted: false };
+    rows.into_iter().for_each(|row| table.add(&header, row));
+    table.carry_signals_down();
+    account_for(grid, header.rows.start, words, table.problems);
+    Some(table.routes)
+}
+
+struct ControlReading<'a> {
+    words: &'a Vocabulary,
+    splitter: Splitter,
+    problems: &'a mut Problems,
+    routes: Vec<RouteDraft>,
+    /// The last name of a route was struck out.
+    deleted: bool,
+}
+
+impl ControlReading<'_> {
+    fn add(&mut self, header: &Header, row: &Row) {
+        let has_signal = header.cell(row, SIGNAL).is_some_and(Cell::is_written);
+        let name = header.cell(row, Field::Route).filter(|cell| !cell.from_above);
+        let name = name.map(|cell| cell.read(self.problems).unwrap_or(&cell.name));
+        let name = name.map(|name| self.words.unmarked_by(name, is_part_of_a_route_name, self.problems));
+        // A ditto mark repeats the very name above.
+        let repeats = |name: &Name| {
+            self.routes
+                .last()
+                .is_some_and(|last| last.name == *name || !has_signal && last.name.text == name.text)
+        };
+        let name = name.filter(|name| self.deleted || !repeats(name));
+        self.deleted = name.is_none()
+            && (self.deleted
+                || header.cells(row).any(|(field, cell)| field == Field::Route && cell.is_deleted()));
+        let starts = name.is_some();
+        self.routes.extend(name.map(RouteDraft::new));
+        for (heading, cell) in
+            header.columns.iter().zip(&row.cells).filter(|(_, cell)| starts || !cell.from_above)
+        {
+            let Some(field) = heading.field.filter(|field| !matches!(field, Field::Route | Field::Ignored))
+            else {
+                continue;
+            };
+            // A wide column is merged on every row.
+            if cell.from_left && heading.repeats {
+                continue;
+            }
+            let Some(text) = cell.read(self.problems) else { continue };
+            if self.deleted || self.routes.is_empty() {
+                let why = if self.deleted {
+                    "this row's route is struck out, but this cell is not"
+                } else {
+                    "this row has no route name, and no route above it to continue"
+                };
+                if !self.words.tracks.is_nothing(&text.text) {
+                    self.problems.error(text.span, why);
+                }
+                continue;
+            }
+            let text = self.words.unmarked(text, self.problems);
+            self.fill(heading, field, &text);
+            if let Some(route) = self.routes.last_mut().filter(|_| starts && field == SIGNAL) {
+                route.signal_from_above = cell.text().is_empty() && !cell.struck;
+            }
+        }
+    }
+
+    /// A signal that is merged over its routes is blank on all but the first, once the sheet is saved as CSV.
+    fn carry_signals_down(&mut self) {
+        let mut above = Vec::new();
+        for route in &mut self.routes {
+            route.signal_from_above &= route.names[Column::Signal].is_empty() && !above.is_empty();
+            if route.signal_from_above {
+                route.names[Column::Signal].clone_from(&above);
+            }
+            above.clone_from(&route.names[Column::Signal]);
+        }
+    }
+
+    /// In the column of one point, track or route: what the cell says, written as in a column of lists.
+    fn marked(&mut self, item: &Name, field: Field, cell: &Name) -> Name {
+        let says = |words: &[&str]| words.contains(&cell.text.to_lowercase().as_str());
+        let needs_lie = matches!(field, Field::Points | Field::Flank);
+        let with_lie = Name::new(format!("{} {}", item.text, cell.text), cell.span);
+        if Words::default().is_nothing(&cell.text) || says(&NO_TICKS) {
+            return Name::new("", cell.span);
+        } else if needs_lie && cells::setting(&with_lie).is_some_and(|lock| lock.point.text == item.text) {
+            return with_lie;
+        } else if !needs_lie && (says(&TICKS) || cell.text == item.text) {
+            return Name::new(&item.text, cell.span);
+        }
+        let wanted = if needs_lie { "`N` or `R`" } else { "`X`" };
+        self.problems.error(
+            cell.span,
+            format!("expected {wanted} or nothing under {}, not {}", quoted(&item.text), quoted(&cell.text)),
+        );
+        Name::new("", cell.span)
+    }
+
+    fn fill(&mut self, heading: &Heading, field: Field, cell: &Name) {
+        let cell = &heading.item.as_ref().map_or(cell.clone(), |item| self.marked(item, field, cell));
+        let (words, splitter, problems) = (self.words, &mut self.splitter, &mut *self.problems);
+        let Some(route) = self.routes.last_mut() else { return };
+        let column = match field {
+            Field::Column(column) => column,
+            Field::Cleared => Column::Release,
+            _ => {
+                if field == Field::Points {
+                    Lie::BOTH.into_iter().for_each(|lie| route.place(lie.into(), cell.span));
+                }
+                return route.locks.extend(locks(
+                    cell,
+                    None,
+                    field == Field::Flank,
+                    words,
+                    splitter,
+                    problems,
+                ));
+            }
+        };
+        route.place(column, cell.span);
+        let names = &mut route.names[column];
+        match column.holds() {
+            Holds::Signal => names.extend(words.signals.one(cell, problems)),
+            Holds::Destination => {
+                let kind = if words.signals.knows(&cell.text) { &words.signals } else { &words.tracks };
+                names.extend(kind.one(cell, problems));
+            }
+            Holds::Signals => names.extend(words.signals.many(cell, splitter, problems)),
+            Holds::Routes => names.extend(words.routes.many(cell, splitter, problems)),
+            Holds::Tracks => {
+                names.extend(words.tracks.many_with_ranges(cell, &mut route.ranges, splitter, problems))
+            }
+            Holds::Locks(lie) => route.locks.extend(locks(cell, Some(lie), false, words, splitter, problems)),
+            Holds::Trigger => {
+                route.triggers.extend(
+                    words.trigger(cell, field == Field::Cleared, problems).map(|trigger| (column, trigger)),
+                );
+            }
+        }
+        if !column.holds().is_list() {
+            names.dedup_by(|a, b| a.text == b.text);
+            if names.len() + route.triggers.iter().filter(|trigger| trigger.0 == column).count() > 1
+                && !cell.text.is_empty()
+            {
+                let message = format!(
+                    "this row continues route {}, which already has a value here",
+                    quoted(&route.name.text)
+                );
+                problems.error(cell.span, message);
+            }
+        }
+    }
+}
+
+/// Without a lie, each word has to carry its own.
+fn locks(
+    cell: &Name,
+    lie: Option<Lie>,
+    flank: bool,
+    words: &Vocabulary,
+    splitter: &mut Splitter,
+    problems: &mut Problems,
+) -> Vec<LockDraft> {
+    let points = &words.points;
+    let parse = |word: &Name| match lie {
+        Some(lie) => Some(cells::lock(word.clone(), lie)),
+        None => cells::setting(word).filter(|lock| points.knows(&lock.point.text)),
+    };
+    let point_in = |word: &Name| parse(word).map_or(Name::new("", word.span), |lock| lock.point);
+    let mut locks = Vec::new();
+    for word in points.split(cell, point_in, splitter, problems) {
+        let lock = parse(&word).unwrap_or_else(|| {
+            if points.knows(word.text.trim_end_matches('*')) {
+                let message = format!(
+                    "{} needs a lie in this column, such as `P101N` or `P101(R)`",
+                    quoted(&word.text)
+                );
+                problems.error(word.span, message);
+            }
+            cells::lock(word, Lie::Normal)
+        });
+        locks.push(LockDraft {
+            point: points.spell(&lock.point, problems),
+            flank: lock.flank || flank,
+            ..lock
+        });
+    }
+    locks
+}

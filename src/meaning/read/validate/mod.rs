@@ -1,0 +1,67 @@
+//! From a draft to a scheme. It carries on past each error, so its result counts only if there was none.
+
+mod layout;
+mod names;
+mod shorthand;
+mod tables;
+mod ways;
+
+use std::sync::Arc;
+
+use super::draft::Draft;
+use crate::base::source::{Problems, printable};
+use crate::railway::scheme::{Allowance, PointId, RouteId, Scheme, SignalId, TrackId};
+pub(super) use names::Names;
+
+struct Declared {
+    tracks: Names<TrackId>,
+    points: Names<PointId>,
+    signals: Names<SignalId>,
+    routes: Names<RouteId>,
+}
+
+pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
+    let mut declared = Declared {
+        tracks: Names::new("track"),
+        points: Names::new("point"),
+        signals: Names::new("signal"),
+        routes: Names::new("route"),
+    };
+    let layout = layout::build(&draft, &mut declared, problems);
+    let routes = tables::build(&draft, &layout, &mut declared, problems);
+    let allowances = allowances(&draft, &declared, problems);
+    let positions = draft.positions.iter();
+    let positions =
+        positions.filter_map(|(track, at)| Some((declared.tracks.find(track, problems)?, *at))).collect();
+    Scheme {
+        path: String::new(),
+        name: draft.name,
+        layout: Arc::new(layout),
+        routes,
+        track_locking: draft.track_locking,
+        assume: draft.assume,
+        allowances,
+        positions,
+        braking: draft.braking.map(Arc::new),
+        sources: Arc::default(),
+        notes: Vec::new(),
+        cautions: Vec::new(),
+        derived: Vec::new(),
+        file: None,
+        table_span: draft.table_span,
+    }
+}
+
+fn allowances(draft: &Draft, declared: &Declared, problems: &mut Problems) -> Vec<Allowance> {
+    let allowances = draft.allowances.iter().map(|allowance| {
+        let name = &allowance.rule;
+        Allowance {
+            rule: name.text.to_string(),
+            span: Some(name.span),
+            route: allowance.route.as_ref().and_then(|route| declared.routes.find(route, problems)),
+            item: allowance.item.as_ref().map(|item| printable(&item.text).into_owned()),
+            reason: printable(&allowance.reason.replace('\n', " ")).into_owned(),
+        }
+    });
+    allowances.collect()
+}

@@ -1,0 +1,129 @@
+//! Takes values of the expected shape out of a YAML tree, and reports any other shape.
+
+use super::{Node, Value};
+use crate::base::source::{Problems, Span, quoted};
+use crate::meaning::read::cells::Splitter;
+use crate::meaning::read::draft::Name;
+
+pub(crate) struct Shapes<'a> {
+    pub problems: &'a mut Problems,
+    /// Spellings of YAML's null that this file uses as names.
+    pub(super) declared_nulls: Vec<&'static str>,
+    splitter: Splitter,
+}
+
+pub(super) const NULLS: [&str; 4] = ["~", "null", "Null", "NULL"];
+
+impl<'a> Shapes<'a> {
+    pub fn new(problems: &'a mut Problems) -> Self {
+        Self { problems, declared_nulls: Vec::new(), splitter: Splitter::default() }
+    }
+
+    pub fn is_null(&self, node: &Node) -> bool {
+        let Value::Text { text, plain } = &node.value else { return false };
+        let text = text.as_str();
+        text.trim().is_empty() || *plain && NULLS.contains(&text) && !self.declared_nulls.contains(&text)
+    }
+
+    pub fn entries<'n>(&mut self, node: impl Into<Option<&'n Node>>, what: &str) -> &'n [(Name, Node)] {
+        match node.into() {
+            Some(Node { value: Value::Map(entries), .. }) => return entries,
+            Some(Node { value: Value::List(items), .. }) if items.is_empty() => {}
+            Some(node) if !self.is_null(node) => self.problems.error(node.span, format!("expected {what}")),
+            _ => {}
+        }
+        &[]
+    }
+
+    pub fn items<'n>(&mut self, node: impl Into<Option<&'n Node>>, what: &str) -> &'n [Node] {
+        match node.into() {
+            Some(Node { value: Value::List(items), .. }) => return items,
+            Some(node) if !self.is_null(node) => self.problems.error(node.span, format!("expected {what}")),
+            _ => {}
+        }
+        &[]
+    }
+
+    /// The values of the known keys, in their order. One that is left out or null is none.
+    pub fn fields<'n, const N: usize>(
+        &mut self,
+        node: impl Into<Option<&'n Node>>,
+        keys: [&str; N],
+    ) -> [Option<&'n Node>; N] {
+        let mut values = [None; N];
+        let node = node.into();
+        let is_map = matches!(node, Some(Node { value: Value::Map(_), .. }));
+        let what =
+            if is_map { String::new() } else { format!("keys and values, such as `{}: …`", keys[0]) };
+        for (key, value) in self.entries(node, &what) {
+            match keys.iter().position(|known| *known == key.text) {
+                Some(index) => values[index] = Some(value).filter(|value| !self.is_null(value)),
+                None => self.problems.unknown(key.span, "key", &key.text, keys),
+            }
+        }
+        values
+    }
+
+    pub fn name<'n>(&mut self, node: impl Into<Option<&'n Node>>) -> Option<Name> {
+        let node = node.into()?;
+        match &node.value {
+            Value::Text { text, .. } if !text.is_empty() => return Some(Name::new(text, node.span)),
+            Value::Text { .. } => {
+                self.problems.error(node.span, "expected a name, but there is nothing here")
+            }
+            _ => self.problems.error(node.span, "expected one name, not a list or a mapping"),
+        }
+        None
+    }
+
+    pub fn required<'n>(&mut self, node: Option<&'n Node>, key: &str, owner: Span) -> Option<&'n Node> {
+        if node.is_none() {
+            self.problems.error(owner, format!("`{key}` is missing here"));
+        }
+        node
+    }
+
+    pub fn required_name(&mut self, node: Option<&Node>, key: &str, owner: Span) -> Option<Name> {
+        let node = self.required(node, key, owner);
+        self.name(node)
+    }
+
+    /// A list cell: a YAML list, or text with separators.
+    pub fn names<'n>(&mut self, node: impl Into<Option<&'n Node>>) -> Vec<Name> {
+        match node.into() {
+            Some(node @ Node { value: Value::Text { text, .. }, span }) if !self.is_null(node) => {
+                self.splitter.words(&Name::new(text, *span), self.problems)
+            }
+            node => self.items(node, "a list of names").iter().filter_map(|item| self.name(item)).collect(),
+        }
+    }
+
+    pub fn parsed<'n, T: std::str::FromStr<Err = String>>(
+        &mut self,
+        node: impl Into<Option<&'n Node>>,
+    ) -> Option<T> {
+        let name = self.name(node)?;
+        let wrong = |why| self.problems.error(name.span, format!("{why}, not {}", quoted(&name.text)));
+        name.text.trim().parse().map_err(wrong).ok()
+    }
+
+    pub fn number<'n>(&mut self, node: impl Into<Option<&'n Node>>) -> Option<f64> {
+        let node = node.into()?;
+        let text = if let Value::Text { text, .. } = &node.value { text.trim() } else { "" };
+        let number = text.parse().ok().filter(|number: &f64| number.is_finite());
+        if number.is_none() {
+            self.problems.error(node.span, "expected a finite number, such as 12.5");
+        }
+        number
+    }
+
+    pub fn flag(&mut self, node: Option<&Node>) -> bool {
+        let Some(name) = self.name(node) else { return false };
+        let text = name.text.trim().to_ascii_lowercase();
+        let is = |words: [&str; 3]| words.contains(&text.as_str());
+        if !is(["true", "yes", "on"]) && !is(["false", "no", "off"]) {
+            self.problems.error(name.span, format!("expected `true` or `false`, not {}", quoted(&name.text)));
+        }
+        is(["true", "yes", "on"])
+    }
+}

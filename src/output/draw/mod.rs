@@ -1,0 +1,168 @@
+//! A signalling diagram from the topology alone.
+//!
+//! The graph is oriented from left to right, spaced along x, cut into straight lines that are stacked in
+//! rows, and spaced again now that the diagonals' heights are known. Names go on last.
+
+mod columns;
+mod furniture;
+mod graph;
+mod labels;
+mod orient;
+mod rails;
+mod rows;
+
+use askama::Template;
+use index_vec::IndexVec;
+
+use crate::railway::scheme::{Leg, Lie, Passage, PointId, Scheme, SignalId, TrackId};
+use graph::{Graph, Kind};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Spot {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Spot {
+    fn moved(self, x: f64, y: f64) -> Self {
+        Self { x: self.x + x, y: self.y + y }
+    }
+
+    fn towards(self, other: Self, share: f64) -> Self {
+        self.moved((other.x - self.x) * share, (other.y - self.y) * share)
+    }
+}
+
+impl std::fmt::Display for Spot {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}", (self.x * 10.0).round() / 10.0, (self.y * 10.0).round() / 10.0)
+    }
+}
+
+/// The rail from the middle of a track or from a point, out to one joint.
+pub(crate) struct Segment {
+    point: Option<PointId>,
+    leads: Option<Leg>,
+    pub right: bool,
+    path: String,
+    /// The first piece, which is drawn only while a way is set over it.
+    blade: Option<String>,
+    /// The lies under which that is so: any one of these lists.
+    pub set_when: Vec<Vec<(PointId, Lie)>>,
+}
+
+impl Segment {
+    fn set_at_first(&self) -> bool {
+        self.set_when.iter().any(|lies| lies.iter().all(|&(_, lie)| lie == Lie::Normal))
+    }
+}
+
+struct Caption {
+    text: String,
+    class: &'static str,
+    point: Option<usize>,
+    area: labels::Rectangle,
+}
+
+#[derive(Template)]
+#[template(path = "plan.svg", config = "src/output/report/html/askama.toml")]
+pub(crate) struct Plan<'a> {
+    scheme: &'a Scheme,
+    pub segments: Vec<Segment>,
+    /// Each track's segments, and where to show a train on it.
+    of_track: IndexVec<TrackId, Vec<usize>>,
+    pub centres: IndexVec<TrackId, Spot>,
+    /// Joints, buffer stops, arrows and the lines that close rings, each with its class.
+    marks: Vec<(&'static str, String)>,
+    /// Each signal's foot, and whether it faces trains that run to the right.
+    signals: Vec<(SignalId, Spot, bool)>,
+    labels: Vec<Caption>,
+    corner: Spot,
+    size: Spot,
+}
+
+/// The track plan as SVG.
+pub fn draw(scheme: &Scheme) -> String {
+    Plan::of(scheme).to_string() + "\n"
+}
+
+impl<'a> Plan<'a> {
+    pub fn of(scheme: &'a Scheme) -> Self {
+        let mut graph = Graph::new(&scheme.layout);
+        orient::orient(&mut graph, scheme);
+        let rough = columns::solve(&graph, scheme, &columns::gaps(&graph, scheme, |_, _| 1.0));
+        let rows = rows::assign(&graph, scheme, &rough);
+        let gaps = columns::gaps(&graph, scheme, |a, b| (rows.of[a] - rows.of[b]).abs().max(1.0));
+        let x = columns::solve(&graph, scheme, &[gaps, rows.gaps].concat());
+        let rails = rails::lay(&graph, scheme, &x, &rows.of);
+        furniture::furnish(&graph, scheme, &rails)
+    }
+
+    /// The segments that a train covers on a passage.
+    pub fn segments_of(&self, passage: Passage) -> impl Iterator<Item = usize> + '_ {
+        let layout = &self.scheme.layout;
+        let lies = layout
+            .ways_from(passage.track, passage.from)
+            .find(|(to, _)| *to == passage.to)
+            .map_or(&[][..], |(_, lies)| lies);
+        self.of_track[passage.track].iter().copied().filter(move |&index| match &self.segments[index] {
+            Segment { leads: Some(Leg::Point(other)), point, .. } => {
+                [*point, Some(*other)].iter().all(|own| lies.iter().any(|need| Some(need.0) == *own))
+            }
+            Segment { leads, .. } => {
+                [passage.from, passage.to].iter().any(|side| side.map(Leg::Track) == *leads)
+            }
+        })
+    }
+
+    /// Whether a train on the passage runs towards the right of the picture.
+    pub fn runs_right(&self, passage: Passage) -> bool {
+        let mut segments = self.of_track[passage.track].iter().map(|&index| &self.segments[index]);
+        segments
+            .find(|segment| segment.leads == passage.from.map(Leg::Track))
+            .is_none_or(|entered_by| !entered_by.right)
+    }
+}
+
+impl Kind {
+    fn point(self) -> Option<PointId> {
+        if let Self::Point(point) = self { Some(point) } else { None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{corridor, random_scheme, shipped};
+
+    #[test]
+    fn every_name_is_drawn_once_and_none_overlaps_another() {
+        let random = (0..150).map(random_scheme);
+        for scheme in shipped().into_iter().chain([corridor(3, 6)]).chain(random) {
+            let (plan, layout) = (Plan::of(&scheme), &scheme.layout);
+            assert_eq!(plan.labels.len(), layout.tracks.len() + layout.points.len() + layout.signals.len());
+            for (index, label) in plan.labels.iter().enumerate() {
+                assert!(label.area.centre.x.is_finite() && label.area.centre.y.is_finite());
+                assert!(
+                    plan.labels[..index].iter().all(|other| !other.area.overlaps(label.area)),
+                    "{} in {}",
+                    label.text,
+                    scheme.name
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn running_lines_are_level_and_hints_choose_their_rows() {
+        let text = include_str!("../../../schemes/passing_loop.yaml");
+        let y = |text: &str, name: &str| {
+            let scheme = Scheme::from_text("loop", text).unwrap();
+            Plan::of(&scheme).centres[scheme.layout.tracks.position(|track| track.name == name).unwrap()].y
+        };
+        assert!(["W1", "WP", "Main", "EP", "East"].iter().all(|name| y(text, name) == y(text, "West")));
+        assert!(y(text, "Loop") > y(text, "Main"));
+        let hinted = format!("{text}positions: {{Main: [3, 1], Loop: [3, 0]}}");
+        assert!(y(&hinted, "Loop") < y(&hinted, "Main"));
+    }
+}

@@ -1,0 +1,136 @@
+//! The line of each rail, from the nodes' places.
+
+use index_vec::IndexVec;
+
+use super::Spot;
+use super::columns::{RUN, room};
+use super::graph::{Graph, Kind, NodeId, Tip};
+use crate::railway::scheme::Scheme;
+
+const ROW: f64 = 74.0;
+/// Between lines that close rings.
+const LANE: f64 = 16.0;
+
+pub(super) struct Rails {
+    pub centres: IndexVec<NodeId, Spot>,
+    /// Per node and port: from the node's centre out to the joint.
+    pub legs: IndexVec<NodeId, Vec<Vec<Spot>>>,
+    pub returns: Vec<Vec<Spot>>,
+}
+
+pub(super) fn lay(
+    graph: &Graph,
+    scheme: &Scheme,
+    x: &IndexVec<NodeId, f64>,
+    rows: &IndexVec<NodeId, f64>,
+) -> Rails {
+    let centres: IndexVec<NodeId, Spot> =
+        x.iter().zip(rows).map(|(x, row)| Spot { x: x.round(), y: row * ROW }).collect();
+    let stub = |end: Tip| {
+        let length = room(graph, scheme, end).round();
+        vec![centres[end.0], centres[end.0].moved(if graph.port(end).right { length } else { -length }, 0.0)]
+    };
+    let legs = graph
+        .nodes
+        .iter_enumerated()
+        .map(|(id, node)| (0..node.ports.len()).map(|port| stub((id, port))).collect())
+        .collect();
+    let mut rails = Rails { centres, legs, returns: Vec::new() };
+    graph.edges.iter().for_each(|&ends| rails.join(graph, ends));
+    rails.close_rings(graph);
+    // A plain track's name goes midway between its joints.
+    for (id, _) in graph.nodes.iter_enumerated().filter(|(_, node)| node.kind == Kind::Plain) {
+        let middle = rails.joint((id, 0)).towards(rails.joint((id, 1)), 0.5).x.round();
+        rails.centres[id].x = middle;
+        rails.legs[id].iter_mut().for_each(|leg| leg[0].x = middle);
+    }
+    rails
+}
+
+impl Rails {
+    pub fn joint(&self, (node, port): Tip) -> Spot {
+        self.legs[node][port][self.legs[node][port].len() - 1]
+    }
+
+    fn join(&mut self, graph: &Graph, ends: [Tip; 2]) {
+        let ([left, right], kinds) =
+            (ends.map(|end| self.centres[end.0]), ends.map(|end| graph.nodes[end.0].kind));
+        let run = (RUN * (left.y - right.y).abs() / ROW).max(RUN / 2.0);
+        let legs = match ends.map(|end| graph.port(end).straight) {
+            [true, true] => {
+                // Slack goes to plain track, so that joints stay close to their points.
+                let [least, most] = ends.map(|end| self.joint(end));
+                let joint = match kinds {
+                    [Kind::Margin, _] | [Kind::Plain, Kind::Point(_) | Kind::Crossing] => most,
+                    [_, Kind::Margin] | [Kind::Point(_) | Kind::Crossing, Kind::Plain] => least,
+                    _ => least.towards(most, 0.5),
+                };
+                [vec![left, joint], vec![right, joint]]
+            }
+            [false, true] => {
+                let knee = Spot { x: left.x + run, y: right.y };
+                [vec![left, knee, knee.moved(12.0, 0.0)], vec![right, knee.moved(12.0, 0.0)]]
+            }
+            [true, false] => {
+                let knee = Spot { x: right.x - run, y: left.y };
+                [vec![left, knee.moved(-12.0, 0.0)], vec![right, knee, knee.moved(-12.0, 0.0)]]
+            }
+            // A diagonal that rejoins its own line bows out, and a long one runs level between the rows.
+            [false, false] if left.y == right.y || right.x - left.x > 3.0 * run => {
+                let y = if left.y == right.y {
+                    left.y + ROW / 2.0
+                } else {
+                    right.y - (right.y - left.y).signum() * ROW / 2.0
+                };
+                let knee =
+                    |from: Spot, sign: f64| Spot { x: from.x + sign * RUN * (y - from.y).abs() / ROW, y };
+                let (first, second) = (knee(left, 1.0), knee(right, -1.0));
+                [
+                    vec![left, first, first.towards(second, 0.5)],
+                    vec![right, second, first.towards(second, 0.5)],
+                ]
+            }
+            [false, false] => [vec![left, left.towards(right, 0.5)], vec![right, left.towards(right, 0.5)]],
+        };
+        ends.into_iter().zip(legs).for_each(|((node, port), leg)| self.legs[node][port] = leg);
+    }
+
+    /// Each goes round the nearer side of the picture, and those from outer rows go innermost.
+    fn close_rings(&mut self, graph: &Graph) {
+        let drawn = graph
+            .nodes
+            .iter_enumerated()
+            .filter(|(_, node)| node.kind != Kind::Margin)
+            .flat_map(|(id, _)| self.legs[id].iter().flatten());
+        let widen = |[least, most]: [Spot; 2], at: &Spot| {
+            [
+                Spot { x: least.x.min(at.x), y: least.y.min(at.y) },
+                Spot { x: most.x.max(at.x), y: most.y.max(at.y) },
+            ]
+        };
+        let [least, most] =
+            drawn.fold([Spot { x: f64::MAX, y: f64::MAX }, Spot { x: f64::MIN, y: f64::MIN }], widen);
+        let height =
+            |pair: &[NodeId; 2]| (self.centres[pair[0]].y + self.centres[pair[1]].y - least.y - most.y) / 2.0;
+        let mut returns = graph.returns.clone();
+        returns.sort_by(|a, b| height(b).abs().total_cmp(&height(a).abs()));
+        let mut lanes = [0.0; 2];
+        for pair in returns {
+            let below = height(&pair) > 0.0 || height(&pair) == 0.0 && lanes[1] < lanes[0];
+            lanes[usize::from(below)] += LANE;
+            let (out, joints) = (lanes[usize::from(below)], pair.map(|margin| self.joint((margin, 0))));
+            let side = |margin: NodeId| {
+                if graph.nodes[margin].ports[0].right { least.x - 16.0 - out } else { most.x + 16.0 + out }
+            };
+            let corners = [0, 1].map(|end| Spot { x: side(pair[end]), y: joints[end].y });
+            let y = if below { most.y + ROW / 2.0 + out } else { least.y - ROW / 2.0 - out };
+            let round = corners
+                .map(|corner| Spot { y, ..corner })
+                .into_iter()
+                .filter(|_| corners[0].x != corners[1].x);
+            self.returns.push(
+                [joints[0], corners[0]].into_iter().chain(round).chain([corners[1], joints[1]]).collect(),
+            );
+        }
+    }
+}

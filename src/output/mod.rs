@@ -1,0 +1,6 @@
+//! Layer 4. Wording, JSON, SARIF, pages, drawings and files.
+
+pub(crate) mod draw;
+pub(crate) mod export;
+pub(crate) mod report;
+pub(crate) mod write;

@@ -1,0 +1,116 @@
+//! The braking page: speed against distance for each route.
+
+use askama::Template;
+
+use super::HEADINGS;
+use crate::analysis::braking::{Braking, Case, KM_PER_HOUR, Sample};
+use crate::output::report::html::{Record, STYLE};
+
+/// The plot's edges within the picture.
+const LEFT: f64 = 60.0;
+const RIGHT: f64 = 860.0;
+const TOP: f64 = 34.0;
+const BOTTOM: f64 = 220.0;
+
+struct Chart {
+    title: String,
+    rows: Vec<[String; 8]>,
+    findings: Vec<(&'static str, String)>,
+    /// Each with its class and its points.
+    curves: Vec<(&'static str, String)>,
+    /// Labels, each at its x or y.
+    distances: Vec<(String, f64)>,
+    speeds: Vec<(String, f64)>,
+    signals: Vec<(String, f64)>,
+    /// Each track's start, its middle, and its name if that fits.
+    tracks: Vec<(f64, f64, String)>,
+    /// Its start and its width.
+    overlap: Option<(f64, f64)>,
+}
+
+#[derive(Template)]
+#[template(path = "braking.html", config = "src/output/report/html/askama.toml")]
+struct BrakingPage<'a> {
+    name: &'a str,
+    conclusion: Vec<String>,
+    passed: bool,
+    charts: Vec<Chart>,
+    record: Record,
+}
+
+/// Round values from 0 to at most `most`.
+fn ticks(most: f64) -> impl Iterator<Item = f64> {
+    let power = 10_f64.powf((most / 6.0).log10().floor());
+    let step = [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|digit| digit * power)
+        .find(|step| most / step <= 7.0)
+        .unwrap_or(10.0 * power);
+    (0..8).map(move |index| f64::from(index) * step).filter(move |&value| value <= most)
+}
+
+impl Braking {
+    /// One self-contained page, with a chart for each route and kind of train.
+    pub fn html(&self) -> String {
+        let charts = self.cases.iter().map(|case| self.chart(case)).collect();
+        BrakingPage {
+            name: &self.scheme.name,
+            conclusion: self.conclusion(),
+            passed: self.passed(),
+            charts,
+            record: Record::of(&self.scheme, None),
+        }
+        .to_string()
+    }
+
+    fn chart(&self, case: &Case) -> Chart {
+        let (scheme, end) = (&self.scheme, case.stop.available);
+        let overlap = case.overlap.as_ref().map(|overlap| &overlap.stop);
+        let furthest =
+            case.stop.needed.max(end + overlap.map_or(0.0, |stop| stop.needed.max(stop.available))).max(10.0)
+                * 1.02;
+        let mut curves = vec![("controlled", &case.controlled, 0.0)];
+        curves.extend(case.stop.is_short().then_some(("short", &case.stop.curve, 0.0)));
+        curves.extend(overlap.map(|stop| ("overrun", &stop.curve, end)));
+        let fastest = curves
+            .iter()
+            .flat_map(|curve| curve.1)
+            .map(|sample| sample.speed / KM_PER_HOUR)
+            .fold(10.0, f64::max)
+            * 1.08;
+        let x = |metres: f64| (LEFT + (RIGHT - LEFT) * metres / furthest).round();
+        let y = |km_per_hour: f64| (BOTTOM - (BOTTOM - TOP) * km_per_hour / fastest).round();
+        let points = |samples: &[Sample], start: f64| {
+            let thinned = samples.iter().step_by(1 + samples.len() / 80).chain(samples.last());
+            thinned
+                .map(|sample| format!("{},{} ", x(start + sample.position), y(sample.speed / KM_PER_HOUR)))
+                .collect()
+        };
+        let mut start = 0.0;
+        let tracks = case.tracks.iter().map(|&(track, length)| {
+            let (from, to) = (x(start), x(start + length));
+            start += length;
+            let name = Some(scheme.name(track)).filter(|name| name.chars().count() as f64 * 7.5 < to - from);
+            (from, (from + to) / 2.0, name.unwrap_or("").to_owned())
+        });
+        Chart {
+            title: format!("Route {}: {}", scheme.name(case.route), case.train),
+            rows: self.rows(case),
+            findings: self.shortfalls(case).into_iter().map(|found| (found.code, found.message)).collect(),
+            curves: curves
+                .into_iter()
+                .map(|(class, samples, start)| (class, points(samples, start)))
+                .collect(),
+            distances: ticks(furthest).map(|metres| (format!("{metres} m"), x(metres))).collect(),
+            speeds: ticks(fastest).map(|speed| (speed.to_string(), y(speed))).collect(),
+            signals: vec![
+                (scheme.name(scheme.routes[case.route].signal).into(), x(0.0)),
+                (scheme.name(case.end.destination()).into(), x(end)),
+            ],
+            tracks: tracks.collect(),
+            overlap: overlap
+                .filter(|stop| stop.available > 0.0)
+                .map(|stop| (x(end), x(end + stop.available) - x(end))),
+        }
+    }
+}

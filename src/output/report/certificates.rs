@@ -1,0 +1,45 @@
+//! What came of checking a certificate.
+
+use super::wording::assumed;
+use crate::analysis::certificate::{Certified, Defect};
+use crate::base::source::{count, printable};
+use crate::railway::scheme::{Event, Scheme};
+
+impl Certified {
+    pub(crate) fn text(&self, scheme: &Scheme) -> String {
+        let own_rules = self.assumptions.rules.own().map(|(text, _)| {
+            let lines: String = text.lines().map(|line| format!("\n    {}", printable(line))).collect();
+            format!("\nThe driving rules are the certificate's own:{lines}")
+        });
+        format!(
+            "The invariant holds at the start, is preserved by all {}, and excludes every hazard.\n\
+             So no train can collide or derail, assuming {}.\n\
+             A train can run {} of {} to the end.{}",
+            count(self.steps, "step"),
+            assumed(&self.assumptions),
+            self.usable_routes,
+            count(scheme.routes.len(), "route"),
+            own_rules.unwrap_or_default(),
+        )
+    }
+}
+
+impl Defect {
+    pub(crate) fn text(&self, scheme: &Scheme) -> String {
+        let event = |event: &Event| event.parts(scheme).join(".");
+        match self {
+            Self::Unreadable(why) => why.clone(),
+            Self::Narrower(flag, made) => format!("it does not cover `{flag}`; it assumes {}", assumed(made)),
+            Self::OtherScheme => {
+                "it is for another scheme, or the layout or tables have changed since".into()
+            }
+            Self::TooBig => "the scheme's model is too big to check".into(),
+            Self::FalseAtStart => "its invariant does not hold at the start".into(),
+            Self::NotPreserved(by) => format!("its invariant is not preserved by {}", event(by)),
+            Self::LeavesHazard(of) => format!("its invariant does not exclude the hazard of {}", event(of)),
+            Self::NothingMoves => {
+                "no train can move under its assumptions, so it shows nothing of the tables".into()
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The report as one page that needs no network. The templates escape all text.
+
+mod scene;
+mod tables;
+
+use askama::Template;
+
+use super::story::Story;
+use super::wording::{NOT_COVERED, PROPERTIES};
+use super::{Report, Verdict};
+use crate::base::source::{Input, printable};
+use crate::output::draw::Plan;
+use crate::railway::rules::Rules;
+use crate::railway::scheme::Scheme;
+
+pub(crate) const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("player.js");
+
+/// What was read, by which version, and what the reader made of it.
+pub(crate) struct Record {
+    pub version: &'static str,
+    pub inputs: Vec<Input>,
+    pub notes: Vec<String>,
+}
+
+impl Record {
+    pub fn of(scheme: &Scheme, rules: Option<&Rules>) -> Self {
+        let own_rules = rules
+            .and_then(Rules::own)
+            .map(|(_, input)| input)
+            .filter(|input| !scheme.sources.inputs.contains(input));
+        let inputs = scheme.sources.inputs.iter().chain(own_rules);
+        Self {
+            version: env!("CARGO_PKG_VERSION"),
+            inputs: inputs
+                .map(|input| Input {
+                    path: printable(&input.path).into_owned(),
+                    sha256: input.sha256.clone(),
+                })
+                .collect(),
+            notes: scheme.notes.iter().map(|note| printable(&note.message).into_owned()).collect(),
+        }
+    }
+}
+
+struct FaultView {
+    headline: String,
+    scope: String,
+    /// Each line's number or numbers, and its text.
+    steps: Vec<(String, String)>,
+    advice: Vec<String>,
+    fixes: Vec<String>,
+}
+
+#[derive(Template)]
+#[template(path = "report.html", config = "src/output/report/html/askama.toml")]
+struct Page<'a> {
+    name: &'a str,
+    verdict: Verdict,
+    headline: String,
+    tally: String,
+    plan: Plan<'a>,
+    faults: Vec<FaultView>,
+    all_faults: Option<String>,
+    facts: Vec<(&'static str, String)>,
+    /// Severity, rule, place and message.
+    findings: Vec<[String; 4]>,
+    tables: tables::Tables,
+    scene: String,
+    record: Record,
+}
+
+impl Report {
+    /// One self-contained page: the track plan, the accident, the tables and the record for a safety case.
+    pub fn html(&self) -> String {
+        let (scheme, findings) = (self.scheme(), &self.lint.findings);
+        let stories: Vec<Story> = self
+            .faults
+            .iter()
+            .map(|fault| Story::of(&fault.scheme, &self.lint.assumptions, &fault.accident))
+            .collect();
+        let faults = self.faults.iter().zip(&stories).map(|(fault, story)| FaultView {
+            headline: fault.headline(),
+            scope: fault.scope(),
+            steps: story.lines.iter().map(|(events, text)| (Story::number(events), text.clone())).collect(),
+            advice: fault.advice(),
+            fixes: fault
+                .blame
+                .suspects
+                .iter()
+                .take(3)
+                .map(|suspect| suspect.proposal(&fault.scheme))
+                .collect(),
+        });
+        let open = findings.open.iter().map(|finding| (finding, finding.severity.to_string(), String::new()));
+        let allowed = findings
+            .allowed
+            .iter()
+            .map(|(finding, reason)| (finding, "allowed".into(), format!(". Reason: {reason}")));
+        let findings = open.chain(allowed).map(|(finding, severity, reason)| {
+            [
+                severity,
+                finding.code.into(),
+                self.lint.sources_of(finding).locate(finding.span).to_string(),
+                format!("{}{reason}", finding.message),
+            ]
+        });
+        let mut facts =
+            vec![("Properties", PROPERTIES.to_owned()), ("Engine", self.engine_word().to_owned())];
+        facts.extend(self.facts());
+        facts.push(("Left out", NOT_COVERED.to_owned()));
+        let plan = Plan::of(scheme);
+        let page = Page {
+            name: &scheme.name,
+            verdict: self.verdict(),
+            headline: self.headline(),
+            tally: self.lint.tally(),
+            scene: scene::json(scheme, &plan, self.faults.iter().zip(&stories)),
+            plan,
+            faults: faults.collect(),
+            all_faults: self.tally(),
+            facts,
+            findings: findings.collect(),
+            tables: tables::Tables::of(scheme, &self.faults),
+            record: Record::of(scheme, Some(&self.lint.assumptions.rules)),
+        };
+        page.to_string()
+    }
+}

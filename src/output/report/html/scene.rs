@@ -1,0 +1,81 @@
+//! What the page's script needs to move trains over the plan.
+
+use serde_json::{Value, json};
+
+use crate::analysis::blame::faults::Fault;
+use crate::meaning::interpreter::State;
+use crate::output::draw::Plan;
+use crate::output::report::story::Story;
+use crate::railway::scheme::{Lie, Passage, RouteId, Scheme, TrackId};
+
+pub(super) fn json<'a>(
+    scheme: &Scheme,
+    plan: &Plan,
+    faults: impl Iterator<Item = (&'a Fault, &'a Story)>,
+) -> String {
+    let blades = plan.segments.iter().enumerate().filter(|(_, segment)| !segment.set_when.is_empty()).map(
+        |(index, segment)| {
+            let needs = |lies: &Vec<(_, Lie)>| {
+                lies.iter()
+                    .map(|&(point, lie)| json!([usize::from(point), lie == Lie::Reverse]))
+                    .collect::<Value>()
+            };
+            json!([index, segment.set_when.iter().map(needs).collect::<Value>()])
+        },
+    );
+    let faults = faults.map(|(fault, story)| {
+        let stops = std::iter::once(0).chain(story.lines.iter().map(|(events, _)| events.end));
+        let frames = stops.map(|stop| frame(&fault.scheme, plan, &story.states[stop]));
+        json!({"at": place(scheme, plan, fault.accident.hazard.track), "frames": frames.collect::<Value>()})
+    });
+    let routes = scheme.routes.iter().map(|route| segments(plan, &scheme.layout.reach(route).passages));
+    let scene = json!({"blades": blades.collect::<Value>(), "routes": routes.collect::<Value>(), "faults": faults.collect::<Value>()});
+    // Inside a script element nothing is unescaped, and only `<` can end it.
+    scene.to_string().replace('<', "\\u003c")
+}
+
+fn place(scheme: &Scheme, plan: &Plan, track: TrackId) -> Value {
+    json!({"track": scheme.name(track), "x": plan.centres[track].x, "y": plan.centres[track].y})
+}
+
+fn segments(plan: &Plan, passages: &[Passage]) -> Value {
+    passages.iter().flat_map(|&passage| plan.segments_of(passage)).collect()
+}
+
+/// The part of a set route that still lies ahead of its train, or all of it before the train has passed.
+fn ahead(scheme: &Scheme, state: &State, id: RouteId) -> Vec<Passage> {
+    let route = &scheme.routes[id];
+    let passages = scheme.layout.reach(route).passages;
+    let entered = |passage: &Passage| {
+        state
+            .trains
+            .iter()
+            .filter_map(|train| train.front())
+            .any(|front| (front.track, front.from) == (passage.track, passage.from))
+    };
+    match passages.iter().position(entered) {
+        _ if state.proceed.get(&route.signal) == Some(&id) => passages,
+        front => front.map_or(Vec::new(), |front| passages[front + 1..].to_vec()),
+    }
+}
+
+fn frame(scheme: &Scheme, plan: &Plan, state: &State) -> Value {
+    let trains = state.trains.iter().map(|train| {
+        let head = train.on[train.on.len() - 1];
+        json!({"number": train.number, "at": place(scheme, plan, head.track), "right": plan.runs_right(head), "segments": segments(plan, &train.on)})
+    });
+    let held = state.point_locks.iter().map(|&(route, _)| route);
+    let set: std::collections::BTreeSet<RouteId> =
+        state.proceed.values().chain(&state.route_locks).copied().chain(held).collect();
+    let locks = state.point_locks.iter().map(|&(route, point)| {
+        json!([point.index(), format!("{} by {}", scheme.name(point), scheme.name(route))])
+    });
+    json!({
+        "trains": trains.collect::<Value>(),
+        "green": state.proceed.keys().map(|signal| signal.index()).collect::<Value>(),
+        "reversed": state.reversed.iter_ones().collect::<Value>(),
+        "locks": locks.collect::<Value>(),
+        "routes": set.iter().map(|&route| scheme.name(route)).collect::<Value>(),
+        "ahead": segments(plan, &set.iter().flat_map(|&route| ahead(scheme, state, route)).collect::<Vec<_>>()),
+    })
+}

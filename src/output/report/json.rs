@@ -1,0 +1,99 @@
+//! The report for scripts.
+
+use serde_json::{Value, json};
+
+use super::{Counterexample, Report};
+use crate::analysis::verify::margins::Standing;
+use crate::analysis::verify::{Answer, Reason};
+use crate::base::engine::Limit;
+use crate::base::source::is_unprintable;
+
+/// JSON leaves some control characters unescaped, and this may be going to a terminal.
+pub(crate) fn line(value: &Value) -> String {
+    let mut out = String::new();
+    for c in value.to_string().chars() {
+        if is_unprintable(c) { out += &format!("\\u{:04x}", c as u32) } else { out.push(c) }
+    }
+    out + "\n"
+}
+
+pub(crate) fn merge(object: &mut Value, more: Value) {
+    if let (Value::Object(object), Value::Object(more)) = (object, more) {
+        object.extend(more);
+    }
+}
+
+impl Report {
+    /// One JSON object, on one line.
+    pub fn json(&self) -> String {
+        let scheme = self.scheme();
+        let mut object = json!({"verdict": self.verdict().to_string(), "engine": self.engine_word(), "text": self.headline()});
+        match &self.answer {
+            Answer::Searched { states, transitions } => {
+                merge(&mut object, json!({"states": states, "transitions": transitions}))
+            }
+            Answer::Undecided(doubt) => {
+                object["limit"] = json!(match doubt.reason {
+                    Reason::Limit(Limit::Memory) => "memory",
+                    Reason::Limit(Limit::Time | Limit::Effort) => "time",
+                    Reason::ProofTooWeak => "proof",
+                    Reason::Disagreement => "internal",
+                });
+                let open = doubt.open.iter().map(|danger| {
+                    json!({"kind": if danger.collision { "collision" } else { "derailment" }, "track": scheme.name(danger.track)})
+                });
+                // An empty list would read as "nothing is open".
+                object["open"] = if doubt.open.is_empty() { json!("all") } else { open.collect() };
+            }
+            Answer::Proved(_) | Answer::Unsafe(_) => {}
+        }
+        let faults = self.counterexamples();
+        if let Some(fault) = faults.first() {
+            merge(&mut object, fault_json(fault));
+        }
+        if self.rest.is_some() {
+            object["faults"] = faults.iter().map(fault_json).collect();
+        }
+        if let Some(unusable) = &self.unusable {
+            let margins = self.margins.iter().map(|margin| {
+                let verdict = match margin.holds {
+                    Standing::Yes => "safe",
+                    Standing::No(_) => "unsafe",
+                    Standing::Unknown => "undecided",
+                };
+                json!({"flag": margin.strain.flag(true), "verdict": verdict})
+            });
+            let (total, margins) = (scheme.routes.len(), margins.collect::<Value>());
+            merge(
+                &mut object,
+                json!({"total_routes": total, "usable_routes": total - unusable.len(), "margins": margins}),
+            );
+        }
+        line(&self.lint.json_with(object))
+    }
+}
+
+fn fault_json(fault: &Counterexample) -> Value {
+    let trace = fault.events.iter().map(|event| {
+        let parts = [std::slice::from_ref(&event.channel), &event.arguments].concat();
+        json!({"event": parts, "text": event.text})
+    });
+    let suspects = fault.suspects.iter().map(|suspect| {
+        json!({
+            "route": suspect.route,
+            "column": suspect.column.name(),
+            "item": suspect.item,
+            "fix": suspect.fix,
+            "makes_safe": suspect.makes_safe,
+            "location": suspect.location,
+        })
+    });
+    json!({
+        "hazard": {"kind": fault.cause.kind(), "cause": fault.cause.word(), "track": fault.track},
+        "shortest": fault.shortest,
+        "routes": fault.routes,
+        "trace": trace.collect::<Value>(),
+        "suspects": suspects.collect::<Value>(),
+        "advice": fault.advice,
+    })
+}

@@ -1,0 +1,111 @@
+//! Results in the railway's words. Reports see a scheme and events, and no bits.
+
+mod alarms;
+mod braking;
+mod certificates;
+mod findings;
+mod fixes;
+pub(crate) mod html;
+pub(crate) mod json;
+mod sarif;
+mod story;
+mod text;
+mod typed;
+pub(crate) mod wording;
+
+pub use findings::{Lint, explain};
+pub use sarif::Sarif;
+pub(crate) use story::headline;
+pub use typed::{Counterexample, Coverage, RouteRow, SuspectEntry, TableFinding, TraceEvent, UnreadInput};
+
+use crate::analysis::blame::faults::{Fault, Rest};
+use crate::analysis::verify::margins::Margin;
+use crate::analysis::verify::{Answer, Engine};
+use crate::railway::scheme::{RouteId, Scheme};
+
+/// The answer to whether trains can collide or derail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// They cannot, under the assumptions made.
+    Safe,
+    /// They can, and the report shows how.
+    Unsafe,
+    /// A limit was reached. This is never to be taken as safe.
+    Undecided,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Safe => "safe",
+            Self::Unsafe => "unsafe",
+            Self::Undecided => "undecided",
+        })
+    }
+}
+
+/// All that a check found.
+pub struct Report {
+    pub(crate) lint: Lint,
+    pub(crate) engine: Engine,
+    pub(crate) memory: usize,
+    pub(crate) answer: Answer,
+    pub(crate) faults: Vec<Fault>,
+    /// Only when every fault was asked for.
+    pub(crate) rest: Option<Rest>,
+    pub(crate) margins: Vec<Margin>,
+    /// Only with a safe verdict from the default engine.
+    pub(crate) unusable: Option<Vec<RouteId>>,
+}
+
+impl Report {
+    /// Safe, unsafe or undecided.
+    pub fn verdict(&self) -> Verdict {
+        match self.answer {
+            Answer::Proved(_) | Answer::Searched { .. } => Verdict::Safe,
+            Answer::Unsafe(_) => Verdict::Unsafe,
+            Answer::Undecided(_) => Verdict::Undecided,
+        }
+    }
+
+    /// The table findings, which never change the verdict.
+    pub fn lint(&self) -> &Lint {
+        &self.lint
+    }
+
+    /// The invariant, for [`certify`](crate::certify). None unless the prover showed the scheme safe.
+    pub fn certificate(&self) -> Option<String> {
+        let Answer::Proved(proof) = &self.answer else { return None };
+        Some(crate::analysis::certificate::write(self.scheme(), &self.lint.assumptions, proof))
+    }
+
+    /// The counterexample as an event log, for a [`Monitor`](crate::Monitor). None unless it is unsafe.
+    pub fn log(&self) -> Option<String> {
+        let fault = self.faults.first()?;
+        Some(crate::output::write::log::of_events(
+            &fault.scheme,
+            &self.lint.assumptions,
+            &fault.accident.events,
+        ))
+    }
+
+    fn scheme(&self) -> &Scheme {
+        &self.lint.scheme
+    }
+
+    /// The engine that gave the answer.
+    fn engine_word(&self) -> &'static str {
+        match (&self.answer, self.engine) {
+            (Answer::Proved(_), _) | (_, Engine::Prove) => "prove",
+            (Answer::Unsafe(accident), _) if !accident.shortest => "slice",
+            (Answer::Undecided(_), Engine::Auto) => "auto",
+            _ => "search",
+        }
+    }
+}
+
+/// Wraps text in an ANSI style, if there is to be colour.
+pub(crate) fn styled(text: &str, style: &str, colour: bool) -> String {
+    if colour { format!("\x1b[{style}m{text}\x1b[0m") } else { text.to_owned() }
+}

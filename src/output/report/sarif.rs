@@ -1,0 +1,177 @@
+//! SARIF 2.1.0, with which a code review shows findings and hazards on the table's own lines.
+
+use serde_json::{Value, json};
+
+use super::story::Story;
+use super::{Lint, Report, Verdict};
+use crate::analysis::lint::{Finding, RULES};
+use crate::base::source::{Sources, Span};
+use crate::railway::scheme::{Edit, Scheme};
+
+/// Each with its summary, what it means in full, and what to do.
+const VERDICT_RULES: [[&str; 4]; 3] = [
+    [
+        "collision",
+        "Two trains can collide.",
+        "The tables allow a run in which a train moves onto a track that another occupies. The message tells the run.",
+        "Change the entry at this place as the fix says. `--report FILE.html` plays the accident on the plan.",
+    ],
+    [
+        "derailment",
+        "A train can derail.",
+        "The tables allow a run in which a train meets a point set against it, or a point moves under a train.",
+        "Change the entry at this place as the fix says. `--report FILE.html` plays the accident on the plan.",
+    ],
+    [
+        "undecided",
+        "A limit was reached, so the scheme is not shown to be safe.",
+        "ixlcheck neither proved the scheme safe nor found an accident within its limits of time and memory.",
+        "Raise `--timeout` or `--max-memory`, or assume less, as with `--trains 2`.",
+    ],
+];
+
+/// A SARIF log with one run. Add reports to it, then print it.
+#[derive(Debug, Default)]
+pub struct Sarif {
+    results: Vec<Value>,
+    /// What each scheme's results rest on.
+    coverage: Vec<Value>,
+}
+
+fn uri(path: &str) -> String {
+    let path = path.replace(std::path::MAIN_SEPARATOR, "/");
+    let escaped = path.trim_start_matches("./").bytes().map(|byte| match byte {
+        b'/' | b'-' | b'.' | b'_' | b'~' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => {
+            char::from(byte).to_string()
+        }
+        _ => format!("%{byte:02X}"),
+    });
+    format!("{}{}", if path.starts_with('/') { "file://" } else { "" }, escaped.collect::<String>())
+}
+
+fn region(sources: &Sources, span: Span) -> Value {
+    let (start, end) = (sources.locate(span), sources.locate(Span { start: span.end, ..span }));
+    // A cell has no column in the file's own text.
+    match start.cell {
+        Some(_) => json!({"startLine": start.line}),
+        None => {
+            json!({"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column})
+        }
+    }
+}
+
+/// Brackets would start a link, and braces a placeholder.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")})
+}
+
+fn result(sources: &Sources, rule: &str, level: &str, text: String, span: Span) -> Value {
+    let start = sources.locate(span);
+    let text = if start.cell.is_some() { format!("{text} ({start})") } else { text };
+    json!({
+        "ruleId": rule,
+        "level": level,
+        "message": message(&text),
+        "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(&start.file)}, "region": region(sources, span)}}],
+    })
+}
+
+/// Adds the edits as a fix that a tool can apply, if the scheme file's text allows that.
+fn with_fix(mut result: Value, scheme: &Scheme, edits: &[Edit]) -> Value {
+    let changes: Option<Vec<_>> = edits.iter().map(|edit| edit.replacements(scheme)).collect();
+    let changes = changes.unwrap_or_default().concat();
+    if !changes.is_empty() {
+        let replacements = changes.iter().map(|(span, text)| {
+            json!({"deletedRegion": region(&scheme.sources, *span), "insertedContent": {"text": text}})
+        });
+        let text = edits.iter().map(|edit| edit.text(scheme)).collect::<Vec<_>>().join(", and ");
+        result["fixes"] = json!([{
+            "description": message(&text),
+            "artifactChanges": [{"artifactLocation": {"uri": uri(&scheme.path)}, "replacements": replacements.collect::<Value>()}],
+        }]);
+    }
+    result
+}
+
+impl Sarif {
+    /// Adds a check's hazards and findings.
+    pub fn add_report(&mut self, report: &Report) {
+        for fault in &report.faults {
+            let (scheme, hazard, best) = (&fault.scheme, fault.accident.hazard, fault.blame.suspects.first());
+            let mut lines = vec![fault.headline()];
+            lines.extend(best.map(|best| format!("Fix: {}", best.proposal(scheme))));
+            lines.extend(fault.advice());
+            let story = Story::of(scheme, &report.lint.assumptions, &fault.accident);
+            lines
+                .extend(story.lines.iter().map(|(events, text)| format!("{} {text}", Story::number(events))));
+            let span =
+                best.map_or(scheme.layout.tracks[hazard.track].span, |best| best.edits[0].span(scheme));
+            let found = result(&scheme.sources, hazard.cause.kind(), "error", lines.join("\n"), span);
+            self.results.push(with_fix(found, scheme, best.map_or(&[], |best| &best.edits)));
+        }
+        if report.verdict() == Verdict::Undecided {
+            self.results.push(result(
+                &report.scheme().sources,
+                "undecided",
+                "error",
+                report.headline(),
+                report.scheme().table_span,
+            ));
+        }
+        self.add_lint(&report.lint);
+    }
+
+    /// Adds findings. Allowed warnings are marked as suppressed, with their reasons.
+    pub fn add_lint(&mut self, lint: &Lint) {
+        let scheme = &lint.scheme;
+        let of = |finding: &Finding| {
+            let fix = finding.fix.map(|fix| format!(". Fix: {}", fix.text(scheme))).unwrap_or_default();
+            let found = result(
+                lint.sources_of(finding),
+                finding.code,
+                &finding.severity.to_string(),
+                format!("{}{fix}.", finding.message),
+                finding.span,
+            );
+            with_fix(found, scheme, finding.fix.as_slice())
+        };
+        let mut coverage = json!({"scheme": scheme.path});
+        super::json::merge(&mut coverage, json!(scheme.coverage()));
+        self.coverage.push(coverage);
+        self.results.extend(lint.findings.open.iter().map(of));
+        for (finding, reason) in &lint.findings.allowed {
+            let mut result = of(finding);
+            result["suppressions"] = json!([{"kind": "inSource", "justification": reason}]);
+            self.results.push(result);
+        }
+    }
+}
+
+impl std::fmt::Display for Sarif {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let verdicts = VERDICT_RULES.iter().map(|[id, short, full, help]| {
+            json!({
+                "id": id,
+                "shortDescription": {"text": short},
+                "fullDescription": {"text": full},
+                "help": {"text": help, "markdown": help},
+                "defaultConfiguration": {"level": "error"},
+            })
+        });
+        let lints = RULES.iter().map(|rule| {
+            json!({
+                "id": rule.name,
+                "shortDescription": {"text": rule.summary()},
+                "fullDescription": {"text": rule.description()},
+                "help": {"text": rule.explanation(), "markdown": rule.explanation()},
+                "defaultConfiguration": {"level": rule.severity},
+            })
+        });
+        let driver = json!({"name": "ixlcheck", "version": env!("CARGO_PKG_VERSION"), "rules": verdicts.chain(lints).collect::<Value>()});
+        f.write_str(&super::json::line(&json!({
+            "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+            "version": "2.1.0",
+            "runs": [{"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": self.results, "properties": {"coverage": self.coverage}}],
+        })))
+    }
+}

@@ -1,0 +1,260 @@
+//! Tells a counterexample step by step: what each event did to trains, points, locks and signals.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::analysis::verify::Accident;
+use crate::base::source::{capitalised, count, list};
+use crate::meaning::interpreter::{Hazard, Interpreter, State};
+use crate::railway::scheme::{Aspect, Assumptions, Cause, Event, Lie, PointId, RouteId, Scheme, TrackId};
+
+/// An approach over this many routes or more is told in one line.
+const FOLD_FROM: usize = 3;
+
+pub(super) struct Story {
+    /// A sentence or two for each event.
+    pub texts: Vec<String>,
+    /// The state before the first event, and after each.
+    pub states: Vec<State>,
+    /// The events as they are shown: each alone, or an approach together.
+    pub lines: Vec<(Range<usize>, String)>,
+}
+
+/// The accident in one sentence, without its capital and full stop.
+pub(crate) fn headline(scheme: &Scheme, hazard: Hazard) -> String {
+    let (train, track) = (hazard.train, scheme.name(hazard.track));
+    let point = hazard.point.map_or("a point", |point| scheme.name(point));
+    match (hazard.cause, hazard.other.unwrap_or(train)) {
+        (Cause::RunThrough, _) => {
+            format!("train {train} derails on {track}, running through {point}, which is set against it")
+        }
+        (Cause::MovedUnderTrain, _) => {
+            format!("train {train} derails on {track}, when {point} moves under it")
+        }
+        (_, other) if other == train => format!("train {train} runs into its own rear on {track}"),
+        (Cause::RearEnd, other) => format!("train {train} runs into the rear of train {other} on {track}"),
+        (Cause::HeadOn, other) => format!("train {train} collides head-on with train {other} on {track}"),
+        (Cause::Flank, other) => format!("train {train} runs into the side of train {other} on {track}"),
+    }
+}
+
+impl Story {
+    pub fn of(scheme: &Scheme, assumptions: &Assumptions, accident: &Accident) -> Self {
+        let interpreter = Interpreter::new(scheme, assumptions);
+        let mut teller = Teller { scheme, authority: FxHashMap::default(), released: FxHashMap::default() };
+        let (mut states, mut texts) = (vec![interpreter.initial()], Vec::new());
+        for (index, &event) in accident.events.iter().enumerate() {
+            let mut after = states[index].clone();
+            interpreter.apply(&mut after, event);
+            let mut sentences = teller.tell(event, index + 1, &states[index], &after);
+            if index + 1 == accident.events.len() {
+                sentences.push(capitalised(&headline(scheme, accident.hazard)));
+            }
+            texts.push(sentences.join(". ") + ".");
+            states.push(after);
+        }
+        let mut story = Self { texts, states, lines: Vec::new() };
+        while let Some(start) =
+            Some(story.lines.last().map_or(0, |line| line.0.end)).filter(|&at| at < story.texts.len())
+        {
+            let line = story.approach_from(scheme, accident, start);
+            story.lines.push(line.unwrap_or_else(|| (start..start + 1, story.texts[start].clone())));
+        }
+        story
+    }
+
+    /// "7." or "2-310."
+    pub fn number(events: &Range<usize>) -> String {
+        if events.len() == 1 {
+            format!("{}.", events.end)
+        } else {
+            format!("{}-{}.", events.start + 1, events.end)
+        }
+    }
+
+    /// The long approach of one train that begins at an event, if one does.
+    fn approach_from(
+        &self,
+        scheme: &Scheme,
+        accident: &Accident,
+        start: usize,
+    ) -> Option<(Range<usize>, String)> {
+        let (mut run, mut end, mut routes, mut requests) = (None, start, 0, 0);
+        for index in (start..accident.events.len()).take_while(|&index| accident.approach[index]) {
+            match accident.events[index] {
+                Event::Request(_) => requests += 1,
+                Event::Move(from, _) | Event::Clear(from) | Event::Turn(from) => {
+                    let train = self.states[index].train_on(from)?.number;
+                    if run.get_or_insert((train, from)).0 != train {
+                        break;
+                    }
+                    (end, routes) = (index + 1, requests);
+                }
+                _ => {}
+            }
+        }
+        let (number, from) = run.filter(|_| routes >= FOLD_FROM)?;
+        let to = self.states[end].trains.iter().find(|train| train.number == number)?.front()?.track;
+        let text = format!(
+            "Train {number} runs from {} to {} over {}.",
+            scheme.name(from),
+            scheme.name(to),
+            count(routes, "route")
+        );
+        Some((start..end, text))
+    }
+}
+
+struct Teller<'a> {
+    scheme: &'a Scheme,
+    /// The route whose signal each train last saw at proceed.
+    authority: FxHashMap<usize, RouteId>,
+    /// The step at which each lock was last dropped.
+    released: FxHashMap<(RouteId, PointId), usize>,
+}
+
+impl Teller<'_> {
+    fn tell(&mut self, event: Event, step: usize, before: &State, after: &State) -> Vec<String> {
+        let (scheme, layout) = (self.scheme, &self.scheme.layout);
+        let train = |state: &State, track: TrackId| state.train_on(track).map_or(0, |train| train.number);
+        let mut sentences = vec![match event {
+            Event::Request(route) => format!("Signaller sets route {}", scheme.name(route)),
+            Event::Release(route) => {
+                let signal = scheme.name(scheme.routes[route].signal);
+                format!("Signaller cancels route {}, and {signal} returns to red", scheme.name(route))
+            }
+            Event::Key(point, lie) => format!("Signaller keys {} {}", scheme.name(point), lie.word()),
+            Event::Enter(track) => format!("Train {} enters at {}", train(after, track), scheme.name(track)),
+            Event::Start(track, ahead) => {
+                let signal = scheme.names(layout.signal_at(track, Some(ahead)));
+                format!("Train {} starts on {}, facing {signal}", train(after, track), scheme.name(track))
+            }
+            Event::Read(signal, aspect) => {
+                let number = train(before, layout.signals[signal].berth);
+                self.authority.extend(before.proceed.get(&signal).map(|&route| (number, route)));
+                format!("The driver of train {number} sees {} at {}", scheme.name(signal), aspect.word())
+            }
+            Event::Move(from, to) => self.movement(train(before, from), from, to, before),
+            Event::Clear(track) => {
+                format!("The rear of train {} leaves {}", train(before, track), scheme.name(track))
+            }
+            Event::Turn(track) => {
+                format!("Train {} changes direction on {}", train(before, track), scheme.name(track))
+            }
+        }];
+        let moved: Vec<_> =
+            (before.reversed.clone() ^ &after.reversed).iter_ones().map(PointId::new).collect();
+        sentences.extend(self.points(event, &moved, after));
+        if let Event::Request(route) = event {
+            sentences.extend(self.setting(route, after));
+        }
+        sentences.extend(self.releases(step, before, after));
+        sentences
+    }
+
+    fn movement(&self, train: usize, from: TrackId, to: TrackId, before: &State) -> String {
+        let (scheme, layout) = (self.scheme, &self.scheme.layout);
+        let (origin, target) = (scheme.name(from), scheme.name(to));
+        let went = match layout.tracks[to].is_exit() {
+            true => format!("leaves the plan from {origin} by {target}"),
+            false => format!("moves from {origin} to {target}"),
+        };
+        match layout.signal_at(from, Some(to)).map(|signal| (scheme.name(signal), before.aspect(signal))) {
+            Some((signal, Aspect::Green)) => format!("Train {train} {went}, and {signal} returns to red"),
+            Some((signal, Aspect::Red)) => format!("Train {train} passes {signal} at red, and {went}"),
+            None => format!("Train {train} {went}"),
+        }
+    }
+
+    /// One sentence for the points that move harmlessly, and one for each that a train is on or relies on.
+    fn points(&self, event: Event, moved: &[PointId], state: &State) -> Vec<String> {
+        let scheme = self.scheme;
+        let (mut sentences, mut plain) = (Vec::new(), Vec::new());
+        for &point in moved {
+            match self.endangered(point, state) {
+                Some(danger) => sentences.push(format!(
+                    "{} moves to {} {danger}",
+                    scheme.name(point),
+                    state.lie(point).word()
+                )),
+                None if event != Event::Key(point, state.lie(point)) => plain.push(point),
+                None => {}
+            }
+        }
+        for lie in Lie::BOTH {
+            let points: Vec<_> = plain.iter().copied().filter(|&point| state.lie(point) == lie).collect();
+            if !points.is_empty() {
+                let verb = if points.len() == 1 { "moves" } else { "move" };
+                sentences.push(format!("{} {verb} to {}", scheme.names(points), lie.word()));
+            }
+        }
+        sentences
+    }
+
+    fn endangered(&self, point: PointId, state: &State) -> Option<String> {
+        let (scheme, layout) = (self.scheme, &self.scheme.layout);
+        let track = layout.points[point].track;
+        let heading_for_it = state.trains.iter().find(|train| {
+            let (Some(front), Some(&route)) = (train.front(), self.authority.get(&train.number)) else {
+                return false;
+            };
+            let route = &scheme.routes[route];
+            let passages = layout.reach(route).passages;
+            let passed = passages.iter().position(|passage| *passage == front).map(|index| index + 1);
+            let passed =
+                passed.or((layout.signal_at(front.track, front.to) == Some(route.signal)).then_some(0));
+            passed.is_some_and(|passed| passages[passed..].iter().any(|passage| passage.track == track))
+        });
+        let (place, train) = state
+            .train_on(track)
+            .map(|train| ("under", train))
+            .or(heading_for_it.map(|train| ("in front of", train)))?;
+        let why = self.authority.get(&train.number).map(|&route| {
+            let released =
+                layout.coupled(point).iter().filter_map(|&point| self.released.get(&(route, point))).max();
+            match released {
+                Some(step) => format!(": {}'s lock on it was released at step {step}", scheme.name(route)),
+                None => format!(": {} holds no lock on it", scheme.name(route)),
+            }
+        });
+        Some(format!("{place} train {}{}", train.number, why.unwrap_or_default()))
+    }
+
+    fn setting(&self, id: RouteId, state: &State) -> Vec<String> {
+        let (scheme, route) = (self.scheme, &self.scheme.routes[id]);
+        let verb = if route.via.is_empty() { "shows" } else { "show" };
+        let green = format!("{} {verb} green", scheme.names(route.signals()));
+        let mut sentences = vec![match scheme.names(route.locks.iter().map(|lock| lock.point)) {
+            none if none.is_empty() => green,
+            points => format!("{} locks {points}, and {green}", route.name),
+        }];
+        let tracks = scheme.layout.reach(route).passages.into_iter().map(|passage| passage.track);
+        let mut in_the_way = tracks.filter(|&track| !scheme.layout.tracks[track].is_exit());
+        if let Some((track, train)) =
+            in_the_way.find_map(|track| Some((scheme.name(track), state.train_on(track)?.number)))
+        {
+            sentences.push(format!("Train {train} is on {track}, which {} does not prove clear", route.name));
+        }
+        sentences
+    }
+
+    fn releases(&mut self, step: usize, before: &State, after: &State) -> Option<String> {
+        let scheme = self.scheme;
+        let dropped: Vec<_> = before.point_locks.difference(&after.point_locks).copied().collect();
+        self.released.extend(dropped.iter().map(|&lock| (lock, step)));
+        let mut locks: Vec<String> = Vec::new();
+        for own in dropped.chunk_by(|a, b| a.0 == b.0) {
+            let noun = if own.len() == 1 { "lock" } else { "locks" };
+            locks.push(format!(
+                "{}'s {noun} on {}",
+                scheme.name(own[0].0),
+                scheme.names(own.iter().map(|lock| lock.1))
+            ));
+        }
+        let matters = |route: &&RouteId| scheme.routes.iter().any(|other| other.conflicts.contains(route));
+        let routes = before.route_locks.difference(&after.route_locks).filter(matters);
+        locks.extend(routes.map(|&route| format!("{}'s route lock", scheme.name(route))));
+        (!locks.is_empty()).then(|| format!("This releases {}", list(locks)))
+    }
+}

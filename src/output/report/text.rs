@@ -1,0 +1,101 @@
+//! The report for a terminal.
+
+use super::story::Story;
+use super::{Report, Verdict, styled};
+use crate::analysis::blame::faults::Fault;
+use crate::base::source::{Diagnostic, printable};
+
+const WIDTH: usize = 100;
+
+/// Text after a label, wrapped so that it hangs beside the label.
+fn hanging(label: &str, text: &str) -> String {
+    let indent = label.chars().count();
+    let (mut out, mut column) = (label.to_owned(), indent);
+    // A flag stays on one line with its value, so that it can be copied.
+    let mut in_code = false;
+    let words = text.split_inclusive(|c| {
+        in_code ^= c == '`';
+        c == ' ' && !in_code
+    });
+    for word in words {
+        let length = word.chars().count();
+        if column + length > WIDTH && column > indent {
+            out = format!("{}\n{:indent$}", out.trim_end(), "");
+            column = indent;
+        }
+        out += word;
+        column += length;
+    }
+    out + "\n"
+}
+
+impl Report {
+    /// One line: the file, the verdict, its sentence and the count of findings.
+    pub fn summary(&self, colour: bool) -> String {
+        format!("{}: {}", printable(&self.scheme().path), self.verdict_line(colour))
+    }
+
+    fn verdict_line(&self, colour: bool) -> String {
+        let style = match self.verdict() {
+            Verdict::Safe => "1;32",
+            Verdict::Unsafe => "1;31",
+            Verdict::Undecided => "1;33",
+        };
+        let verdict = styled(&self.verdict().to_string().to_uppercase(), style, colour);
+        format!("{verdict}: {} (Tables: {}.)\n", self.headline(), self.lint.tally())
+    }
+
+    /// The whole report, for a signalling engineer to read.
+    pub fn text(&self, colour: bool) -> String {
+        let mut out = self.verdict_line(colour) + "\n";
+        let scheme = ("Scheme", format!("{} ({})", self.scheme().name, printable(&self.scheme().path)));
+        let mut facts: Vec<_> = [scheme].into_iter().chain(self.facts()).collect();
+        if self.verdict() == Verdict::Safe {
+            facts.push(("Left out", super::wording::NOT_COVERED.to_owned()));
+        }
+        let width = facts.iter().map(|(label, _)| label.len() + 2).max().unwrap_or(0);
+        out.extend(facts.iter().map(|(label, text)| hanging(&format!("  {label:width$}"), text)));
+        for (index, fault) in self.faults.iter().enumerate() {
+            if self.faults.len() > 1 {
+                let mended = if index > 0 { ", with the earlier ones mended" } else { "" };
+                let heading =
+                    format!("Fault {} of {}{mended}: {}", index + 1, self.faults.len(), fault.headline());
+                out += &format!("\n{}\n", styled(&heading, "1", colour));
+            }
+            out += &self.fault_text(fault, colour);
+        }
+        out.extend(self.tally().map(|tally| format!("\n{tally}\n")));
+        out + &self.lint.brief(colour)
+    }
+
+    fn fault_text(&self, fault: &Fault, colour: bool) -> String {
+        let scheme = &fault.scheme;
+        let story = Story::of(scheme, &self.lint.assumptions, &fault.accident);
+        let width = story.lines.iter().map(|(events, _)| Story::number(events).len()).max().unwrap_or(0);
+        let mut out = "\n".to_owned();
+        out.extend(
+            story
+                .lines
+                .iter()
+                .map(|(events, text)| hanging(&format!("  {:>width$} ", Story::number(events)), text)),
+        );
+        out += &format!("\n{}", hanging("", &fault.scope()));
+        out.extend(fault.advice().iter().map(|advice| format!("\n{}", hanging("", advice))));
+        let Some((best, others)) = fault.blame.suspects.split_first() else {
+            return out
+                + "\nNo change to one table entry was found that removes this accident and keeps the routes usable.\n";
+        };
+        let edit = best.edits[0];
+        let message = best
+            .reason
+            .clone()
+            .unwrap_or_else(|| format!("this entry of route {} lets it happen", scheme.name(edit.route)));
+        let diagnostic = Diagnostic::error(edit.span(scheme), message).help(best.fix(scheme));
+        out += &format!("\n{}", scheme.sources.render_as("Suspect", &diagnostic, colour));
+        out += &hanging("Fix: ", &best.proposal(scheme));
+        for other in others.iter().take(2) {
+            out += &hanging("Or:  ", &other.proposal(scheme));
+        }
+        out
+    }
+}

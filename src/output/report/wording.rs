@@ -1,0 +1,237 @@
+//! Sentences that the text, the JSON and the page share.
+
+use super::story::headline;
+use super::{Report, Verdict};
+use crate::analysis::blame::faults::{Fault, Rest};
+use crate::analysis::verify::margins::Standing;
+use crate::analysis::verify::{Answer, Doubt, Reason};
+use crate::base::engine::Limit;
+use crate::base::source::{capitalised, count, list, printable, quoted};
+use crate::meaning::compose::Danger;
+use crate::railway::scheme::{Assumptions, Scheme, Strain};
+
+pub(super) const PROPERTIES: &str =
+    "No train can run into another or through a point set against it, and no point can move under a train.";
+
+pub(super) const NOT_COVERED: &str = "Signal replacement, approach locking and the default route release are \
+    assumed, not read from the tables. Equipment failures, the time that points take to move, vehicles standing \
+    foul, shunting onto occupied tracks and the railway beyond the entries and exits are not modelled. Sending a \
+    train to the wrong place is no hazard.";
+
+pub(crate) fn assumed(assumptions: &Assumptions) -> String {
+    let trains = assumptions
+        .trains
+        .limit()
+        .map_or("any number of trains".into(), |most| format!("at most {}", count(most, "train")));
+    let length = if assumptions.long() { "of any length" } else { "each within one track" };
+    let points =
+        if assumptions.keyed() { "points moved by routes or by key" } else { "points moved by routes only" };
+    let drivers = match &assumptions.rules {
+        rules if rules.is("standard") => "drivers who obey signals".into(),
+        rules if rules.is("overrun") => "drivers who may overrun a red signal by one track".into(),
+        rules if rules.is("none") => "drivers who ignore signals".into(),
+        rules => format!("drivers who follow {}", printable(rules.name())),
+    };
+    format!("{trains}, {length}; {points}; {drivers}")
+}
+
+impl Strain {
+    pub fn what(self) -> &'static str {
+        match self {
+            Self::LongTrains => "long trains",
+            Self::KeyedPoints => "keyed points",
+            Self::Overruns => "overruns",
+        }
+    }
+
+    /// The flag that assumes it, or its opposite.
+    pub(super) fn flag(self, on: bool) -> &'static str {
+        let [without, with] = match self {
+            Self::LongTrains => ["--length short", "--length long"],
+            Self::KeyedPoints => ["--points routed", "--points keyed"],
+            Self::Overruns => ["--rules standard", "--rules overrun"],
+        };
+        if on { with } else { without }
+    }
+}
+
+pub(super) fn danger(scheme: &Scheme, danger: Danger) -> String {
+    format!(
+        "a {} on {}",
+        if danger.collision { "collision" } else { "derailment" },
+        scheme.name(danger.track)
+    )
+}
+
+/// What the verdict does not rest on, as sentences that each begin with a space.
+fn coverage(scheme: &Scheme) -> String {
+    let parts = [
+        ("Derived, and so not checked", list(&scheme.derived)),
+        ("Not read", list(scheme.unread().map(|(caution, _)| quoted(&caution.what)))),
+    ];
+    parts
+        .iter()
+        .filter(|(_, what)| !what.is_empty())
+        .map(|(label, what)| format!(" {label}: {what}."))
+        .collect()
+}
+
+impl Fault {
+    pub(super) fn headline(&self) -> String {
+        capitalised(&headline(&self.scheme, self.accident.hazard)) + "."
+    }
+
+    /// What the trace is, and the routes that it needs.
+    pub(super) fn scope(&self) -> String {
+        let routes = self.accident.routes();
+        let needs = match routes.len() {
+            0 => "It needs no route".to_owned(),
+            1 => format!("It needs route {}", self.scheme.names(routes)),
+            _ => format!("It needs routes {}", self.scheme.names(routes)),
+        };
+        let events = count(self.accident.events.len(), "event");
+        match self.accident.shortest {
+            true => format!("{needs}. No accident takes fewer than these {events}."),
+            false => format!("{needs}, and takes {events}. There may be a shorter way."),
+        }
+    }
+}
+
+impl Report {
+    /// The verdict's own sentence.
+    pub(super) fn headline(&self) -> String {
+        match (&self.answer, self.faults.first()) {
+            (_, Some(fault)) => fault.headline(),
+            (Answer::Undecided(doubt), _) => {
+                format!("{}. This does not show that it is safe.", self.why_undecided(doubt))
+            }
+            _ => format!("No train can collide or derail.{}", coverage(self.scheme())),
+        }
+    }
+
+    fn why_undecided(&self, doubt: &Doubt) -> String {
+        match doubt.reason {
+            Reason::Limit(Limit::Memory) => {
+                format!("The memory limit of {} was reached", indicatif::HumanBytes(self.memory as u64))
+            }
+            Reason::Limit(Limit::Time | Limit::Effort) => "The time limit was reached".into(),
+            Reason::ProofTooWeak => "The proof alone cannot exclude every hazard".into(),
+            Reason::Disagreement => {
+                "The reference interpreter refused a trace, which is a fault in ixlcheck".into()
+            }
+        }
+    }
+
+    /// Labelled paragraphs on what was shown, how, and under what.
+    pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
+        let (scheme, assumptions) = (self.scheme(), &self.lint.assumptions);
+        let mut facts = Vec::new();
+        match &self.answer {
+            Answer::Proved(_) => {
+                let trains =
+                    if assumptions.trains.limit() == Some(1) { "one train" } else { "any number of trains" };
+                facts.push((
+                    "Shown",
+                    format!("{PROPERTIES} This is proved for {trains} and runs of any length."),
+                ));
+            }
+            Answer::Searched { states, .. } => {
+                facts.push((
+                    "Shown",
+                    format!(
+                        "{PROPERTIES} Every one of the {} was searched.",
+                        count(*states, "reachable state")
+                    ),
+                ));
+            }
+            Answer::Undecided(doubt) => facts.extend(self.what_is_open(doubt)),
+            Answer::Unsafe(_) => {}
+        }
+        let locking = if scheme.track_locking { "; track locking" } else { "" };
+        facts.push(("Assumed", format!("{}{locking}.", capitalised(&assumed(assumptions)))));
+        let read = Some(list(scheme.columns_read())).filter(|read| !read.is_empty());
+        let read = read.unwrap_or("only each route's signal".into());
+        facts.push(("Coverage", format!("Read: {read}.{}", coverage(scheme))));
+        if let Some(unusable) = &self.unusable {
+            let total = scheme.routes.len();
+            let usable = format!(
+                "A train can run {} of {} to the end.",
+                total - unusable.len(),
+                count(total, "route")
+            );
+            facts.push((
+                "Routes",
+                match unusable.is_empty() {
+                    true => usable,
+                    false => format!(
+                        "{usable} Warning: the scheme may be safe only because no train can use {}.",
+                        scheme.names(unusable.iter().copied())
+                    ),
+                },
+            ));
+        }
+        facts.extend(self.margins().map(|margins| ("Margins", margins)));
+        facts
+    }
+
+    fn what_is_open(&self, doubt: &Doubt) -> Vec<(&'static str, String)> {
+        let open = match list(doubt.open.iter().map(|&open| danger(self.scheme(), open))) {
+            none if none.is_empty() => "Every hazard: collisions and derailments, on any track.".to_owned(),
+            dangers => format!("{}.", capitalised(&dangers)),
+        };
+        let searched = doubt.searched.filter(|&(_, depth)| depth > 1).map(|(states, depth)| {
+            (
+                "Searched",
+                format!(
+                    "{}. No accident takes fewer than {}.",
+                    count(states, "state"),
+                    count(depth, "event")
+                ),
+            )
+        });
+        let next = match doubt.reason {
+            Reason::Limit(Limit::Memory) => "Raise `--max-memory`, or assume less, as with `--trains 2`.",
+            Reason::Limit(_) => "Raise `--timeout`, or assume less, as with `--trains 2`.",
+            Reason::ProofTooWeak => "Use `--engine auto`, which goes on to look for the accident.",
+            Reason::Disagreement => "Please report it, with this scheme.",
+        };
+        [("Still open", open)].into_iter().chain(searched).chain([("Next", next.to_owned())]).collect()
+    }
+
+    fn margins(&self) -> Option<String> {
+        let with = |holds: Standing| self.margins.iter().filter(move |margin| margin.holds == holds);
+        let mut sentences = Vec::new();
+        if with(Standing::Yes).next().is_some() {
+            sentences.push(format!(
+                "Also safe with {}.",
+                with(Standing::Yes).map(|margin| margin.strain.what()).collect::<Vec<_>>().join(", or with ")
+            ));
+        }
+        for margin in &self.margins {
+            if let Standing::No(hazard) = margin.holds {
+                let (kind, track) = (hazard.cause.kind(), self.scheme().name(hazard.track));
+                sentences.push(format!(
+                    "Not safe with {} (a {kind} on {track}): see `{}`.",
+                    margin.strain.what(),
+                    margin.strain.flag(true)
+                ));
+            }
+        }
+        let untold = list(
+            with(Standing::Unknown)
+                .map(|margin| format!("`{}` for {}", margin.strain.flag(true), margin.strain.what())),
+        );
+        sentences.extend((!untold.is_empty()).then(|| format!("Not known at once: try {untold}.")));
+        (!sentences.is_empty()).then(|| sentences.join(" "))
+    }
+
+    /// The last word of a run that was asked for every fault.
+    pub(super) fn tally(&self) -> Option<String> {
+        let faults = count(self.faults.len(), "independent fault");
+        Some(match self.rest.filter(|_| self.verdict() == Verdict::Unsafe)? {
+            Rest::Safe => format!("{faults}. With the first fix given for each, the scheme is safe."),
+            Rest::NothingElsewhere => format!("{faults}. Once those with no fix are mended, check again."),
+            Rest::Unknown => format!("{faults}, and there may be more: a limit was reached."),
+        })
+    }
+}

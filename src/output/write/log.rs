@@ -1,0 +1,54 @@
+//! What an interlocking's recorder would log of a run: one cycle, and one second, for each event.
+
+use crate::base::source::guarded;
+use crate::meaning::interpreter::{Interpreter, State};
+use crate::railway::scheme::{Assumptions, Event, PointId, Scheme};
+
+pub(crate) const HEADER: &str = "time,kind,name,state\n";
+
+pub(crate) fn record(
+    scheme: &Scheme,
+    time: u64,
+    event: Event,
+    (before, after): (&State, &State),
+    out: &mut String,
+) {
+    let mut line = |kind: &str, name: &str, state: &str| {
+        let name = guarded(name);
+        let name = if name.contains([',', '"']) {
+            format!("\"{}\"", name.replace('"', "\"\"")).into()
+        } else {
+            name
+        };
+        *out += &format!("{time},{kind},{name},{state}\n");
+    };
+    if before.reversed != after.reversed {
+        for point in (before.reversed.clone() ^ &after.reversed).iter_ones().map(PointId::new) {
+            line("point", scheme.name(point), &format!("command-{}", after.lie(point).word()));
+            line("point", scheme.name(point), after.lie(point).word());
+        }
+    }
+    let (onto, off) = match event {
+        Event::Enter(track) | Event::Start(track, _) => (Some(track), None),
+        Event::Move(from, to) => (Some(to).filter(|&to| !scheme.layout.tracks[to].is_exit()), Some(from)),
+        Event::Clear(track) => (None, Some(track)),
+        _ => (None, None),
+    };
+    onto.inspect(|&track| line("track", scheme.name(track), "occupied"));
+    for (now, then, aspect) in [(before, after, "stop"), (after, before, "proceed")] {
+        let changed = now.proceed.keys().filter(|signal| !then.proceed.contains_key(signal));
+        changed.for_each(|&signal| line("signal", scheme.name(signal), aspect));
+    }
+    off.filter(|&track| !after.occupied(track)).inspect(|&track| line("track", scheme.name(track), "clear"));
+}
+
+pub(crate) fn of_events(scheme: &Scheme, assumptions: &Assumptions, events: &[Event]) -> String {
+    let interpreter = Interpreter::new(scheme, assumptions);
+    let (mut state, mut out) = (interpreter.initial(), HEADER.to_owned());
+    for (time, &event) in (1..).zip(events) {
+        let before = state.clone();
+        interpreter.apply(&mut state, event);
+        record(scheme, time, event, (&before, &state), &mut out);
+    }
+    out
+}

@@ -1,0 +1,207 @@
+//! Writes a scheme as YAML that reads back as the same scheme.
+
+use crate::base::source::yaml::{Node, Value};
+use crate::base::source::{is_unprintable, printable};
+use crate::railway::scheme::{Column, Leg, Lie, Named, PointId, Route, RouteId, Scheme, Track, Trigger};
+
+/// Quotes whatever another YAML reader would not take for this text.
+pub(super) fn scalar(text: &str) -> String {
+    let special = ["null", "true", "false", "yes", "no", "on", "off", "y", "n"];
+    let bare = text.starts_with(|c: char| c.is_alphanumeric())
+        && !text.ends_with(' ')
+        && text.chars().all(|c| c.is_alphanumeric() || "_-.*>+/ ".contains(c))
+        && !special.contains(&text.to_lowercase().as_str())
+        && text.parse::<f64>().is_err();
+    if bare {
+        return text.to_owned();
+    }
+    let escaped = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        c if is_unprintable(c) => format!("\\u{:04x}", c as u32),
+        c => c.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escaped).collect::<String>())
+}
+
+fn sequence<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
+    format!("[{}]", items.into_iter().map(|item| scalar(item.as_ref())).collect::<Vec<_>>().join(", "))
+}
+
+/// A list cell: names between spaces, unless a name holds a separator itself.
+fn cell<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> Option<String> {
+    let items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
+    let splits = |item: &String| item.contains(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    let text = if items.iter().any(splits) { sequence(&items) } else { scalar(&items.join(" ")) };
+    (!items.is_empty()).then_some(text)
+}
+
+fn mapping<K: AsRef<str>>(entries: impl IntoIterator<Item = (K, Option<String>)>) -> String {
+    let entry = |(key, value): (K, Option<String>)| Some(format!("{}: {}", scalar(key.as_ref()), value?));
+    format!("{{{}}}", entries.into_iter().filter_map(entry).collect::<Vec<_>>().join(", "))
+}
+
+fn node(yaml: &Node) -> String {
+    match &yaml.value {
+        Value::Text { text, .. } if text.parse::<f64>().is_ok() => text.to_string(),
+        Value::Text { text, .. } => scalar(text),
+        Value::List(items) => format!("[{}]", items.iter().map(node).collect::<Vec<_>>().join(", ")),
+        Value::Map(entries) => mapping(entries.iter().map(|(key, value)| (&key.text, Some(node(value))))),
+    }
+}
+
+fn section(out: &mut String, key: &str, rows: impl IntoIterator<Item = String>) {
+    let rows: String = rows.into_iter().map(|row| format!("  {row}\n")).collect();
+    if !rows.is_empty() {
+        *out += &format!("{key}:\n{rows}");
+    }
+}
+
+impl Scheme {
+    /// The scheme as one YAML document, tables included. The reader's notes head it as comments.
+    pub fn to_yaml(&self) -> String {
+        let mut out = self.layout_yaml();
+        section(&mut out, "control_table", self.routes.iter().map(|route| self.row(route)));
+        let releases = self.release_tables().into_iter_enumerated().filter(|(_, table)| !table.is_empty());
+        let releases = releases.map(|(point, table)| {
+            let entries = table.iter().map(|&(route, at)| (self.name(route), Some(scalar(&at.text(self)))));
+            format!("{}: {}", self.word(point), mapping(entries))
+        });
+        section(&mut out, "release_tables", releases);
+        out + &self.extras_yaml()
+    }
+
+    /// As [`to_yaml`](Self::to_yaml), but naming two files in place of the tables.
+    pub fn to_yaml_naming(&self, control_table: &str, release_tables: &str) -> String {
+        let tables =
+            format!("control_table: {}\nrelease_tables: {}\n", scalar(control_table), scalar(release_tables));
+        self.layout_yaml() + &tables + &self.extras_yaml()
+    }
+
+    fn word(&self, id: impl Named) -> String {
+        scalar(self.name(id))
+    }
+
+    fn cell<I: Named>(&self, ids: impl IntoIterator<Item = I>) -> Option<String> {
+        cell(ids.into_iter().map(|id| self.name(id)))
+    }
+
+    /// Per point, the routes that have a release entry for it.
+    pub(crate) fn release_tables(&self) -> index_vec::IndexVec<PointId, Vec<(RouteId, Trigger)>> {
+        let mut tables = index_vec::index_vec![Vec::new(); self.layout.points.len()];
+        for (id, route) in self.routes.iter_enumerated() {
+            for lock in &route.locks {
+                tables[lock.point].extend(lock.trigger().map(|trigger| (id, trigger)));
+            }
+        }
+        tables
+    }
+
+    /// None for a blank cell.
+    pub(super) fn cell_yaml(&self, route: &Route, column: Column) -> Option<String> {
+        let entries = route.entries(column, self);
+        if column.holds().is_list() { cell(entries) } else { entries.first().map(|only| scalar(only)) }
+    }
+
+    fn row(&self, route: &Route) -> String {
+        let cells = Column::all().map(|column| (column.name(), self.cell_yaml(route, column)));
+        format!("{}: {}", scalar(&route.name), mapping(cells))
+    }
+
+    /// Everything that comes before the tables.
+    fn layout_yaml(&self) -> String {
+        let (layout, assume) = (&self.layout, &self.assume);
+        let mut out: String =
+            self.remarks().map(|note| format!("# {}\n", printable(&note.message))).collect();
+        out += &format!("format: 1\nname: {}\n", scalar(&self.name));
+        let assumed = [
+            ("trains", assume.trains.map(|trains| trains.to_string())),
+            ("length", assume.length.map(|length| length.to_string())),
+            ("points", assume.points.map(|points| points.to_string())),
+            ("rules", assume.rules.as_ref().map(|rules| scalar(rules.name()))),
+        ];
+        if assumed.iter().any(|(_, value)| value.is_some()) {
+            out += &format!("assume: {}\n", mapping(assumed));
+        }
+        if self.track_locking {
+            out += "track_locking: true\n";
+        }
+        let line = |line: &Vec<_>| format!("- {}", sequence(line.iter().map(|&track| self.name(track))));
+        section(&mut out, "lines", layout.lines.iter().map(line));
+        let mut role = |key: &str, has: fn(&Track) -> bool| {
+            let tracks: Vec<_> = layout.tracks.iter().filter(|track| has(track)).map(|t| &t.name).collect();
+            if !tracks.is_empty() {
+                out += &format!("{key}: {}\n", sequence(tracks));
+            }
+        };
+        role("entries", Track::is_entry);
+        role("exits", Track::is_exit);
+        role("starts", |track| track.start.is_some());
+        role("turnbacks", Track::is_turnback);
+        let points = layout.points.iter().map(|point| {
+            let leg = |index: usize| {
+                point.legs.map(|legs| match legs[index] {
+                    Leg::Track(track) => self.word(track),
+                    Leg::Point(other) => self.word(other),
+                })
+            };
+            let track = Some(self.word(point.track));
+            let cells = [("track", track), ("toe", leg(0)), ("normal", leg(1)), ("reverse", leg(2))];
+            format!("{}: {}", scalar(&point.name), mapping(cells))
+        });
+        section(&mut out, "points", points);
+        let coupled = layout.groups.iter().filter(|group| group.len() > 1);
+        let coupled = coupled.map(|group| format!("- {}", sequence(group.iter().map(|&p| self.name(p)))));
+        section(&mut out, "coupled", coupled);
+        section(&mut out, "ways", layout.tracks.iter().filter_map(|track| self.ways(track)));
+        let signals = layout.signals.iter().map(|signal| {
+            let cells = [("from", Some(self.word(signal.berth))), ("to", Some(self.word(signal.ahead)))];
+            format!("{}: {}", scalar(&signal.name), mapping(cells))
+        });
+        section(&mut out, "signals", signals);
+        out
+    }
+
+    fn ways(&self, track: &Track) -> Option<String> {
+        let declared = track.ways.iter().filter(|way| way.declared).map(|way| {
+            let lying = |lie| self.cell(way.lies.iter().filter(|need| need.1 == lie).map(|need| need.0));
+            let between = sequence(way.ends.iter().flatten().map(|&end| self.name(end)));
+            let cells = [
+                ("between", Some(between)),
+                ("normal", lying(Lie::Normal)),
+                ("reverse", lying(Lie::Reverse)),
+            ];
+            format!("\n    - {}", mapping(cells))
+        });
+        let declared: String = declared.collect();
+        (!declared.is_empty()).then(|| format!("{}:{declared}", scalar(&track.name)))
+    }
+
+    /// Everything that comes after the tables.
+    fn extras_yaml(&self) -> String {
+        let mut out = String::new();
+        let allowances = self.allowances.iter().map(|allowance| {
+            let cells = [
+                ("rule", Some(scalar(&allowance.rule))),
+                ("route", allowance.route.map(|route| self.word(route))),
+                ("item", allowance.item.as_deref().map(scalar)),
+                ("reason", Some(scalar(&allowance.reason))),
+            ];
+            format!("- {}", mapping(cells))
+        });
+        section(&mut out, "allow", allowances);
+        let positions = self.positions.iter();
+        let positions =
+            positions.map(|(track, at)| format!("{}: [{}, {}]", self.word(*track), at.column, at.row));
+        section(&mut out, "positions", positions);
+        match self.braking.as_deref() {
+            Some(Node { value: Value::Map(entries), .. }) => {
+                let rows =
+                    entries.iter().map(|(key, value)| format!("{}: {}", scalar(&key.text), node(value)));
+                section(&mut out, "braking", rows);
+            }
+            Some(other) => out += &format!("braking: {}\n", node(other)),
+            None => {}
+        }
+        out
+    }
+}

@@ -1,0 +1,139 @@
+//! The columns of a control table. Every reader and writer of tables goes by this one list.
+
+use super::Lie;
+
+/// A column of the control table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each is the column of that name in docs/scheme-format.md")]
+pub enum Column {
+    Signal,
+    Via,
+    To,
+    Normal,
+    Reverse,
+    Clear,
+    Conflicts,
+    Release,
+}
+
+/// What a cell holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Holds {
+    Signal,
+    Signals,
+    /// A signal, or else a track.
+    Destination,
+    /// Points that are set and locked so.
+    Locks(Lie),
+    Tracks,
+    Routes,
+    Trigger,
+}
+
+impl Holds {
+    pub fn is_list(self) -> bool {
+        !matches!(self, Self::Signal | Self::Destination | Self::Trigger)
+    }
+}
+
+pub(crate) struct About {
+    pub column: Column,
+    /// Its key in a scheme file, and its word in `columns` and in JSON.
+    pub name: &'static str,
+    pub holds: Holds,
+    /// The first scheme format that has it.
+    pub format: u8,
+    /// What may head it in a sheet, as a reader of headings boils them down. The order of words is free.
+    pub headings: &'static [&'static str],
+}
+
+/// In the order of [`Column`], which is the order in which tables are written.
+#[rustfmt::skip]
+pub(crate) const COLUMNS: [About; 8] = [
+    About { column: Column::Signal, name: "signal", holds: Holds::Signal, format: 1, headings: &[
+        "signal", "route signal", "entry", "entry signal", "route entry", "route entry signal",
+    ] },
+    About { column: Column::Via, name: "via", holds: Holds::Signals, format: 1, headings: &[
+        "via", "via signal", "route via", "intermediate signal",
+    ] },
+    About { column: Column::To, name: "to", holds: Holds::Destination, format: 1, headings: &[
+        "exit", "exit signal", "route exit", "route exit signal",
+    ] },
+    About { column: Column::Normal, name: "normal", holds: Holds::Locks(Lie::Normal), format: 1, headings: &[
+        "normal", "point normal", "overlap point normal", "route point normal",
+    ] },
+    About { column: Column::Reverse, name: "reverse", holds: Holds::Locks(Lie::Reverse), format: 1, headings: &[
+        "reverse", "point reverse", "overlap point reverse", "route point reverse",
+    ] },
+    About { column: Column::Clear, name: "clear", holds: Holds::Tracks, format: 1, headings: &[
+        "clear", "track", "track clear", "route track", "route track clear", "flank track clear", "foul track clear",
+        "overlap", "overlap track", "overlap clear", "overlap track clear",
+    ] },
+    About { column: Column::Conflicts, name: "conflicts", holds: Holds::Routes, format: 1, headings: &[
+        "conflict", "conflict route", "route normal", "conflict route normal",
+    ] },
+    About { column: Column::Release, name: "release", holds: Holds::Trigger, format: 1, headings: &[
+        "release", "route release", "release track", "route release track",
+    ] },
+];
+
+impl Column {
+    /// Every column, in the order in which tables are written.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        COLUMNS.iter().map(|about| about.column)
+    }
+
+    pub(crate) fn about(self) -> &'static About {
+        &COLUMNS[self as usize]
+    }
+
+    /// Its key in a scheme file.
+    pub fn name(self) -> &'static str {
+        self.about().name
+    }
+
+    pub(crate) fn holds(self) -> Holds {
+        self.about().holds
+    }
+
+    /// Its heading where a table is written out.
+    pub(crate) fn title(self) -> String {
+        crate::base::source::capitalised(&self.name().replace('_', " "))
+    }
+}
+
+impl From<Lie> for Column {
+    fn from(lie: Lie) -> Self {
+        match lie {
+            Lie::Normal => Self::Normal,
+            Lie::Reverse => Self::Reverse,
+        }
+    }
+}
+
+/// Something for each column.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ByColumn<T>([T; COLUMNS.len()]);
+
+impl<T> std::ops::Index<Column> for ByColumn<T> {
+    type Output = T;
+
+    fn index(&self, column: Column) -> &T {
+        &self.0[column as usize]
+    }
+}
+
+impl<T> std::ops::IndexMut<Column> for ByColumn<T> {
+    fn index_mut(&mut self, column: Column) -> &mut T {
+        &mut self.0[column as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_column_finds_its_own_row_of_the_list() {
+        assert!(super::Column::all().enumerate().all(|(index, column)| column as usize == index));
+    }
+}

@@ -1,0 +1,78 @@
+//! What can happen on the railway.
+
+use super::{Aspect, Lie, PointId, RouteId, Scheme, SignalId, TrackId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Event {
+    Request(RouteId),
+    Release(RouteId),
+    Key(PointId, Lie),
+    Enter(TrackId),
+    Start(TrackId, TrackId),
+    Read(SignalId, Aspect),
+    Move(TrackId, TrackId),
+    Clear(TrackId),
+    Turn(TrackId),
+}
+
+impl Event {
+    /// The channel and its arguments.
+    pub fn parts(self, scheme: &Scheme) -> Vec<&str> {
+        match self {
+            Self::Request(route) => vec!["request", scheme.name(route)],
+            Self::Release(route) => vec!["release", scheme.name(route)],
+            Self::Key(point, lie) => vec!["key", scheme.name(point), lie.word()],
+            Self::Enter(track) => vec!["enter", scheme.name(track)],
+            Self::Start(track, ahead) => vec!["start", scheme.name(track), scheme.name(ahead)],
+            Self::Read(signal, aspect) => vec!["nextSignal", scheme.name(signal), aspect.word()],
+            Self::Move(from, to) => vec!["move", scheme.name(from), scheme.name(to)],
+            Self::Clear(track) => vec!["clear", scheme.name(track)],
+            Self::Turn(track) => vec!["turn", scheme.name(track)],
+        }
+    }
+
+    pub fn by_signaller(self) -> bool {
+        matches!(self, Self::Request(_) | Self::Release(_) | Self::Key(..))
+    }
+
+    pub fn requested(self) -> Option<RouteId> {
+        if let Self::Request(route) = self { Some(route) } else { None }
+    }
+}
+
+/// What kind of accident happens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Cause {
+    /// A train runs into one that came onto the track by the same side.
+    RearEnd,
+    /// A train runs into one that is heading for it.
+    HeadOn,
+    /// A train runs into the side of another.
+    Flank,
+    /// A train meets points that are set against it.
+    RunThrough,
+    /// A point moves while its track is occupied.
+    MovedUnderTrain,
+}
+
+impl Cause {
+    /// `collision` or `derailment`.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::RearEnd | Self::HeadOn | Self::Flank => "collision",
+            Self::RunThrough | Self::MovedUnderTrain => "derailment",
+        }
+    }
+
+    /// Its name in the JSON, such as `head-on`.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::RearEnd => "rear-end",
+            Self::HeadOn => "head-on",
+            Self::Flank => "flank",
+            Self::RunThrough => "run-through",
+            Self::MovedUnderTrain => "moved-under-train",
+        }
+    }
+}

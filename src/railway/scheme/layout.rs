@@ -1,0 +1,185 @@
+//! Tracks, points and signals, and the ways between them.
+
+use index_vec::IndexVec;
+use petgraph::graph::{NodeIndex, UnGraph};
+
+use super::{GroupId, PointId, SignalId, TrackId};
+use crate::base::source::Span;
+use crate::railway::rules::automaton::Places;
+use crate::railway::rules::syntax::Place;
+
+/// A side of a track: the neighbour there, or none at a buffer stop or the edge of the plan.
+pub(crate) type Side = Option<TrackId>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Lie {
+    Normal,
+    Reverse,
+}
+
+impl Lie {
+    pub const BOTH: [Self; 2] = [Self::Normal, Self::Reverse];
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Normal => Self::Reverse,
+            Self::Reverse => Self::Normal,
+        }
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Normal => "normal",
+            Self::Reverse => "reverse",
+        }
+    }
+}
+
+/// A way through a track, usable in both directions while the points lie as it needs.
+#[derive(Clone, Debug)]
+pub(crate) struct Way {
+    pub ends: [Side; 2],
+    pub lies: Vec<(PointId, Lie)>,
+    /// Written under `ways`, not worked out from legs or neighbours.
+    pub declared: bool,
+}
+
+/// A run over one track, in one direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Passage {
+    pub track: TrackId,
+    pub from: Side,
+    pub to: Side,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Track {
+    pub name: String,
+    pub span: Span,
+    /// Each role holds the place where the scheme gives it.
+    pub entry: Option<Span>,
+    pub exit: Option<Span>,
+    pub start: Option<Span>,
+    pub turnback: Option<Span>,
+    pub points: Vec<PointId>,
+    pub ways: Vec<Way>,
+    /// The signals whose berth this is.
+    pub signals: Vec<SignalId>,
+}
+
+impl Track {
+    pub fn is_entry(&self) -> bool {
+        self.entry.is_some()
+    }
+
+    pub fn is_exit(&self) -> bool {
+        self.exit.is_some()
+    }
+
+    pub fn is_turnback(&self) -> bool {
+        self.turnback.is_some()
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.points.is_empty() && self.ways.iter().all(|way| !way.declared)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Leg {
+    Track(TrackId),
+    Point(PointId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    pub name: String,
+    pub track: TrackId,
+    pub group: GroupId,
+    /// Toe, normal and reverse; none when `ways` describes the point.
+    pub legs: Option<[Leg; 3]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Signal {
+    pub name: String,
+    pub span: Span,
+    pub berth: TrackId,
+    pub ahead: TrackId,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Layout {
+    pub lines: Vec<Vec<TrackId>>,
+    pub tracks: IndexVec<TrackId, Track>,
+    /// A node per track and an edge per joint.
+    pub joints: UnGraph<(), ()>,
+    pub points: IndexVec<PointId, Point>,
+    pub groups: IndexVec<GroupId, Vec<PointId>>,
+    pub signals: IndexVec<SignalId, Signal>,
+}
+
+impl Layout {
+    pub fn neighbours(&self, track: TrackId) -> impl Iterator<Item = TrackId> + '_ {
+        self.joints.neighbors(NodeIndex::new(track.index())).map(|node| TrackId::new(node.index()))
+    }
+
+    /// Where a train that comes onto the track by a side can leave it, and the lies that this needs.
+    pub fn ways_from(&self, track: TrackId, from: Side) -> impl Iterator<Item = (Side, &[(PointId, Lie)])> {
+        self.tracks[track].ways.iter().filter_map(move |way| match way.ends {
+            [near, far] | [far, near] if near == from => Some((far, way.lies.as_slice())),
+            _ => None,
+        })
+    }
+
+    /// The far side of a plain track.
+    pub fn opposite(&self, track: TrackId, side: Side) -> Side {
+        self.ways_from(track, side).next().and_then(|(far, _)| far)
+    }
+
+    pub fn signal_at(&self, berth: TrackId, ahead: Side) -> Option<SignalId> {
+        self.tracks[berth].signals.iter().copied().find(|&signal| Some(self.signals[signal].ahead) == ahead)
+    }
+
+    /// What driving rules can ask about a place.
+    pub fn places(&self, at: Passage) -> Places {
+        let track = &self.tracks[at.track];
+        Places::new(|place| match place {
+            Place::AtSignal => self.signal_at(at.track, at.to).is_some(),
+            Place::AtBuffer => at.to.is_none(),
+            Place::OnEntry => track.is_entry(),
+            Place::OnTurnback => track.is_turnback(),
+            Place::OnPoints => !track.points.is_empty(),
+        })
+    }
+
+    pub fn group(&self, point: PointId) -> GroupId {
+        self.points[point].group
+    }
+
+    /// The point and those coupled with it.
+    pub fn coupled(&self, point: PointId) -> &[PointId] {
+        &self.groups[self.group(point)]
+    }
+
+    /// Whether two sets of lies can hold at once.
+    pub fn agree(&self, some: &[(PointId, Lie)], others: &[(PointId, Lie)]) -> bool {
+        some.iter().all(|&(p, a)| others.iter().all(|&(q, b)| a == b || self.group(p) != self.group(q)))
+    }
+
+    /// Every track, breadth first, so that tracks near on the plan are near in the list.
+    pub fn tracks_by_distance(&self) -> Vec<TrackId> {
+        let mut order = Vec::with_capacity(self.tracks.len());
+        let mut walk = None;
+        for root in self.joints.node_indices() {
+            let walk = walk.get_or_insert_with(|| petgraph::visit::Bfs::new(&self.joints, root));
+            if !walk.discovered.put(root.index()) {
+                walk.stack.push_back(root);
+            }
+            while let Some(node) = walk.next(&self.joints) {
+                order.push(TrackId::new(node.index()));
+            }
+        }
+        order
+    }
+}

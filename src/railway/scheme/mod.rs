@@ -1,0 +1,162 @@
+//! The validated railway. Every input format ends here, and every analysis starts here.
+
+mod assumptions;
+mod columns;
+mod coverage;
+mod edit;
+mod event;
+mod intent;
+mod layout;
+pub(crate) mod limits;
+mod paths;
+mod rivals;
+mod set;
+mod tables;
+
+use std::sync::Arc;
+
+use index_vec::{IndexVec, define_index_type};
+
+pub(crate) use crate::railway::rules::syntax::Aspect;
+pub use assumptions::{Assume, Length, Points, Trains};
+pub(crate) use assumptions::{Assumptions, Strain};
+pub use columns::Column;
+pub(crate) use columns::{ByColumn, COLUMNS, Holds};
+pub(crate) use coverage::Allowance;
+pub(crate) use edit::{Change, Edit};
+pub use event::Cause;
+pub(crate) use event::Event;
+pub(crate) use intent::{arrives, intended_path, phase};
+pub(crate) use layout::{Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
+pub(crate) use paths::{End, Path};
+pub(crate) use rivals::{Clash, add_conflicts, clashes};
+pub(crate) use set::IdSet;
+pub(crate) use tables::{Destination, Lock, Route, Trigger};
+
+use crate::base::source::yaml::Node;
+use crate::base::source::{Caution, Diagnostic, Error, SourceId, Sources, Span};
+
+define_index_type! { pub(crate) struct TrackId = u32; }
+define_index_type! { pub(crate) struct PointId = u32; }
+define_index_type! {
+    /// Points that move as one. An uncoupled point is a group by itself.
+    pub(crate) struct GroupId = u32;
+}
+define_index_type! { pub(crate) struct SignalId = u32; }
+define_index_type! { pub(crate) struct RouteId = u32; }
+
+/// Where the engineer would like a track to be drawn.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Position {
+    pub column: f64,
+    pub row: f64,
+}
+
+/// A scheme plan: track layout, control table and release tables.
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    pub(crate) path: String,
+    pub(crate) name: String,
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) routes: IndexVec<RouteId, Route>,
+    pub(crate) track_locking: bool,
+    pub(crate) assume: Assume,
+    pub(crate) allowances: Vec<Allowance>,
+    pub(crate) positions: Vec<(TrackId, Position)>,
+    /// Left unread until `braking` asks for it, because the other commands ignore it.
+    pub(crate) braking: Option<Arc<Node>>,
+    pub(crate) sources: Arc<Sources>,
+    /// What the reader guessed, derived or left out.
+    pub(crate) notes: Vec<Diagnostic>,
+    pub(crate) cautions: Vec<Caution>,
+    /// What an import worked out. It is right by construction, and so is not being checked.
+    pub(crate) derived: Vec<&'static str>,
+    /// The scheme file, unless this is an import.
+    pub(crate) file: Option<SourceId>,
+    /// The control table's place, or the top of the file when there is none.
+    pub(crate) table_span: Span,
+}
+
+impl Scheme {
+    /// What the reader guessed, derived or left out, ready to print. Empty if there was nothing.
+    pub fn notes(&self, colour: bool) -> String {
+        self.remarks().map(|note| self.sources.render(&note, colour)).collect()
+    }
+
+    /// As [`notes`](Self::notes), without the warnings that [`lint`](crate::lint) gives as findings.
+    pub fn notes_without_findings(&self, colour: bool) -> String {
+        self.notes.iter().map(|note| self.sources.render(note, colour)).collect()
+    }
+
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = Diagnostic> {
+        let warnings = self.cautions.iter().filter(|caution| !caution.ignored);
+        self.notes.iter().cloned().chain(warnings.map(Caution::diagnostic))
+    }
+
+    pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {
+        Error::new(diagnostic, &self.sources)
+    }
+
+    /// A scheme with no routes would be safe only because nothing moves.
+    pub(crate) fn require_routes(&self) -> Result<(), Error> {
+        if !self.routes.is_empty() {
+            return Ok(());
+        }
+        let message = "there are no routes: the control table is missing or empty";
+        let help = "`ixlcheck derive` works the tables out from the layout".to_owned();
+        Err(self.error(Diagnostic::error(self.table_span, message).help(help)))
+    }
+
+    /// For each signal, the routes that start at it.
+    pub(crate) fn routes_by_signal(&self) -> IndexVec<SignalId, Vec<RouteId>> {
+        let mut routes = index_vec::index_vec![Vec::new(); self.layout.signals.len()];
+        for (id, route) in self.routes.iter_enumerated() {
+            routes[route.signal].push(id);
+        }
+        routes
+    }
+
+    /// The routes whose route lock some row asks about.
+    pub(crate) fn named_in_conflicts(&self) -> IdSet<RouteId> {
+        IdSet::of(self.routes.len(), self.routes.iter().flat_map(|route| route.conflicts.iter().copied()))
+    }
+
+    pub(crate) fn name(&self, id: impl Named) -> &str {
+        id.name_in(self)
+    }
+
+    /// "A, B and C".
+    pub(crate) fn names<I: Named>(&self, ids: impl IntoIterator<Item = I>) -> String {
+        crate::base::source::list(ids.into_iter().map(|id| self.name(id)))
+    }
+}
+
+pub(crate) trait Named: Copy {
+    fn name_in(self, scheme: &Scheme) -> &str;
+}
+
+macro_rules! named {
+    ($($id:ty => $($field:ident).+;)*) => {$(
+        impl Named for $id {
+            fn name_in(self, scheme: &Scheme) -> &str {
+                &scheme.$($field).+[self].name
+            }
+        }
+    )*};
+}
+
+named! {
+    TrackId => layout.tracks;
+    PointId => layout.points;
+    SignalId => layout.signals;
+    RouteId => routes;
+}
+
+impl Named for Destination {
+    fn name_in(self, scheme: &Scheme) -> &str {
+        match self {
+            Self::Signal(signal) => scheme.name(signal),
+            Self::Track(track) => scheme.name(track),
+        }
+    }
+}
