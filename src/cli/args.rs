@@ -166,9 +166,12 @@ pub struct Check {
 pub struct Derive {
     /// A scheme file; it needs no tables
     pub scheme: PathBuf,
-    /// Also prove clear so many tracks past each route's end signal [default without a number: 1]
+    /// Hold so many tracks past each route's end signal until a timer runs out; this writes format 2 [default without a number: 1]
     #[arg(long, alias = "overlaps", value_name = "TRACKS", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
     pub overlap: Option<usize>,
+    /// Write this scheme format at least; 2 has sections and approach locking in place of release tables
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
+    pub scheme_format: u8,
     /// Add flank protection; the scheme then has `track_locking`
     #[arg(long, alias = "flank-protection")]
     pub flank: bool,

@@ -35,13 +35,14 @@ impl Session {
             let mut options = DeriveOptions::default();
             (options.overlap, options.flank_protection, options.check) =
                 (args.overlap.unwrap_or(0), args.flank, check);
+            options.format = args.scheme_format;
             ixlcheck::derive(&layout, &options)
         })?;
         let (report, colour) = (derivation.report(), self.terminal.error_colour);
         let Some(scheme) = derivation.scheme() else {
             self.terminal
                 .tell("error: the derived tables could not be verified safe, so they are not printed\n");
-            self.terminal.tell(&report.text(colour));
+            self.terminal.tell(&(derivation.notes(colour) + &report.text(colour)));
             return Ok(super::check::exit_of(report.verdict()));
         };
         self.terminal.tell(&(scheme.notes(colour) + &report.summary(colour)));

@@ -10,8 +10,10 @@ use crate::railway::scheme::Scheme;
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct DeriveOptions {
-    /// How many tracks beyond its end signal a route also proves clear.
+    /// How many tracks beyond its end signal a route holds as an overlap. Any gives format 2.
     pub overlap: usize,
+    /// The least scheme format to write. Format 2 has sections in place of release tables.
+    pub format: u8,
     /// Set and lock the points that turn other trains away. The scheme then has `track_locking`.
     pub flank_protection: bool,
     /// How to verify the result. Its assumptions are written into the scheme.
@@ -29,6 +31,11 @@ impl Derivation {
         (self.report.verdict() == Verdict::Safe).then_some(&self.report.lint.scheme)
     }
 
+    /// What was left out, and which signals have no overlap and why, ready to print.
+    pub fn notes(&self, colour: bool) -> String {
+        self.report.lint.scheme.notes(colour)
+    }
+
     /// The verification, which shows the accident if the layout allows one.
     pub fn report(&self) -> &Report {
         &self.report
@@ -40,6 +47,7 @@ pub fn derive(layout: &Scheme, options: &DeriveOptions) -> Result<Derivation, Er
     let wishes = Wishes {
         overlap: options.overlap,
         flank_protection: options.flank_protection,
+        format: options.format,
         assume: &options.check.assume,
     };
     Ok(Derivation { report: check(&tables(layout, &wishes)?, &options.check)? })

@@ -24,7 +24,7 @@ pub(crate) fn spoil(scheme: &mut Scheme, random: &mut Rng) -> Option<RouteId> {
                 .map(|at| route.conflicts.remove(at))
                 .and(Some(id));
         }
-        3 => return route.locks.first_mut().and_then(|lock| lock.release.take()).and(Some(id)),
+        3 => return route.locks.first_mut().and_then(|lock| lock.release.any.pop()).and(Some(id)),
         4 => {
             // Runs on past its end signal, as the next route does.
             let End::Signal(via) = path?.end else { return None };
@@ -44,7 +44,7 @@ pub(crate) fn spoil(scheme: &mut Scheme, random: &mut Rng) -> Option<RouteId> {
         _ => {
             let point = random.choice(0..layout.points.len()).map(PointId::new);
             let point = point.filter(|&point| route.sets(&layout, point).is_none())?;
-            Change::AddPoint { point, lie: random.choice(Lie::BOTH)?, flank: true, release: trigger }
+            Change::AddPoint { point, lie: random.choice(Lie::BOTH)?, flank: true, release: Some(trigger) }
         }
     };
     Edit { route: id, change }.apply(scheme);

@@ -1,10 +1,10 @@
 //! Causes of an accident that lie in the layout or the assumptions, and not in one table entry.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::verify::{Accident, Question};
 use crate::meaning::interpreter::Interpreter;
-use crate::railway::scheme::{Aspect, Assumptions, Cause, Event, Scheme, SignalId, Strain, TrackId};
+use crate::railway::scheme::{Aspect, Assumptions, Cause, Event, PointId, Scheme, SignalId, Strain, TrackId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advice {
@@ -15,9 +15,12 @@ pub(crate) enum Advice {
         signal: SignalId,
         safe_if_obeyed: bool,
     },
+    /// The train came to this signal with no route, and so with no overlap.
+    NoOverlapPossible(SignalId),
     NoTrackLocking {
         safe_with_it: bool,
     },
+    NotLockedByOwnTrack(PointId),
     /// The scheme is safe without this.
     RestsOn(Strain),
 }
@@ -26,7 +29,7 @@ pub(crate) enum Advice {
 pub(super) fn on(question: &Question, accident: &Accident, plain_slip: bool) -> Vec<Advice> {
     let (scheme, made, hazard) = (question.scheme, question.assumptions, accident.hazard);
     let safe = |scheme: &Scheme, assumptions: &Assumptions| {
-        Question::new(scheme, assumptions, question.budget).prove().is_ok_and(|proof| proof.open.is_empty())
+        Question::new(scheme, assumptions, question.budget).is_proved()
     };
     let safe_without = |strain| safe(scheme, &made.with(strain, false));
     let (unsignalled, passed_at_red) = conduct(question, accident);
@@ -34,10 +37,15 @@ pub(super) fn on(question: &Question, accident: &Accident, plain_slip: bool) -> 
     if scheme.layout.tracks[hazard.track].is_entry() && hazard.other.is_some() {
         advice.push(Advice::EntryIsNoExit(hazard.track));
     }
-    if let Some(signal) = passed_at_red {
+    if let Some((signal, routed)) = passed_at_red {
+        advice.extend((!routed && made.rules.is("overrun")).then_some(Advice::NoOverlapPossible(signal)));
         advice.push(Advice::PassedAtRed { signal, safe_if_obeyed: safe_without(Strain::Overruns) });
     }
-    if hazard.cause == Cause::MovedUnderTrain {
+    if hazard.cause == Cause::MovedUnderTrain
+        && hazard.point.is_some_and(|point| scheme.layout.points[point].locked_by.is_some())
+    {
+        advice.extend(hazard.point.map(Advice::NotLockedByOwnTrack));
+    } else if hazard.cause == Cause::MovedUnderTrain {
         let safe_with_it = safe(&Scheme { track_locking: true, ..scheme.clone() }, made);
         advice.push(Advice::NoTrackLocking { safe_with_it });
     }
@@ -49,19 +57,26 @@ pub(super) fn on(question: &Question, accident: &Accident, plain_slip: bool) -> 
     advice
 }
 
-/// Where a train of the accident set off from with no signal since, and a signal that was passed at red.
-fn conduct(question: &Question, accident: &Accident) -> (Option<TrackId>, Option<SignalId>) {
+/// Where a train of the accident set off from with no signal since, and a signal that was passed at red,
+/// with whether a route had brought the train there.
+fn conduct(question: &Question, accident: &Accident) -> (Option<TrackId>, Option<(SignalId, bool)>) {
     let (scheme, interpreter) = (question.scheme, Interpreter::new(question.scheme, question.assumptions));
     let mut state = interpreter.initial();
     let (mut set_off, mut passed_at_red) = (FxHashMap::default(), None);
+    let mut started = FxHashSet::default();
     for &event in &accident.events {
         if let Event::Move(from, to) = event
             && let Some(signal) = scheme.layout.signal_at(from, Some(to))
         {
-            state.train_on(from).inspect(|train| _ = set_off.remove(&train.number));
-            passed_at_red = passed_at_red.or((state.aspect(signal) == Aspect::Red).then_some(signal));
+            let number = state.train_on(from).map_or(0, |train| train.number);
+            let routed = set_off.remove(&number).is_none() & !started.remove(&number);
+            passed_at_red =
+                passed_at_red.or((state.aspect(signal) == Aspect::Red).then_some((signal, routed)));
         }
         interpreter.apply(&mut state, event);
+        if let Event::Start(track, _) = event {
+            started.extend(state.train_on(track).map(|train| train.number));
+        }
         if let Event::Enter(track) | Event::Turn(track) = event {
             set_off.extend(state.train_on(track).map(|train| (train.number, track)));
         }

@@ -4,7 +4,9 @@ use crate::analysis::lint::Findings;
 use crate::analysis::verify::{Accident, Question};
 use crate::meaning::interpreter::{Interpreter, State};
 use crate::railway::scheme::intended_path;
-use crate::railway::scheme::{Change, Edit, Event, IdSet, Lie, Path, PointId, RouteId, Scheme, Trigger};
+use crate::railway::scheme::{
+    Change, Class, Edit, Event, IdSet, Lie, Need, Path, PointId, RouteId, Scheme, Trigger, Until, phase,
+};
 
 pub(super) struct Candidate {
     pub edits: Vec<Edit>,
@@ -15,6 +17,7 @@ pub(super) struct Candidate {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     ClearWhereItHappened,
+    Locking,
     ReleaseLater,
     TurnFlankPoint,
     Clear,
@@ -48,7 +51,46 @@ pub(super) fn of(question: &Question, accident: &Accident, findings: &Findings) 
 
     let mut seen = rustc_hash::FxHashSet::default();
     let from_trace = guesses.edits.into_iter().map(|(_, edits)| Candidate { edits, reason: None });
-    from_lint.chain(from_trace).filter(|candidate| seen.insert(candidate.edits.clone())).collect()
+    let sensible =
+        |candidate: &Candidate| candidate.edits.iter().all(|&edit| makes_sense(question.scheme, edit));
+    from_lint
+        .chain(from_trace)
+        .filter(|candidate| seen.insert(candidate.edits.clone()) && sensible(candidate))
+        .collect()
+}
+
+/// Whether an engineer could take the edit: it weakens no overlap, trap or lock, whatever it does for this accident.
+fn makes_sense(scheme: &Scheme, edit: Edit) -> bool {
+    let (layout, route) = (&*scheme.layout, &scheme.routes[edit.route]);
+    let Some(path) = intended_path(layout, route) else { return true };
+    let fires = |trigger| phase(layout, route, &path, trigger).unwrap_or(0);
+    let keeps_overlap = |point, trigger: Trigger| {
+        !route.has_in_overlap(layout, &path, point)
+            || layout.coupled(point).iter().any(|&end| path.runs_over(end))
+            || fires(trigger) > path.passages.len()
+    };
+    let opens_trap = |point, lie| {
+        layout.flanks(&path).iter().any(|flank| {
+            flank.is_trap && layout.group(flank.point) == layout.group(point) && flank.lie != lie
+        })
+    };
+    match edit.change {
+        Change::Clear(track) => !route.proves(track),
+        Change::AddPoint { point, lie, release, .. } => {
+            !opens_trap(point, lie) && release.is_none_or(|trigger| keeps_overlap(point, trigger))
+        }
+        Change::TurnPoint(point) => {
+            layout.coupled(point).iter().any(|&end| path.runs_over(end))
+                || !opens_trap(point, edit.lie_now(scheme, point).other())
+        }
+        Change::ReleasePoint(point, trigger) => {
+            let with_overlap = route
+                .lock(point)
+                .is_some_and(|lock| matches!(route.point_held(layout, lock), Until::Overlap));
+            keeps_overlap(point, trigger) && (!with_overlap || path.runs_over(point))
+        }
+        _ => true,
+    }
 }
 
 struct Guesses<'a> {
@@ -74,6 +116,9 @@ impl Guesses<'_> {
     fn look_at(&mut self, event: Event, before: &State, after: &State) {
         for point in (before.reversed.clone() ^ &after.reversed).iter_ones().map(PointId::new) {
             self.hold_longer(point, before.lie(point));
+        }
+        if self.scheme.format > 1 {
+            self.look_at_locking(event, before);
         }
         let Event::Request(id) = event else { return };
         let (layout, route) = (&self.scheme.layout, &self.scheme.routes[id]);
@@ -104,6 +149,55 @@ impl Guesses<'_> {
         self.set.extend(intended_path(layout, route).map(|path| (id, path)));
     }
 
+    /// The columns of format 2 that could have refused an event.
+    fn look_at_locking(&mut self, event: Event, before: &State) {
+        let (scheme, layout) = (self.scheme, &self.scheme.layout);
+        match event {
+            Event::Release(id) => {
+                let berth = layout.signals[scheme.routes[id].signal].berth;
+                if before.occupied(berth) {
+                    self.add(Rank::Locking, id, Change::Approach(berth));
+                }
+            }
+            Event::Request(id) => {
+                let route = &scheme.routes[id];
+                if !route.class.on_sight() && route.needs().any(|need| matches!(need, Need::Occupied(_))) {
+                    self.add(Rank::Locking, id, Change::Class(Class::CallOn));
+                }
+                let Some(path) = intended_path(layout, route) else { return };
+                let first = path.passages[0].track;
+                if !route.replacement.is_empty() {
+                    self.add(Rank::Locking, id, Change::Replace(Trigger::Occupied(first)));
+                }
+                let lacking = path.occupied().find(|track| !route.sections.contains(track));
+                if let Some(track) =
+                    lacking.filter(|_| scheme.routes.iter().any(|other| !other.sections.is_empty()))
+                {
+                    self.add(Rank::Locking, id, Change::Sections(track));
+                }
+            }
+            Event::Move(from, to)
+                if layout
+                    .signal_at(from, Some(to))
+                    .is_some_and(|signal| !before.proceed.contains_key(&signal)) =>
+            {
+                let ends_here = |path: &Path| {
+                    path.passages.last().is_some_and(|last| (last.track, last.to) == (from, Some(to)))
+                };
+                for (id, _) in self.set.clone().into_iter().filter(|(_, path)| ends_here(path)) {
+                    let route = &scheme.routes[id];
+                    let change = if route.overlap.contains(&to) {
+                        Change::ReleaseOverlap(route.overlap_timer(from))
+                    } else {
+                        Change::Overlap(to)
+                    };
+                    self.add(Rank::Locking, id, change);
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// A point moved: a route set earlier might have held it where it was.
     fn hold_longer(&mut self, point: PointId, was: Lie) {
         let layout = &self.scheme.layout;
@@ -122,7 +216,12 @@ impl Guesses<'_> {
                     _ => self.add(
                         Rank::AddPoint,
                         id,
-                        Change::AddPoint { point, lie: was, flank: !path.runs_over(point), release },
+                        Change::AddPoint {
+                            point,
+                            lie: was,
+                            flank: !path.runs_over(point),
+                            release: route.sections.is_empty().then_some(release),
+                        },
                     ),
                 }
             }
@@ -141,7 +240,7 @@ impl Guesses<'_> {
         for (id, path) in self.set.clone() {
             let route = &self.scheme.routes[id];
             let off_path = |point: PointId| !layout.coupled(point).iter().any(|&point| path.runs_over(point));
-            for lock in route.locks.iter().filter(|lock| off_path(lock.point)) {
+            for lock in route.locks.iter().filter(|lock| !lock.implied && off_path(lock.point)) {
                 self.add(Rank::TurnFlankPoint, id, Change::TurnPoint(lock.point));
             }
             for &point in
@@ -151,7 +250,16 @@ impl Guesses<'_> {
                     .into_iter()
                     .flat_map(|lie| late_triggers(&path).into_iter().map(move |at| (lie, at)))
                 {
-                    self.add(Rank::AddPoint, id, Change::AddPoint { point, lie, flank: true, release });
+                    self.add(
+                        Rank::AddPoint,
+                        id,
+                        Change::AddPoint {
+                            point,
+                            lie,
+                            flank: true,
+                            release: route.sections.is_empty().then_some(release),
+                        },
+                    );
                 }
             }
         }

@@ -49,10 +49,11 @@ pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fau
     let mut set_aside = Vec::new();
     for _ in 0..MOST_ROUNDS {
         let edits = latest.blame.suspects.first().map_or(&[][..], |best| &best.edits);
-        if edits.is_empty() {
+        let replanned = latest.blame.plan.as_ref().and_then(|plan| plan.change.applied(&latest.scheme));
+        if edits.is_empty() && replanned.is_none() {
             set_aside.push(latest.accident.hazard.track);
         }
-        let scheme = edited(&latest.scheme, edits);
+        let scheme = replanned.unwrap_or_else(|| edited(&latest.scheme, edits));
         let next = Question::new(&scheme, question.assumptions, question.budget).setting_aside(&set_aside);
         let accident = match next.answer(engine) {
             Answer::Unsafe(accident) => accident,

@@ -3,8 +3,10 @@
 mod advice;
 mod candidates;
 pub(crate) mod faults;
+mod plan;
 
 pub(crate) use advice::Advice;
+pub(crate) use plan::{PlanChange, PlanFault};
 
 use crate::analysis::lint::Findings;
 use crate::analysis::verify::{Accident, Answer, Question};
@@ -44,6 +46,8 @@ pub(crate) struct Blame {
     pub suspects: Vec<Suspect>,
     /// Faults in the layout or the assumptions.
     pub advice: Vec<Advice>,
+    /// With this, no row is suspected.
+    pub plan: Option<PlanFault>,
 }
 
 pub(crate) fn edited(scheme: &Scheme, edits: &[Edit]) -> Scheme {
@@ -53,6 +57,9 @@ pub(crate) fn edited(scheme: &Scheme, edits: &[Edit]) -> Scheme {
 }
 
 pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Findings) -> Blame {
+    if let Some(plan) = plan::fault(question, accident) {
+        return Blame { plan: Some(plan), ..Blame::default() };
+    }
     let mut suspects: Vec<Suspect> = Vec::new();
     let (mut trials, mut steps) = (0, 0);
     for candidate in candidates::of(question, accident, findings) {
@@ -99,7 +106,7 @@ pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Finding
     });
     suspects.truncate(MOST_SUSPECTS);
     let plain_slip = solved && suspects[0].reason.is_some();
-    Blame { advice: advice::on(question, accident, plain_slip), suspects }
+    Blame { advice: advice::on(question, accident, plain_slip), suspects, plan: None }
 }
 
 /// With the size of the model, which is what the trial cost.

@@ -1,6 +1,7 @@
 //! Checks that trains can stop where the tables assume they do.
 
 mod controller;
+mod locking;
 mod physics;
 mod section;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use crate::base::source::{Diagnostic, Error, Problems};
 use crate::railway::scheme::intended_path;
 use crate::railway::scheme::{End, Passage, Path, RouteId, Scheme, TrackId};
 pub(crate) use controller::Sample;
+pub(crate) use locking::{Locking, Measure};
 use physics::{Stock, Stretch};
 pub(crate) use section::KM_PER_HOUR;
 use section::Section;
@@ -23,6 +25,7 @@ const MOST_OVERLAP_PATHS: usize = 10_000;
 pub struct Braking {
     pub(crate) scheme: Scheme,
     pub(crate) cases: Vec<Case>,
+    pub(crate) locking: Vec<Locking>,
     /// Routes that end at an exit.
     pub(crate) not_judged: Vec<RouteId>,
 }
@@ -89,13 +92,18 @@ pub fn braking(scheme: &Scheme) -> Result<Braking, Error> {
         return Err(problems.into_error(scheme.sources.clone()));
     };
     let mut judge = Judge { scheme, section: &section, unmeasured: BTreeMap::new() };
-    let mut braking = Braking { scheme: scheme.clone(), cases: Vec::new(), not_judged: Vec::new() };
+    let mut braking =
+        Braking { scheme: scheme.clone(), cases: Vec::new(), locking: Vec::new(), not_judged: Vec::new() };
     for (id, route) in scheme.routes.iter_enumerated() {
+        braking.locking.extend(section.trains.iter().filter_map(|stock| judge.approach(id, stock)));
         match intended_path(&scheme.layout, route) {
             None => problems.error(route.span, format!("route {} has no end to stop at", route.name)),
             Some(Path { end: End::Exit(_), .. }) => braking.not_judged.push(id),
             Some(path) => {
-                braking.cases.extend(section.trains.iter().filter_map(|stock| judge.case(id, &path, stock)))
+                braking.cases.extend(section.trains.iter().filter_map(|stock| judge.case(id, &path, stock)));
+                braking
+                    .locking
+                    .extend(section.trains.iter().flat_map(|stock| judge.timers(id, &path, stock)));
             }
         }
     }
@@ -186,19 +194,20 @@ impl Judge<'_> {
             };
             let Some(profile) = run.iter().map(stretch).collect::<Option<Vec<_>>>() else { continue };
             let lengths = || profile.iter().map(|stretch| stretch.length);
-            let held = run.iter().take_while(|passage| route.clear.contains(&passage.track)).count();
+            let held = run.iter().take_while(|passage| route.proves(passage.track)).count();
             let needed = stock.stopping_distance(&profile, 0.0, speed);
             let stops = needed <= lengths().sum();
             let next: Vec<_> = onward(last).filter(|next| !is_exit(&last) && !run.contains(next)).collect();
-            let more_held = held == run.len() && next.iter().any(|next| route.clear.contains(&next.track));
+            let more_held = held == run.len() && next.iter().any(|next| route.proves(next.track));
             if (!stops || more_held) && !next.is_empty() {
                 open.extend(next.into_iter().map(|next| [run.as_slice(), &[next]].concat()));
                 continue;
             }
             let stop = Stop::new(stock, &profile, speed, lengths().take(held).sum());
-            for passage in run.iter().filter(|passage| {
-                stop.is_short() && !route.clear.contains(&passage.track) && !is_exit(passage)
-            }) {
+            for passage in run
+                .iter()
+                .filter(|passage| stop.is_short() && !route.proves(passage.track) && !is_exit(passage))
+            {
                 to_add.extend((!to_add.contains(&passage.track)).then_some(passage.track));
             }
             if worst.as_ref().is_none_or(|worst| stop.margin() < worst.stop.margin()) {

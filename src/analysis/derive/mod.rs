@@ -1,21 +1,25 @@
 //! Works out control and release tables from the layout alone.
 
+mod locking;
 mod protection;
 
 use std::ops::ControlFlow;
 
 use index_vec::IndexVec;
+use protection::Obstruction;
 
 use crate::base::source::{Diagnostic, Error, Severity, Spanned, count};
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{
-    Assume, End, Lie, Lock, Path, PointId, Route, Scheme, SignalId, Trigger, add_conflicts,
+    Assume, End, FORMAT, Lie, Lock, Path, PointId, Route, Scheme, SignalId, Trigger, Triggers, add_conflicts,
 };
 
 /// What to put in the tables.
 pub(crate) struct Wishes<'a> {
     pub overlap: usize,
     pub flank_protection: bool,
+    /// The least format to write.
+    pub format: u8,
     /// To be written into the scheme.
     pub assume: &'a Assume,
 }
@@ -34,6 +38,12 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
         );
         route.is_none()
     });
+    scheme.format =
+        layout.format.max(options.format.min(FORMAT)).max(if options.overlap > 0 { 2 } else { 1 });
+    let sectional = scheme.format > 1;
+    if sectional && !std::mem::replace(&mut scheme.track_locking, true) {
+        notes.push("`track_locking` is set, because overlaps, flanks and crossings may be released with a train on them".into());
+    }
     if options.flank_protection && !std::mem::replace(&mut scheme.track_locking, true) {
         notes.push("`track_locking` is set, because flank protection moves points on tracks that a route does not prove clear".into());
     }
@@ -45,12 +55,27 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
     let mut paths = IndexVec::new();
     for signal in layout.layout.signals.indices() {
         for (number, path) in (1..).zip(paths_from(layout, signal, ELEMENTS - paths.len(), &mut notes)?) {
-            let mut route = row(layout, format!("{}_{number}", layout.name(signal)), signal, &path);
-            protection::add_overlap(&layout.layout, &mut route, &path, options.overlap);
-            if options.flank_protection {
-                protection::add_flanks(&layout.layout, &mut route, &path);
-            }
+            let mut route =
+                row(layout, format!("{}_{number}", layout.name(signal)), signal, &path, sectional);
+            let obstruction = protection::add_overlap(&layout.layout, &mut route, &path, options.overlap);
+            notes.extend(obstruction.map(|why| {
+                let why = match why {
+                    Obstruction::PointsAgainst(track) => format!(
+                        "route {} has to set the points of {} against it",
+                        route.name,
+                        layout.name(track)
+                    ),
+                    Obstruction::Unprovable(track) => {
+                        format!("route {} cannot keep {} clear", route.name, layout.name(track))
+                    }
+                };
+                unprotected(layout.name(path.end.destination()), &why)
+            }));
+            protection::add_flanks(&layout.layout, &mut route, &path, options.flank_protection);
             protection::add_partners(&layout.layout, &mut route);
+            if sectional {
+                locking::add_locking(&layout.layout, &mut route, &path);
+            }
             scheme.routes.push(route);
             paths.push(Some(path));
         }
@@ -70,13 +95,25 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
                 .into(),
         );
     }
+    locking::add_foul_conflicts(&mut scheme, &paths);
     add_conflicts(&mut scheme, &paths, |_| true);
+    for (origin, signal) in layout.layout.faced_without_route().into_iter().filter(|_| options.overlap > 0) {
+        let why = format!(
+            "a train that sets off from {} faces it with no route, and so with no overlap",
+            layout.name(origin)
+        );
+        notes.push(unprotected(layout.name(signal), &why));
+    }
     scheme.notes.extend(
         notes
             .into_iter()
             .map(|note| Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, note) }),
     );
     Ok(scheme)
+}
+
+fn unprotected(signal: &str, why: &str) -> String {
+    format!("an overrun at signal {signal} is not protected: {why}")
 }
 
 fn paths_from(
@@ -87,6 +124,9 @@ fn paths_from(
 ) -> Result<Vec<Path>, Error> {
     let (layout, mut paths) = (&scheme.layout, Vec::new());
     let visit = |path: &Path, _| {
+        if matches!(path.end, End::Trap(_)) {
+            return ControlFlow::Continue(usize::MAX);
+        }
         let crosses_itself =
             path.tracks().enumerate().any(|(index, track)| path.position(track) != Some(index));
         let why = match path.end {
@@ -118,11 +158,12 @@ fn paths_from(
 }
 
 /// The row that proves a path clear, and locks each point until the train has left it.
-fn row(scheme: &Scheme, name: String, signal: SignalId, path: &Path) -> Route {
+fn row(scheme: &Scheme, name: String, signal: SignalId, path: &Path, sectional: bool) -> Route {
     let span = scheme.layout.signals[signal].span;
     let lock = |&(point, lie): &(PointId, Lie)| {
-        let release = Some(Spanned { value: Trigger::Cleared(scheme.layout.points[point].track), span });
-        Lock { point, lie, flank: false, span, release }
+        let release =
+            (!sectional).then(|| Triggers::one(Trigger::Cleared(scheme.layout.points[point].track), span));
+        Lock { release: release.unwrap_or_default(), ..Lock::new(point, lie, span) }
     };
     Route {
         locks: path.lies.iter().map(lock).collect(),

@@ -1,64 +1,61 @@
 //! What a derived route holds beyond its own path.
 
-use crate::railway::scheme::{End, Layout, Lie, Lock, Passage, Path, PointId, Route, TrackId};
+use crate::railway::scheme::{End, Layout, Lie, Lock, Passage, Path, PointId, Route, TrackId, Triggers};
 
-/// Proves clear the tracks past the end signal, along every way that the route's points allow.
-pub(super) fn add_overlap(layout: &Layout, route: &mut Route, path: &Path, tracks: usize) {
-    let berth = layout.signals[route.signal].berth;
-    let mut front: Vec<Passage> =
-        path.passages.last().copied().filter(|_| matches!(path.end, End::Signal(_))).into_iter().collect();
-    for _ in 0..tracks.min(layout.tracks.len()) {
-        front = front
-            .iter()
-            .flat_map(|&passage| layout.onward(passage))
-            .filter(|&next| layout.allows(route, next))
-            .collect();
-        // On a short ring the overlap comes round to where the route's own train stands.
-        front.retain(|next| {
-            !layout.tracks[next.track].is_exit() && next.track != berth && !route.clear.contains(&next.track)
-        });
-        for next in &front {
-            if !route.clear.contains(&next.track) {
-                route.clear.push(next.track);
-            }
-        }
-    }
+/// Why a route cannot have the overlap that it needs.
+pub(super) enum Obstruction {
+    /// No way through this track agrees with the route's own points.
+    PointsAgainst(TrackId),
+    /// A train may be there: it is an entry, or the route's own berth.
+    Unprovable(TrackId),
 }
 
-/// For each side of the path that a train could come from, sets the nearest point that turns it away.
-pub(super) fn add_flanks(layout: &Layout, route: &mut Route, path: &Path) {
-    for passage in &path.passages {
-        let Some(guarded) =
-            route.locks.iter().find(|lock| layout.points[lock.point].track == passage.track).cloned()
-        else {
-            continue;
+/// Holds some tracks past the end signal: into a trap if there is one, and else with the fewest points reversed.
+pub(super) fn add_overlap(
+    layout: &Layout,
+    route: &mut Route,
+    path: &Path,
+    tracks: usize,
+) -> Option<Obstruction> {
+    let mut at = *path.passages.last().filter(|_| matches!(path.end, End::Signal(_)))?;
+    let last = at.track;
+    while let Some(track) =
+        at.to.filter(|&track| route.overlap.len() < tracks && !layout.tracks[track].is_exit())
+    {
+        let first = route.overlap.is_empty();
+        if track == layout.signals[route.signal].berth
+            || layout.tracks[track].is_entry()
+            || route.proves(track)
+        {
+            return first.then_some(Obstruction::Unprovable(track));
+        }
+        route.overlap.push(track);
+        route.overlap_release = Triggers::one(route.overlap_timer(last), route.span);
+        let fits = |lies: &[(PointId, Lie)]| {
+            lies.iter().all(|&(point, lie)| route.sets(layout, point) != Some(lie.other()))
         };
-        let sides = layout
-            .neighbours(passage.track)
-            .filter(|&side| ![passage.from, passage.to].contains(&Some(side)));
-        for (point, lie) in sides.filter_map(|side| turning_point(layout, passage.track, side)) {
-            if route.sets(layout, point).is_none() && path.position(layout.points[point].track).is_none() {
-                route.locks.push(Lock { point, lie, flank: true, ..guarded.clone() });
-            }
-        }
-    }
-}
-
-/// Looks outwards over plain track for a point with a lie that leads no train this way. A signal will do instead.
-fn turning_point(layout: &Layout, mut from: TrackId, mut track: TrackId) -> Option<(PointId, Lie)> {
-    for _ in 0..layout.tracks.len() {
-        if layout.signal_at(track, Some(from)).is_some() {
-            return None;
-        }
-        if !layout.tracks[track].is_plain() {
-            let ways: Vec<_> = layout.ways_from(track, Some(from)).map(|(_, lies)| lies).collect();
-            let &(point, lie) =
-                ways.first()?.iter().find(|need| ways.iter().all(|lies| lies.contains(need)))?;
-            return Some((point, lie.other()));
-        }
-        (from, track) = (track, layout.opposite(track, Some(from))?);
+        let ways = layout.ways_from(track, Some(at.track)).filter(|(_, lies)| fits(lies));
+        let Some((to, lies)) = ways.min_by_key(|(to, lies)| {
+            (to.is_some(), lies.iter().filter(|need| need.1 == Lie::Reverse).count())
+        }) else {
+            return first.then_some(Obstruction::PointsAgainst(track));
+        };
+        route.locks.extend(lies.iter().map(|&(point, lie)| Lock::new(point, lie, route.span)));
+        at = Passage { track, from: Some(at.track), to };
     }
     None
+}
+
+/// Sets the points that turn other trains away: all of them, or only traps.
+pub(super) fn add_flanks(layout: &Layout, route: &mut Route, path: &Path, all: bool) {
+    for flank in layout.flanks(path).into_iter().filter(|flank| all || flank.is_trap) {
+        let guarded =
+            route.locks.iter().find(|lock| layout.points[lock.point].track == flank.guarded).cloned();
+        let like = guarded.or(flank.is_trap.then(|| Lock::new(flank.point, flank.lie, route.span)));
+        if let Some(like) = like.filter(|_| route.sets(layout, flank.point).is_none()) {
+            route.locks.push(Lock { point: flank.point, lie: flank.lie, flank: true, ..like });
+        }
+    }
 }
 
 /// Lists the points that coupling moves as well, so that the row shows all that it does.

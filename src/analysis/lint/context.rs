@@ -4,7 +4,8 @@ use index_vec::IndexVec;
 
 use crate::analysis::verify::Runs;
 use crate::railway::scheme::{
-    Assumptions, Clash, Layout, Path, PointId, Route, RouteId, Scheme, Trigger, clashes, intended_path, phase,
+    Assumptions, Clash, Layout, Path, PointId, Route, RouteId, Scheme, Trigger, Until, clashes,
+    intended_path, lasts, phase,
 };
 
 pub(crate) struct Context<'a> {
@@ -41,16 +42,34 @@ impl<'a> Context<'a> {
             .filter_map(|(id, route)| Some((id, route, self.paths[id].as_ref()?)))
     }
 
-    /// Whether a trigger can fire while a point on the path may still move under or ahead of the train.
-    pub fn is_early(&self, route: &Route, path: &Path, point: PointId, trigger: Trigger) -> bool {
-        let fires = phase(self.layout, route, path, trigger);
-        let (Some(fires), Some(index)) = (fires, path.position(self.layout.points[point].track)) else {
-            return false;
+    /// As [`routes`](Self::routes), but none in format 1, so that no gate on such a scheme starts to fail.
+    pub fn routes_in_format_2(&self) -> impl Iterator<Item = (RouteId, &'a Route, &Path)> {
+        self.routes().filter(|_| self.scheme.format > 1)
+    }
+
+    /// Whether a lock can go while a point on the path may still move under or ahead of the train.
+    pub fn is_early(&self, route: &Route, path: &Path, point: PointId, until: Until) -> bool {
+        let Some(index) = path.position(self.layout.points[point].track) else { return false };
+        let by_front = |trigger: Trigger| {
+            !matches!(trigger, Trigger::Cleared(_)) && phase(self.layout, route, path, trigger).is_some()
         };
-        match trigger {
-            _ if self.scheme.track_locking => fires < index + 1,
-            Trigger::Occupied(_) if self.assumptions.long() => true,
-            _ => fires < index + 2,
+        let goes = lasts(self.layout, route, path, until);
+        match until {
+            _ if self.scheme.is_track_locked(point) => goes < index + 1,
+            Until::Fired(triggers) if self.assumptions.long() && triggers.iter().any(by_front) => true,
+            _ => goes < index + 2,
         }
+    }
+
+    /// Of two routes that clash and use sections, one that has no section where they meet.
+    pub fn lacks_section(&self, clash: &Clash) -> Option<RouteId> {
+        let pair = [clash.first, clash.second];
+        let sections = |id: RouteId| &self.scheme.routes[id].sections;
+        let by_sections = !clash.listed && pair.iter().any(|&id| !sections(id).is_empty());
+        let differs = |id: &RouteId| {
+            self.paths[*id].as_ref().is_some_and(|path| !path.occupied().eq(sections(*id).iter().copied()))
+        };
+        let lacking = pair.into_iter().find(|&id| !sections(id).contains(&clash.track));
+        lacking.or(Some(clash.first).filter(differs)).filter(|_| by_sections)
     }
 }

@@ -1,4 +1,5 @@
-//! Checks an interlocking's event log against the layout alone. It never reads the tables.
+//! Checks an interlocking's event log against the layout alone. Of the tables it takes only what a signal's
+//! aspect means: a move on sight, or one that does not replace the signal at once.
 
 mod alarm;
 mod log;
@@ -56,7 +57,7 @@ impl<'a> Monitor<'a> {
             name,
             lines: Lines::new(log),
             splitter: RecordSplitter::default(),
-            names: LoggedNames::of(&scheme.layout),
+            names: LoggedNames::of(scheme),
             railway: Railway::new(scheme, options),
             clock: None,
             records: 0,
@@ -96,7 +97,8 @@ impl<'a> Monitor<'a> {
             }
             self.railway.begin_cycle(now, stamp);
         }
-        self.railway.take(self.names.change(&fields).map_err(|why| (number, why))?, number);
+        let (change, on_sight) = self.names.change(&fields).map_err(|why| (number, why))?;
+        self.railway.take(change, on_sight, number);
         self.records += 1;
         Ok(true)
     }

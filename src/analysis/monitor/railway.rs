@@ -8,7 +8,9 @@ use super::MonitorOptions;
 use super::alarm::{Alarm, Code};
 use super::log::records::Indication;
 use super::log::time::Nanos;
-use crate::railway::scheme::{GroupId, Layout, Lie, Passage, PointId, Scheme, Side, SignalId, TrackId};
+use crate::railway::scheme::{
+    GroupId, IdSet, Layout, Lie, Passage, PointId, Scheme, Side, SignalId, TrackId,
+};
 
 /// A track's place in a protected area.
 #[derive(Clone, Copy)]
@@ -47,6 +49,7 @@ pub(super) struct SignalState {
     pub area: u64,
     pub tracks: Vec<TrackId>,
     pub passed: bool,
+    pub on_sight: bool,
     /// Something has been reported about this showing of proceed.
     pub reported: bool,
 }
@@ -80,6 +83,8 @@ pub(super) struct Railway<'a> {
     pub points: IndexVec<PointId, PointState>,
     /// The lie that a group is already reported to be going to.
     pub reported_moves: IndexVec<GroupId, Option<Lie>>,
+    /// Signals that a passing train need not put back at once.
+    pub replaced_late: IdSet<SignalId>,
     pub approach_locked: Vec<(SignalId, Nanos)>,
     pub overdue: Vec<Overdue>,
     pub may_start: bool,
@@ -105,6 +110,10 @@ impl<'a> Railway<'a> {
             signals: index_vec![SignalState::default(); signals],
             points: index_vec![PointState { lie: Lie::Normal, detected: true, commanded: None }; points],
             reported_moves: index_vec![None; layout.groups.len()],
+            replaced_late: IdSet::of(
+                signals,
+                scheme.routes.iter().filter(|route| !route.replacement.is_empty()).map(|route| route.signal),
+            ),
             approach_locked: Vec::new(),
             overdue: Vec::new(),
             may_start: true,
@@ -132,7 +141,10 @@ impl<'a> Railway<'a> {
         self.let_time_pass();
     }
 
-    pub fn take(&mut self, change: Indication, line: u64) {
+    pub fn take(&mut self, change: Indication, on_sight: bool, line: u64) {
+        if let Indication::Signal(signal, true) = change {
+            self.signals[signal].on_sight = on_sight;
+        }
         match *self.slots[Self::slot(change)].get_or_insert(self.cycle.len()) {
             new if new == self.cycle.len() => self.cycle.push((change, line)),
             earlier if self.cycle[earlier].0 != change => self.cycle[earlier] = (change, line),

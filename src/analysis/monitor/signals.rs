@@ -34,7 +34,11 @@ impl Railway<'_> {
     pub fn call_for_stop(&mut self, track: TrackId, point: Option<PointId>, line: u64) {
         for hold in &self.tracks[track].holds {
             let (signal, state) = (hold.signal, &self.signals[hold.signal]);
-            let showing = state.proceed
+            // A train ahead of one on sight may move about, and so may one that has not reached the replacement.
+            let expected = point.is_none()
+                && if state.passed { self.replaced_late.contains(signal) } else { state.on_sight };
+            let showing = !expected
+                && state.proceed
                 && state.area == hold.area
                 && !state.reported
                 && !self.in_cycle(Indication::Signal(signal, false));
@@ -132,7 +136,8 @@ impl Railway<'_> {
                 .find(|(_, lies)| lies.iter().all(|&(point, lie)| self.points[point].lie == lie));
             let passage = Passage { track, from: Some(from), to: way.and_then(|(to, _)| to) };
             // The first fault along the area is the finding. The rest would only follow from it.
-            fault = fault.or_else(|| self.fault_on(passage, way.map(|(_, lies)| lies)));
+            fault = fault
+                .or_else(|| self.fault_on(passage, way.map(|(_, lies)| lies), self.signals[id].on_sight));
             let holds = &mut self.tracks[track].holds;
             holds.retain(|hold| hold.signal != id);
             holds.push(Hold { signal: id, area, passage, in_use: false });
@@ -155,6 +160,7 @@ impl Railway<'_> {
         &mut self,
         passage: Passage,
         way: Option<&[(PointId, crate::railway::scheme::Lie)]>,
+        on_sight: bool,
     ) -> Option<(Code, String)> {
         let (scheme, layout, track) = (self.scheme, self.layout, self.scheme.name(passage.track));
         let lies = way
@@ -192,10 +198,18 @@ impl Railway<'_> {
                 None => {}
             }
         }
-        if self.occupied(passage.track) {
-            return Some((Code::ClearIntoOccupiedTrack, format!("into {track}, which is occupied")));
+        if way.is_some() && layout.is_trap(passage) {
+            return Some((Code::ClearAgainstPoint, format!("into the trap on {track}")));
         }
-        if let Some(&hold) = self.tracks[passage.track].holds.first() {
+        let follows = |from| on_sight && from == passage.from;
+        if let Some(train) = self.tracks[passage.track].train {
+            let may_wait =
+                on_sight && layout.end_of(passage).is_some() || follows(train.from.unwrap_or(passage.from));
+            return (!may_wait)
+                .then(|| (Code::ClearIntoOccupiedTrack, format!("into {track}, which is occupied")));
+        }
+        if let Some(&hold) = self.tracks[passage.track].holds.iter().find(|hold| !follows(hold.passage.from))
+        {
             self.forget_if_abandoned(hold);
             let head_on = hold.passage.to == passage.from || hold.passage.from == passage.to;
             let (code, how) = if head_on {

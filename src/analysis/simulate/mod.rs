@@ -78,6 +78,14 @@ impl<'a> RandomRun<'a> {
         if self.idle > PATIENCE {
             return None;
         }
+        let due = self
+            .interpreter()
+            .tidyings(&self.state)
+            .into_iter()
+            .find(|&event| self.after(&self.state, event).is_some());
+        if due.is_some() {
+            return due;
+        }
         let mut random = self.random.fork();
         let mut arrivals = self.arrivals.clone();
         arrivals.retain(|arrival| self.state.may_start || matches!(arrival, Event::Enter(_)));
@@ -131,6 +139,7 @@ impl<'a> RandomRun<'a> {
         let mut plans: Vec<Event> = routes.into_iter().map(Event::Request).collect();
         if train.front() == Some(stand) {
             plans.insert(if random.u8(..3) == 0 { 0 } else { plans.len() }, Event::Turn(stand.track));
+            plans.extend((!self.state.overlap_locks.is_empty()).then_some(Event::Time(stand.track)));
         }
         plans
     }

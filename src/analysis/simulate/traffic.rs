@@ -68,11 +68,7 @@ impl Traffic {
             };
             for (from, _) in layout.ways_from(signal.berth, Some(signal.ahead)) {
                 let to = path.passages.last().copied().filter(|_| !matches!(path.end, End::Exit(_)));
-                let hop = Hop {
-                    needs: path.occupied().chain(route.clear.iter().copied()).collect(),
-                    to,
-                    is_turn: false,
-                };
+                let hop = Hop { needs: path.occupied().chain(route.proved()).collect(), to, is_turn: false };
                 hops.entry(Passage { track: signal.berth, from, to: Some(signal.ahead) })
                     .or_default()
                     .push(hop);

@@ -6,7 +6,7 @@ use super::{Answer, Question, Reason, undecided};
 use crate::base::engine::model::{Guard, Label, VarId};
 use crate::meaning::compose::Composed;
 use crate::meaning::interpreter::{Hazard, Interpreter};
-use crate::railway::scheme::{Event, RouteId};
+use crate::railway::scheme::{Cause, Event, RouteId};
 
 /// A run that the reference interpreter has confirmed.
 #[derive(Clone, Debug)]
@@ -41,14 +41,23 @@ pub(super) fn confirm(
     let counted = question.assumptions.trains.limit().is_some();
     let order = natural_order(composed, steps, &composed.hazard(hazard).guard, counted);
     let last = (composed.dangers[hazard].event, false);
-    let (events, approach): (Vec<_>, _) = order
+    let (mut events, mut approach): (Vec<_>, Vec<_>) = order
         .into_iter()
         .map(|index| (composed.events[steps[index].0], steps[index].1))
         .chain([last])
         .unzip();
-    match Interpreter::new(question.scheme, question.assumptions).replay(&events) {
-        Some(hazard) => Answer::Unsafe(Accident { events, approach, hazard, shortest }),
-        None => undecided(Reason::Disagreement),
+    match Interpreter::new(question.scheme, question.assumptions).first_hazard(&events) {
+        // A model that has had hazards taken out runs on past a fouling.
+        Some((count, hazard))
+            if count == events.len()
+                || hazard.cause == Cause::Foul && !shortest
+                || !question.set_aside.is_empty() =>
+        {
+            events.truncate(count);
+            approach.truncate(count);
+            Answer::Unsafe(Accident { events, approach, hazard, shortest })
+        }
+        _ => undecided(Reason::Disagreement),
     }
 }
 

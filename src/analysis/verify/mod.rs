@@ -173,6 +173,10 @@ impl<'a> Question<'a> {
         Ok(Proof { composed, invariant, open })
     }
 
+    pub fn is_proved(&self) -> bool {
+        self.prove().is_ok_and(|proof| proof.open.is_empty())
+    }
+
     /// Tries again with every pair, for the rare table whose safety rests on something far away.
     fn strengthen(&self, mut proof: Proof) -> Proof {
         let (model, facts) = (&proof.composed.model, proof.invariant.numbering.count());

@@ -6,9 +6,9 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::meaning::interpreter::{Hazard, Interpreter, Outcome, State};
+use crate::meaning::interpreter::{Hazard, Interpreter, Outcome, State, Train};
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, Event, IdSet, Passage, RouteId, Scheme, SignalId, TrackId,
+    Aspect, Assumptions, Cause, Event, IdSet, Need, Passage, RouteId, Scheme, SignalId, TrackId,
 };
 
 /// Different sets of leftover locks with which to try going on from one place.
@@ -62,6 +62,11 @@ impl Runs {
             _ = driver.attempt(Some(next), &[Event::Turn(front.track)], None);
             next += 1;
         }
+        for route in scheme.routes.indices() {
+            if driver.runs.routes[route] == Usability::NeverSet {
+                driver.try_behind_another(route);
+            }
+        }
         driver.runs
     }
 
@@ -96,7 +101,12 @@ impl Tour<'_> {
     fn try_route(&mut self, stop: usize, route: RouteId) {
         let (mut after, mut opening) = (Some(stop), vec![Event::Request(route)]);
         let mut outcome = self.attempt(after, &opening, Some(route));
+        if matches!(outcome, Err(Setback::NotBegun)) && self.interpreter.scheme.format > 1 {
+            opening = self.preparations(&self.runs.stops[stop].state, route);
+            outcome = self.attempt(after, &opening, Some(route));
+        }
         if matches!(outcome, Err(Setback::NotBegun)) {
+            opening = vec![Event::Request(route)];
             // A route that needs its own berth clear has to be set before the train gets there.
             after = self.runs.stops[stop].after;
             opening.extend(&self.runs.stops[stop].events);
@@ -125,6 +135,57 @@ impl Tour<'_> {
         self.runs.routes[route] = self.runs.routes[route].max(usability);
     }
 
+    /// A request, after what may make way for it: a wait for a timer, and whatever meets a condition.
+    fn preparations(&self, state: &State, id: RouteId) -> Vec<Event> {
+        let (interpreter, mut state) = (self.interpreter, state.clone());
+        let (layout, route) = (&interpreter.scheme.layout, &interpreter.scheme.routes[id]);
+        let timers = state.trains.iter().filter_map(|train| Some(Event::Time(train.front()?.track)));
+        let unmet = route
+            .requires
+            .iter()
+            .filter(|needs| !needs.iter().any(|&need| interpreter.is_met(&state, route, need)));
+        let helps = unmet.flatten().filter_map(|&need| match need {
+            Need::Lies(point, lie) => Some(Event::Key(layout.coupled(point)[0], lie)),
+            Need::Set(other) => Some(Event::Request(other)),
+            _ => None,
+        });
+        let mut events: Vec<_> = timers.chain(helps).collect();
+        events.retain(|&event| interpreter.step(&mut state, event));
+        events.push(Event::Request(id));
+        events
+    }
+
+    /// A route that needs a track occupied is used once a second train has run up to the one there.
+    fn try_behind_another(&mut self, id: RouteId) {
+        let (interpreter, route) = (self.interpreter, &self.interpreter.scheme.routes[id]);
+        let in_place = |stand: &Stand| {
+            route.needs().any(|need| matches!(need, Need::Occupied(track) if stand.state.occupied(track)))
+        };
+        let Some(approach) = self.runs.approach(route.signal) else { return };
+        for stand in (0..self.runs.stops.len())
+            .filter(|&stand| in_place(&self.runs.stops[stand]))
+            .take(VARIANTS)
+            .collect::<Vec<_>>()
+        {
+            let mut state = self.runs.stops[stand].state.clone();
+            let mut opening = self.preparations(&state, id);
+            opening.pop();
+            opening.extend(&approach);
+            opening.retain(|&event| interpreter.step(&mut state, event));
+            opening.extend(self.preparations(&state, id));
+            let facing = |train: &Train| {
+                train.front().is_some_and(|front| {
+                    interpreter.scheme.layout.signal_at(front.track, front.to) == Some(route.signal)
+                })
+            };
+            if state.trains.last().is_some_and(facing)
+                && self.attempt(Some(stand), &opening, Some(id)).is_ok()
+            {
+                self.runs.routes[id] = Usability::Usable;
+            }
+        }
+    }
+
     fn state(&self, stop: Option<usize>) -> &State {
         stop.map_or(&self.initial, |stop| &self.runs.stops[stop].state)
     }
@@ -141,9 +202,14 @@ impl Tour<'_> {
         if !opening.iter().all(|&event| interpreter.step(&mut state, event)) {
             return Err(Setback::NotBegun);
         }
+        let number = state.trains.last().map(|train| train.number);
         // A ring with no signal on it would never end.
         for _ in 0..=2 * layout.joints.edge_count() {
-            let Some(front) = state.trains.first().and_then(|train| train.front()) else { return Ok(()) };
+            events.extend(
+                interpreter.tidyings(&state).into_iter().filter(|&event| interpreter.step(&mut state, event)),
+            );
+            let train = state.trains.last().filter(|train| Some(train.number) == number);
+            let Some(front) = train.and_then(Train::front) else { return Ok(()) };
             self.runs.reached.insert(front.track);
             let signal = layout.signal_at(front.track, front.to);
             let cleared =
@@ -156,6 +222,7 @@ impl Tour<'_> {
             events.extend(reading.filter(|&reading| interpreter.step(&mut state, reading)));
             match interpreter.apply(&mut state, Event::Move(front.track, to)) {
                 Outcome::Done => events.push(Event::Move(front.track, to)),
+                Outcome::Refused if state.occupied(to) && state.trains.len() > 1 => return Ok(()),
                 Outcome::Refused => return Err(Setback::Stuck(None)),
                 Outcome::Hazard(hazard) => return Err(Setback::Stuck(Some(hazard))),
             }
@@ -172,9 +239,11 @@ impl Tour<'_> {
             let (other, state) = (&self.runs.stops[other].state, &stop.state);
             other.point_locks == state.point_locks
                 && other.route_locks == state.route_locks
+                && other.section_locks == state.section_locks
+                && other.overlap_locks == state.overlap_locks
                 && other.trains == state.trains
         };
-        if earlier.len() < VARIANTS && !earlier.iter().any(alike) {
+        if stop.state.trains.len() == 1 && earlier.len() < VARIANTS && !earlier.iter().any(alike) {
             earlier.push(self.runs.stops.len());
             self.runs.stops.push(stop);
         }

@@ -1,7 +1,9 @@
 //! Composes the interlocking machine with the driving-rule automaton into a `Model`.
 
 mod interlocking;
+mod moves;
 mod neighbourhoods;
+mod requests;
 mod trains;
 mod variables;
 
@@ -81,11 +83,11 @@ struct Composer<'a> {
     bytes: usize,
 }
 
-fn tidy(mut facts: Vec<Fact>) -> Vec<Fact> {
+/// None if the facts contradict each other.
+fn tidy(mut facts: Vec<Fact>) -> Option<Vec<Fact>> {
     facts.sort_unstable();
     facts.dedup();
-    debug_assert!(facts.windows(2).all(|pair| pair[0].var != pair[1].var));
-    facts
+    facts.windows(2).all(|pair| pair[0].var != pair[1].var).then_some(facts)
 }
 
 impl Composer<'_> {
@@ -101,19 +103,21 @@ impl Composer<'_> {
             effects.extend(self.out.variables.begun.map(|begun| begun.is(1)));
         }
         self.bytes += 200 + (all.capacity() + effects.capacity()) * size_of::<Fact>();
+        let Some(all) = tidy(all) else { return };
         let label = self.out.events.push(event);
         self.out.model.steps.push(Step {
             label,
-            guard: Guard { all: tidy(all), choices },
-            effects: tidy(effects),
+            guard: Guard { all, choices },
+            effects: tidy(effects).expect("no event sets a variable both ways"),
             tally,
         });
     }
 
     fn hazard(&mut self, danger: Danger, all: Vec<Fact>, choices: Vec<Choice>) {
         self.bytes += 150 + all.capacity() * size_of::<Fact>();
+        let Some(all) = tidy(all) else { return };
         let label = self.out.dangers.push(danger);
-        self.out.model.hazards.push(Bad { label, guard: Guard { all: tidy(all), choices } });
+        self.out.model.hazards.push(Bad { label, guard: Guard { all, choices } });
     }
 
     /// The engines work on a copy of the model, so it must fit twice.

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::Composed;
 use crate::base::engine::model::VarId;
-use crate::railway::scheme::{Scheme, TrackId};
+use crate::railway::scheme::{Need, Scheme, TrackId};
 
 impl Composed {
     /// One set of variables for each track: those of every route that touches it.
@@ -19,6 +19,7 @@ impl Composed {
                     .iter()
                     .map(|&point| vars.lies(layout.group(point), crate::railway::scheme::Lie::Normal).var),
             );
+            out.extend(layout.crossings_on(track).map(|crossing| vars.closed[crossing]));
             out.extend(about.signals.iter().flat_map(|&signal| &vars.signal[signal]));
         };
         let mut sets: IndexVec<TrackId, Vec<VarId>> =
@@ -29,7 +30,8 @@ impl Composed {
         for (id, route) in scheme.routes.iter_enumerated() {
             let touched = layout.touched(route);
             let mut scope: Vec<VarId> = vars.locks_of(scheme, id).collect();
-            scope.extend(route.conflicts.iter().filter_map(|&other| vars.route_lock[other]));
+            let named = route.conflicts.iter().copied().chain(route.needs().filter_map(Need::route));
+            scope.extend(named.filter_map(|other| vars.route_lock[other]));
             scope.extend(route.conflicts.iter().filter_map(|&other| vars.wake[other]).map(|wake| wake.lock));
             touched.iter().for_each(|&track| of_track(track, &mut scope));
             touched.iter().for_each(|&track| sets[track].extend(&scope));

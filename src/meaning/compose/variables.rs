@@ -7,7 +7,8 @@ use super::Tags;
 use crate::base::engine::model::{Fact, VarId};
 use crate::railway::rules::automaton::DriverId;
 use crate::railway::scheme::{
-    Assumptions, GroupId, Lie, Lock, Passage, PointId, RouteId, Scheme, SignalId, TrackId, Trigger,
+    Assumptions, CrossingId, GroupId, Lie, Lock, Passage, PointId, Route, RouteId, Scheme, SignalId, TrackId,
+    Trigger, Until,
 };
 
 /// What is on an occupied track. It holds the way ahead, which only a hazard can change.
@@ -19,6 +20,16 @@ pub(super) struct Occupant {
     pub tag: Option<RouteId>,
     /// The route just read as green, on a track whose points are still held by the route that led here.
     pub next_tag: Option<RouteId>,
+    pub flags: Flags,
+}
+
+/// What is known of a driver beyond the rules. Each is set only where it can have an effect.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Flags {
+    pub on_sight: bool,
+    pub stood: bool,
+    pub unauthorised: bool,
+    pub saw_green: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +43,9 @@ enum Meaning {
     Signal(SignalId, Vec<RouteId>),
     /// The locks of one route that the same triggers drop: they are always held together.
     Locks(RouteId, Vec<Trigger>),
+    /// A section lock, with the locks that go with it.
+    Section(RouteId, TrackId),
+    Closed(CrossingId),
 }
 
 /// A lock that a route holds until a long train's rear has left `track`, where its front frees the route lock.
@@ -60,7 +74,17 @@ pub(crate) struct Variables {
     pub(super) route_lock: IndexVec<RouteId, Option<VarId>>,
     /// Only in the prover's model: see [`Wake`].
     pub(super) wake: IndexVec<RouteId, Option<Wake>>,
+    pub(super) sections: IndexVec<RouteId, Vec<VarId>>,
+    pub(super) overlap: IndexVec<RouteId, Option<VarId>>,
+    /// In the order of the route's `crossings`.
+    pub(super) crossing_locks: IndexVec<RouteId, Vec<VarId>>,
+    pub(super) closed: IndexVec<CrossingId, VarId>,
     pub(super) dropped_by: FxHashMap<Trigger, Vec<VarId>>,
+}
+
+/// Whether something has to test or clear this route's aspect alone, so that it needs a variable of its own.
+fn shows_apart(route: &Route) -> bool {
+    !route.sections.is_empty() || !route.replacement.is_empty()
 }
 
 impl Variables {
@@ -79,6 +103,10 @@ impl Variables {
             point_lock: FxHashMap::default(),
             route_lock: index_vec![None; scheme.routes.len()],
             wake: index_vec![None; scheme.routes.len()],
+            sections: index_vec![Vec::new(); scheme.routes.len()],
+            overlap: index_vec![None; scheme.routes.len()],
+            crossing_locks: index_vec![Vec::new(); scheme.routes.len()],
+            closed: index_vec![VarId::new(0); layout.crossings.len()],
             dropped_by: FxHashMap::default(),
         };
         if layout.tracks.iter().any(|track| track.start.is_some()) {
@@ -97,8 +125,13 @@ impl Variables {
             for group in track.points.iter().map(|&point| layout.group(point)) {
                 this.lie[group].get_or_insert_with(|| this.meanings.push(Meaning::Lie(group)));
             }
+            for crossing in
+                layout.crossings_on(id).filter(|&crossing| layout.crossings[crossing].tracks[0] == id)
+            {
+                this.closed[crossing] = this.meanings.push(Meaning::Closed(crossing));
+            }
             for &signal in &track.signals {
-                this.add_signal(signal, &starting[signal], &passing[signal]);
+                this.add_signal(scheme, signal, &starting[signal], &passing[signal]);
                 starting[signal]
                     .iter()
                     .for_each(|&route| this.add_locks(scheme, route, named.contains(route), wakes));
@@ -107,46 +140,64 @@ impl Variables {
         this
     }
 
-    fn add_signal(&mut self, signal: SignalId, starting: &[RouteId], passing: &[RouteId]) {
+    fn add_signal(&mut self, scheme: &Scheme, signal: SignalId, starting: &[RouteId], passing: &[RouteId]) {
         // Cancelling must put a via signal back only if it still shows for that route: so a variable each.
-        let groups = std::iter::once(starting).chain(passing.chunks(1)).filter(|routes| !routes.is_empty());
+        let (apart, together): (Vec<_>, Vec<_>) =
+            starting.iter().partition(|&&id| shows_apart(&scheme.routes[id]));
+        let groups = std::iter::once(&together[..])
+            .chain(apart.chunks(1))
+            .chain(passing.chunks(1))
+            .filter(|routes| !routes.is_empty());
         for routes in groups {
             let var = self.meanings.push(Meaning::Signal(signal, routes.to_vec()));
             self.signal[signal].push(var);
             self.shows.extend(routes.iter().zip(1..).map(|(&route, value)| ((signal, route), var.is(value))));
+        }
+        for id in apart {
+            let var = self.shows[&(signal, id)].var;
+            for trigger in scheme.routes[id].replacement.iter() {
+                self.dropped_by.entry(trigger.untimed()).or_default().push(var);
+            }
         }
     }
 
     fn add_locks(&mut self, scheme: &Scheme, id: RouteId, named: bool, wakes: bool) {
         let route = &scheme.routes[id];
         let mut made: FxHashMap<Vec<Trigger>, VarId> = FxHashMap::default();
+        let layout = &scheme.layout;
+        self.sections[id] =
+            route.sections.iter().map(|&track| self.meanings.push(Meaning::Section(id, track))).collect();
         let mut lock = |triggers: Vec<Trigger>| {
+            let mut triggers: Vec<_> = triggers.into_iter().map(Trigger::untimed).collect();
+            triggers.sort_unstable();
+            triggers.dedup();
             *made.entry(triggers.clone()).or_insert_with(|| {
                 let var = self.meanings.next_idx();
                 triggers.iter().for_each(|&trigger| self.dropped_by.entry(trigger).or_default().push(var));
                 self.meanings.push(Meaning::Locks(id, triggers))
             })
         };
+        self.overlap[id] = (!route.overlap.is_empty()).then(|| lock(layout.overlap_ends(route)));
+        let mut held = |until| match (until, self.overlap[id]) {
+            (Until::Section(index), _) => self.sections[id][index],
+            (Until::Fired(triggers), _) => lock(triggers.any.clone()),
+            (Until::Overlap, overlap) => {
+                overlap.expect("only a route with an overlap has locks that go with it")
+            }
+        };
         for entry in &route.locks {
-            self.point_lock.insert((id, entry.point), lock(entry.trigger().into_iter().collect()));
+            self.point_lock.insert((id, entry.point), held(route.point_held(layout, entry)));
         }
+        self.crossing_locks[id] =
+            route.crossings.iter().map(|closure| held(route.crossing_held(layout, closure))).collect();
         if named {
-            let mut triggers: Vec<Trigger> = match route.release {
-                Some(release) => vec![release.value],
-                None => scheme
-                    .layout
-                    .reach(route)
-                    .ends
-                    .iter()
-                    .map(|(last, _)| Trigger::Occupied(last.track))
-                    .collect(),
+            let triggers: Vec<Trigger> = match route.release.is_empty() {
+                true => layout.last_tracks(route).into_iter().map(Trigger::Occupied).collect(),
+                false => route.release.any.clone(),
             };
-            triggers.sort_unstable();
-            triggers.dedup();
-            let layout = &scheme.layout;
             // Only a lock that outlasts its point's own track leaves room for another train to fire its trigger.
             let outlasts =
-                |lock: &Lock| lock.trigger().is_some_and(|at| at.track() != layout.points[lock.point].track);
+                |lock: &Lock| lock.release.iter().any(|at| at.track() != layout.points[lock.point].track);
             if let [Trigger::Occupied(last)] = triggers[..]
                 && wakes
                 && route.locks.iter().any(outlasts)
@@ -189,8 +240,32 @@ impl Variables {
             .locks
             .iter()
             .map(move |lock| self.point_lock[&(id, lock.point)])
+            .chain(self.sections[id].iter().chain(&self.crossing_locks[id]).copied())
+            .chain(self.overlap[id])
             .chain(self.route_lock[id])
             .chain(self.wake[id].map(|wake| wake.lock))
+    }
+
+    /// What a passing train puts back to red.
+    pub(super) fn passed<'a>(
+        &'a self,
+        scheme: &'a Scheme,
+        signal: SignalId,
+    ) -> impl Iterator<Item = Fact> + 'a {
+        let stays = move |fact: &Fact| match &self.meanings[fact.var] {
+            Meaning::Signal(_, routes) => {
+                scheme.routes[routes[0]].signal == signal && !scheme.routes[routes[0]].replacement.is_empty()
+            }
+            _ => false,
+        };
+        self.red(signal).filter(move |fact| !stays(fact))
+    }
+
+    /// Everything so far that can be on a track.
+    pub(super) fn occupants(&self, track: TrackId) -> impl Iterator<Item = (Occupant, Fact)> + '_ {
+        let var = self.track[track];
+        let Meaning::Track(_, cells) = &self.meanings[var] else { unreachable!("a track's variable") };
+        cells.iter().zip(1..).map(move |(&cell, value)| (cell, var.is(value)))
     }
 
     /// The fact that a cell is on its track, and whether the cell is new.
@@ -242,7 +317,15 @@ impl Variables {
                 let part = cell.driver.map_or("body".into(), |driver| format!("front {}", driver.index()));
                 let tag = cell.tag.map(|tag| format!(" on {}", route(tag))).unwrap_or_default();
                 let next = cell.next_tag.map(|tag| format!(" then {}", route(tag))).unwrap_or_default();
-                format!("track {} {part} from {from} to {to}{tag}{next}", track(*id))
+                let Flags { on_sight, stood, unauthorised, saw_green } = cell.flags;
+                let flags = [
+                    (on_sight, " on sight"),
+                    (stood, " stood"),
+                    (unauthorised, " unauthorised"),
+                    (saw_green, " saw green"),
+                ];
+                let flags: String = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
+                format!("track {} {part} from {from} to {to}{tag}{next}{flags}", track(*id))
             }
             Some(Meaning::Rear(id)) => format!("track {} {}", track(*id), pick("no rear", "rear")),
             Some(Meaning::Lie(group)) => {
@@ -255,10 +338,20 @@ impl Variables {
             Some(Meaning::Signal(signal, routes)) => {
                 let shown = match nth {
                     Some(nth) => format!("proceed for {}", route(routes[nth])),
-                    None if scheme.routes[routes[0]].signal == *signal => "not for its own routes".into(),
+                    None if scheme.routes[routes[0]].signal == *signal
+                        && !shows_apart(&scheme.routes[routes[0]]) =>
+                    {
+                        "not for its own routes".into()
+                    }
                     None => format!("not for {}", route(routes[0])),
                 };
                 format!("signal {} {shown}", quote(scheme.name(*signal)))
+            }
+            Some(Meaning::Section(id, on)) => {
+                format!("section {} of {} {}", track(*on), route(*id), pick("free", "held"))
+            }
+            Some(Meaning::Closed(id)) => {
+                format!("crossing {} {}", quote(scheme.name(*id)), pick("open", "closed"))
             }
             Some(Meaning::Locks(id, triggers)) => {
                 let mut until: Vec<_> = triggers.iter().map(|trigger| quote(&trigger.text(scheme))).collect();

@@ -19,6 +19,7 @@ impl Interpreter<'_> {
         always.extend(
             self.scheme.layout.points.indices().flat_map(|id| Lie::BOTH.map(|lie| Event::Key(id, lie))),
         );
+        always.extend(self.scheme.layout.tracks.indices().map(Event::Time));
         let (mut level, mut seen, mut events) =
             (vec![self.initial()], FxHashSet::from_iter([self.initial()]), 0);
         while !level.is_empty() {
@@ -26,7 +27,7 @@ impl Interpreter<'_> {
             for state in std::mem::take(&mut level) {
                 let of_trains = state.trains.iter().flat_map(|train| self.options(&state, train));
                 let mut next = state.clone();
-                for event in of_trains.chain(always.iter().copied()) {
+                for event in of_trains.chain(self.tidyings(&state)).chain(always.iter().copied()) {
                     match self.apply(&mut next, event) {
                         Outcome::Refused => {}
                         Outcome::Hazard(_) => return Some(Explored::Unsafe { events }),
@@ -44,12 +45,22 @@ impl Interpreter<'_> {
         Some(Explored::Safe { states: seen.len() })
     }
 
-    /// Without what does not tell states apart: the trains' numbers, and route locks that no row names.
+    /// Without what does not tell states apart: the trains' numbers, flags that have no effect, and route locks that no row names.
     fn as_counted(&self, mut state: State) -> State {
         state.arrivals = 0;
-        state.trains.iter_mut().for_each(|train| train.number = 0);
+        let layout = &self.scheme.layout;
+        for train in &mut state.trains {
+            let (running, traps) = (train.front().is_some(), layout.has_traps());
+            train.number = 0;
+            train.on_sight &= running;
+            train.stood &=
+                train.front().is_some_and(|front| layout.signal_at(front.track, front.to).is_some());
+            train.unauthorised &= running && traps;
+            train.saw_green &= traps;
+        }
         state.trains.sort();
-        state.route_locks.retain(|id| self.scheme.routes.iter().any(|route| route.conflicts.contains(id)));
+        let named = self.scheme.named_in_conflicts();
+        state.route_locks.retain(|&id| named.contains(id));
         state
     }
 }

@@ -7,6 +7,7 @@ mod driver;
 #[cfg(test)]
 pub(crate) mod explore;
 mod interlocking;
+mod locks;
 mod trains;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,7 +15,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use bitvec::vec::BitVec;
 
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, Event, Lie, Passage, PointId, RouteId, Scheme, SignalId, TrackId,
+    Aspect, Assumptions, Cause, CrossingId, Event, Lie, Passage, PointId, RouteId, Scheme, Side, SignalId,
+    TrackId,
 };
 use driver::Driver;
 
@@ -24,6 +26,12 @@ pub(crate) struct Train {
     pub on: Vec<Passage>,
     /// None once the front has left by an exit.
     driver: Option<Driver>,
+    pub on_sight: bool,
+    /// A timer has run out under its front, so it does not pass a red signal.
+    pub stood: bool,
+    pub unauthorised: bool,
+    /// It has read the signal ahead as green.
+    saw_green: bool,
     /// For reports only: trains have no identity.
     pub number: usize,
 }
@@ -40,6 +48,10 @@ pub(crate) struct State {
     pub proceed: BTreeMap<SignalId, RouteId>,
     pub point_locks: BTreeSet<(RouteId, PointId)>,
     pub route_locks: BTreeSet<RouteId>,
+    pub section_locks: BTreeMap<(RouteId, TrackId), Side>,
+    pub overlap_locks: BTreeMap<(RouteId, TrackId), Side>,
+    pub closed: BTreeSet<CrossingId>,
+    pub crossing_locks: BTreeSet<(RouteId, CrossingId)>,
     pub trains: Vec<Train>,
     pub may_start: bool,
     arrivals: usize,
@@ -107,6 +119,10 @@ impl<'a> Interpreter<'a> {
             proceed: BTreeMap::new(),
             point_locks: BTreeSet::new(),
             route_locks: BTreeSet::new(),
+            section_locks: BTreeMap::new(),
+            overlap_locks: BTreeMap::new(),
+            closed: BTreeSet::new(),
+            crossing_locks: BTreeSet::new(),
             trains: Vec::new(),
             may_start: layout.tracks.iter().any(|track| track.start.is_some()),
             arrivals: 0,
@@ -124,6 +140,9 @@ impl<'a> Interpreter<'a> {
             Event::Move(from, to) => self.advance(state, from, to),
             Event::Clear(track) => self.clear(state, track),
             Event::Turn(track) => self.turn(state, track),
+            Event::Unlock(route, track) => self.unlock(state, route, track),
+            Event::Time(track) => self.time(state, track),
+            Event::Open(crossing) => self.open(state, crossing),
         };
         if outcome.is_some()
             && matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_))
@@ -140,12 +159,15 @@ impl<'a> Interpreter<'a> {
 
     /// The hazard, if every event is granted and the last, and only the last, is hazardous.
     pub fn replay(&self, events: &[Event]) -> Option<Hazard> {
-        let (&last, before) = events.split_last()?;
+        self.first_hazard(events).filter(|&(count, _)| count == events.len()).map(|(_, hazard)| hazard)
+    }
+
+    /// How many of the events it takes to come to a hazard, if each of those is granted.
+    pub fn first_hazard(&self, events: &[Event]) -> Option<(usize, Hazard)> {
         let mut state = self.initial();
-        if !before.iter().all(|&event| self.step(&mut state, event)) {
-            return None;
-        }
-        self.apply(&mut state, last).hazard()
+        let mut outcomes = (1..).zip(events).map(|(count, &event)| (count, self.apply(&mut state, event)));
+        let (count, outcome) = outcomes.find(|(_, outcome)| *outcome != Outcome::Done)?;
+        Some((count, outcome.hazard()?))
     }
 
     /// Every event by which a train can appear, granted or not.
@@ -161,6 +183,16 @@ impl<'a> Interpreter<'a> {
             }
         }
         events
+    }
+
+    /// Every event by which the interlocking might give something up behind a train, granted or not.
+    pub fn tidyings(&self, state: &State) -> Vec<Event> {
+        let mut held: Vec<_> = state.section_locks.keys().copied().collect();
+        held.sort_by_key(|&(id, track)| {
+            (id, self.scheme.routes[id].sections.iter().position(|&own| own == track))
+        });
+        let unlocks = held.into_iter().map(|(route, track)| Event::Unlock(route, track));
+        unlocks.chain(state.closed.iter().map(|&crossing| Event::Open(crossing))).collect()
     }
 
     /// Every event that a train might take part in now, granted or not.

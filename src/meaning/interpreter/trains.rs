@@ -2,7 +2,7 @@
 
 use super::driver::{Deed, Driver};
 use super::{Hazard, Interpreter, Outcome, State, Train};
-use crate::railway::scheme::{Aspect, Cause, Passage, Side, SignalId, TrackId, Trigger};
+use crate::railway::scheme::{Aspect, Cause, Need, Passage, Side, SignalId, TrackId, Trigger};
 
 impl Interpreter<'_> {
     pub(super) fn enter(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
@@ -24,7 +24,15 @@ impl Interpreter<'_> {
         }
         let driver = self.after(&self.new_driver(at), Deed::Enter, at)?;
         state.arrivals += 1;
-        state.trains.push(Train { on: vec![at], driver: Some(driver), number: state.arrivals });
+        state.trains.push(Train {
+            on: vec![at],
+            driver: Some(driver),
+            on_sight: false,
+            stood: false,
+            unauthorised: false,
+            saw_green: false,
+            number: state.arrivals,
+        });
         Some(Outcome::Done)
     }
 
@@ -42,6 +50,10 @@ impl Interpreter<'_> {
             return None;
         }
         state.trains[index].driver = Some(self.after(driver, Deed::Read(aspect), front)?);
+        if let Some(&route) = state.proceed.get(&signal) {
+            let train = &mut state.trains[index];
+            (train.on_sight, train.saw_green) = (self.scheme.routes[route].class.on_sight(), true);
+        }
         Some(Outcome::Done)
     }
 
@@ -62,12 +74,26 @@ impl Interpreter<'_> {
         let onto = way.unwrap_or(Passage { track, from: Some(from), to: None });
         let driver = self.after(driver, Deed::Move, onto)?;
         let leaves = layout.tracks[track].is_exit();
-        let hazard = if leaves { None } else { self.hazard(state, index, onto, way.is_some()) };
-
-        if let Some(signal) = layout.signal_at(from, Some(track)) {
-            state.proceed.remove(&signal);
+        let signal = layout.signal_at(from, Some(track));
+        let at_red = signal.map(|signal| state.aspect(signal) == Aspect::Red);
+        let train = &state.trains[index];
+        let unauthorised = at_red.map_or(train.unauthorised, |red| red && !train.saw_green);
+        let hazard = if leaves { None } else { self.hazard(state, index, onto, way.is_some(), unauthorised) };
+        let waits = train.on_sight
+            && hazard.is_some_and(|hazard| match hazard.cause {
+                Cause::HeadOn | Cause::Flank => self.is_permissive(track),
+                cause => cause == Cause::RearEnd,
+            });
+        if waits || train.stood && at_red == Some(true) {
+            return None;
         }
+
+        let routes = &self.scheme.routes;
+        state.proceed.retain(|&shown, &mut id| {
+            Some(shown) != signal || routes[id].signal == shown && !routes[id].replacement.is_empty()
+        });
         let train = &mut state.trains[index];
+        (train.unauthorised, train.stood, train.saw_green) = (unauthorised, false, false);
         train.driver = (!leaves).then_some(driver);
         train.on.extend((!leaves).then_some(onto));
         self.fire(state, Trigger::Occupied(track));
@@ -77,7 +103,20 @@ impl Interpreter<'_> {
         Some(hazard.map_or(Outcome::Done, Outcome::Hazard))
     }
 
-    fn hazard(&self, state: &State, mover: usize, onto: Passage, way_is_set: bool) -> Option<Hazard> {
+    fn is_permissive(&self, track: TrackId) -> bool {
+        self.scheme.routes.iter_enumerated().filter(|(_, route)| route.class.on_sight()).any(|(id, route)| {
+            self.last_tracks(id).contains(&track) || route.needs().any(|need| need == Need::Occupied(track))
+        })
+    }
+
+    fn hazard(
+        &self,
+        state: &State,
+        mover: usize,
+        onto: Passage,
+        way_is_set: bool,
+        unauthorised: bool,
+    ) -> Option<Hazard> {
         let (track, train) = (onto.track, state.trains[mover].number);
         if let Some(other) = state.train_on(track) {
             let there = other.on.iter().find(|passage| passage.track == track)?;
@@ -94,7 +133,36 @@ impl Interpreter<'_> {
         let point = nearest
             .and_then(|(_, lies)| lies.iter().find(|need| state.lie(need.0) != need.1))
             .map(|need| need.0);
-        (!way_is_set).then_some(Hazard { cause: Cause::RunThrough, track, train, other: None, point })
+        let hazard = |cause, other, point| Some(Hazard { cause, track, train, other, point });
+        let layout = &self.scheme.layout;
+        if !way_is_set {
+            hazard(Cause::RunThrough, None, point)
+        } else if let Some(other) = self.fouled_train(state, onto) {
+            hazard(Cause::Foul, Some(other), None)
+        } else if layout
+            .crossings
+            .iter_enumerated()
+            .any(|(id, own)| own.tracks.contains(&track) && !state.closed.contains(&id))
+        {
+            hazard(Cause::Road, None, None)
+        } else if onto.to.is_none() && !layout.tracks[track].is_plain() && !unauthorised {
+            let lies = nearest.map_or(&[][..], |(_, lies)| lies);
+            hazard(Cause::Trap, None, lies.last().map(|need| need.0))
+        } else {
+            None
+        }
+    }
+
+    /// The number of a train that one on this passage would be foul of.
+    fn fouled_train(&self, state: &State, onto: Passage) -> Option<usize> {
+        let uses = |at: Passage, other: TrackId| at.from == Some(other) || at.to == Some(other);
+        let foul = |on_junction: Passage, on_leg: Passage| {
+            self.scheme.layout.foul_joints.contains(&[on_junction.track, on_leg.track])
+                && !uses(on_junction, on_leg.track)
+                && uses(on_leg, on_junction.track)
+        };
+        let fouled = |train: &&Train| train.on.iter().any(|&there| foul(onto, there) || foul(there, onto));
+        state.trains.iter().find(fouled).map(|train| train.number)
     }
 
     pub(super) fn clear(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
@@ -123,7 +191,8 @@ impl Interpreter<'_> {
         }
         let turned = Passage { track, from: front.to, to: front.from };
         state.trains[index].driver = Some(self.after(driver, Deed::Turn, turned)?);
-        state.trains[index].on = vec![turned];
+        let train = &mut state.trains[index];
+        (train.on, train.on_sight, train.stood, train.saw_green) = (vec![turned], false, false, false);
         Some(Outcome::Done)
     }
 }

@@ -3,7 +3,7 @@
 use pest::Parser;
 use pest::iterators::Pair;
 
-use super::draft::{LockDraft, Name, TriggerDraft};
+use super::draft::{LockDraft, Name, NeedDraft, TriggerDraft, Wanted};
 use crate::base::source::Problems;
 use crate::base::source::limits::{CELL_BYTES, NAME_BYTES, NAMES};
 use crate::railway::scheme::Lie;
@@ -46,7 +46,7 @@ impl Splitter {
 }
 
 pub(super) fn trigger(cell: &Name) -> TriggerDraft {
-    let mut trigger = TriggerDraft { track: cell.clone(), cleared: false, span: cell.span };
+    let mut trigger = TriggerDraft { track: cell.clone(), cleared: false, time: None, span: cell.span };
     // Anything longer names no track, and is reported as such.
     if cell.text.len() <= 2 * NAME_BYTES {
         for part in parts(Rule::trigger, &cell.text) {
@@ -58,6 +58,104 @@ pub(super) fn trigger(cell: &Name) -> TriggerDraft {
         }
     }
     trigger
+}
+
+/// The parts of a cell that a rule gives. A cell that is too long for that stays whole, and names nothing.
+fn pieces(rule: Rule, cell: &Name) -> Vec<Name> {
+    if cell.text.len() > 16 * NAME_BYTES {
+        return vec![cell.clone()];
+    }
+    parts(rule, &cell.text).filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| name(cell, &pair)).collect()
+}
+
+fn seconds<'a>(parts: impl Iterator<Item = Pair<'a, Rule>>) -> Option<f64> {
+    parts.fold(None, |time, part| match part.as_rule() {
+        Rule::amount => part.as_str().parse().ok(),
+        Rule::minutes => time.map(|minutes| minutes * 60.0),
+        _ => time,
+    })
+}
+
+/// A cell that holds only a time, in seconds.
+pub(super) fn duration(text: &str) -> Option<f64> {
+    seconds(parts(Rule::duration, text))
+}
+
+/// A cell of triggers. Format 1 has one, with no time. `cleared` is what a bare track means.
+pub(super) fn triggers(
+    cell: &Name,
+    format: u8,
+    cleared: bool,
+    is_track: impl Fn(&str) -> bool,
+) -> Vec<TriggerDraft> {
+    let mut plain = trigger(cell);
+    plain.cleared |= cleared && plain.track.text == cell.text;
+    if format < 2 || is_track(&plain.track.text) {
+        return vec![plain];
+    }
+    let one = |text: Name| {
+        let mut trigger = TriggerDraft { track: text.clone(), cleared, time: None, span: cell.span };
+        if !is_track(&text.text) && text.text.len() <= 2 * NAME_BYTES {
+            trigger.time = seconds(parts(Rule::timed_trigger, &text.text));
+            for part in parts(Rule::timed_trigger, &text.text) {
+                match part.as_rule() {
+                    Rule::timed_track => trigger.track = name(&text, &part),
+                    Rule::is_cleared => trigger.cleared = true,
+                    Rule::is_occupied | Rule::amount => trigger.cleared = false,
+                    _ => {}
+                }
+            }
+        }
+        trigger
+    };
+    let all: Vec<_> = pieces(Rule::alternatives, cell).into_iter().map(one).collect();
+    if all.is_empty() { vec![plain] } else { all }
+}
+
+fn condition(text: &Name) -> Vec<NeedDraft> {
+    let need = |text: Name| {
+        let mut parts = parts(Rule::need, if text.text.len() <= 2 * NAME_BYTES { &text.text } else { "" });
+        let (Some(subject), Some(state)) = (parts.next(), parts.next()) else { return (text.clone(), None) };
+        let wanted = match state.as_rule() {
+            Rule::is_cleared => Wanted::Clear,
+            Rule::is_occupied => Wanted::Occupied,
+            Rule::normal => Wanted::Lies(Lie::Normal),
+            Rule::reverse => Wanted::Lies(Lie::Reverse),
+            Rule::red => Wanted::Red,
+            Rule::set => Wanted::Set,
+            _ => Wanted::Free,
+        };
+        (name(&text, &subject), Some(wanted))
+    };
+    let needs: Vec<_> = pieces(Rule::alternatives, text).into_iter().map(need).collect();
+    if needs.is_empty() { vec![(text.clone(), None)] } else { needs }
+}
+
+/// A cell with spaces in place of its conditions in brackets, and those conditions.
+pub(super) fn without_conditions(cell: &Name) -> (Name, Vec<Vec<NeedDraft>>) {
+    let (mut text, mut conditions) = (cell.text.to_string(), Vec::new());
+    let searched =
+        if cell.text.contains('(') && cell.text.len() <= 16 * NAME_BYTES { &cell.text } else { "" };
+    for inner in parts(Rule::brackets, searched).filter(|pair| pair.as_rule() == Rule::bracket) {
+        let range = inner.as_span().start() - 1..inner.as_span().end() + 1;
+        text.replace_range(range.clone(), &" ".repeat(range.len()));
+        conditions.push(condition(&name(cell, &inner)));
+    }
+    (Name::new(text, cell.span), conditions)
+}
+
+/// A `requires` cell. Each condition may stand in brackets.
+pub(super) fn conditions(cell: &Name, is_name: impl Fn(&str) -> bool) -> Vec<Vec<NeedDraft>> {
+    let read = |text: Name| {
+        let plain = condition(&text);
+        let (rest, mut bracketed) = without_conditions(&text);
+        if bracketed.is_empty() || plain.iter().all(|need| is_name(&need.0.text)) {
+            return vec![plain];
+        }
+        bracketed.extend((!rest.text.trim().is_empty()).then(|| condition(&rest)));
+        bracketed
+    };
+    pieces(Rule::conditions, cell).into_iter().flat_map(read).collect()
 }
 
 /// A word of a `normal` or `reverse` cell.

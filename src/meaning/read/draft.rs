@@ -1,9 +1,16 @@
 //! A scheme as some file gives it: names with their places, nothing yet resolved.
 
 pub(crate) use crate::base::source::Name;
-use crate::base::source::Span;
 use crate::base::source::yaml::Node;
+use crate::base::source::{Diagnostic, Span};
 use crate::railway::scheme::{Assume, ByColumn, Column, Lie, Position};
+
+pub(super) fn needs_format_2(span: Span, what: &str) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!("{what} belongs to scheme format 2: write `format: 2` at the top of the scheme"),
+    )
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct PointDraft {
@@ -11,6 +18,7 @@ pub(crate) struct PointDraft {
     /// None if the reader has already reported it missing. Likewise below.
     pub track: Option<Name>,
     pub legs: Option<[Name; 3]>,
+    pub locked_by: Option<Vec<Name>>,
 }
 
 #[derive(Clone, Debug)]
@@ -24,13 +32,38 @@ pub(crate) struct WayDraft {
 pub(crate) struct SignalDraft {
     pub name: Name,
     pub joint: Option<[Name; 2]>,
+    pub shunt: bool,
+    pub also: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct TriggerDraft {
     pub track: Name,
     pub cleared: bool,
+    /// In seconds.
+    pub time: Option<f64>,
     pub span: Span,
+}
+
+/// What a condition wants of the thing that it names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    Clear,
+    Occupied,
+    Lies(Lie),
+    Red,
+    Set,
+    Free,
+}
+
+/// One alternative of a condition. A bare word is a track, or a point with its lie.
+pub(crate) type NeedDraft = (Name, Option<Wanted>);
+
+/// A word that stands in place of tracks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keyword {
+    None,
+    Timed,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +80,8 @@ pub(crate) struct RouteDraft {
     pub names: ByColumn<Vec<Name>>,
     pub triggers: Vec<(Column, TriggerDraft)>,
     pub locks: Vec<LockDraft>,
+    pub conditions: Vec<Vec<NeedDraft>>,
+    pub keywords: Vec<(Column, Keyword)>,
     /// Neighbours in a list of tracks that stand for all between them too.
     pub ranges: Vec<[Name; 2]>,
     /// The signal's cell is blank, and the signal is that of the row above.
@@ -56,8 +91,8 @@ pub(crate) struct RouteDraft {
 
 impl RouteDraft {
     pub fn new(name: Name) -> Self {
-        let (names, triggers, locks, ranges, cells) = Default::default();
-        Self { name, names, triggers, locks, ranges, signal_from_above: false, cells }
+        let (names, triggers, locks, conditions, keywords, ranges, cells) = Default::default();
+        Self { name, names, triggers, locks, conditions, keywords, ranges, signal_from_above: false, cells }
     }
 
     /// A row continued over several lines is blamed at its first.
@@ -70,7 +105,7 @@ impl RouteDraft {
 pub(crate) struct ReleaseDraft {
     pub point: Name,
     pub route: Name,
-    pub trigger: TriggerDraft,
+    pub triggers: Vec<TriggerDraft>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,6 +118,7 @@ pub(crate) struct AllowanceDraft {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Draft {
+    pub format: u8,
     pub name: String,
     /// Where to report what is missing altogether.
     pub top: Span,
@@ -96,6 +132,11 @@ pub(crate) struct Draft {
     pub coupled: Vec<Vec<Name>>,
     pub ways: Vec<WayDraft>,
     pub signals: Vec<SignalDraft>,
+    /// Each with its index in `coupled`.
+    pub group_names: Vec<(Name, usize)>,
+    pub foul_joints: Vec<[Name; 2]>,
+    pub crossings: Vec<(Name, Vec<Name>)>,
+    pub sectional: bool,
     pub track_locking: bool,
     pub routes: Vec<RouteDraft>,
     pub releases: Vec<ReleaseDraft>,
@@ -106,8 +147,16 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    /// All that can head a release table: points, named groups and level crossings.
+    pub fn lockable(&self) -> impl Iterator<Item = &str> {
+        let others =
+            self.group_names.iter().map(|group| &group.0).chain(self.crossings.iter().map(|own| &own.0));
+        self.points.iter().map(|point| &point.name).chain(others).map(|name| name.text.as_str())
+    }
+
     pub fn new(top: Span) -> Self {
         Self {
+            format: 1,
             name: String::new(),
             top,
             table_span: top,
@@ -120,6 +169,10 @@ impl Draft {
             coupled: Vec::new(),
             ways: Vec::new(),
             signals: Vec::new(),
+            group_names: Vec::new(),
+            foul_joints: Vec::new(),
+            crossings: Vec::new(),
+            sectional: false,
             track_locking: false,
             routes: Vec::new(),
             releases: Vec::new(),

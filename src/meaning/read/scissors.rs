@@ -57,9 +57,15 @@ pub(super) fn separate(draft: &mut Draft, problems: &mut Problems) {
         }
         for row in &mut draft.routes {
             // A train on the diagonal is detected on both sections.
-            let clear = &mut row.names[Column::Clear];
-            if clear.iter().any(|track| [&near.text, &far.text].contains(&&track.text)) {
-                clear.push(link.clone());
+            let is_end = |track: &Name| [&near.text, &far.text].contains(&&track.text);
+            for column in [Column::Clear, Column::Overlap] {
+                if row.names[column].iter().any(is_end) {
+                    row.names[column].push(link.clone());
+                }
+            }
+            let sections = &mut row.names[Column::Sections];
+            if let Some(at) = sections.windows(2).position(|pair| pair.iter().all(is_end)) {
+                sections.insert(at + 1, link.clone());
             }
         }
         problems.note(format!(

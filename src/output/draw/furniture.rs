@@ -39,6 +39,7 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
         of_track: index_vec![Vec::new(); tracks],
         centres: index_vec![Spot::default(); tracks],
         marks: Vec::new(),
+        roads: Vec::new(),
         signals: Vec::new(),
         labels: Vec::new(),
         corner: Spot::default(),
@@ -60,6 +61,7 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
             .marks
             .push(("ring", format!("M{}{}L{}", ring[0], bends.collect::<String>(), ring[ring.len() - 1])));
     }
+    furnisher.add_roads(&nodes);
     furnisher.name_signals();
     for (index, &id) in nodes.iter().enumerate() {
         furnisher.name_node(id, index == 0 || graph.nodes[nodes[index - 1]].track != graph.nodes[id].track);
@@ -107,6 +109,10 @@ impl<'a> Furnisher<'a, '_> {
         let (about, out) = (&layout.tracks[node.track], if port.right { 1.0 } else { -1.0 });
         match port.leads {
             Some(Leg::Point(_)) => {}
+            Some(Leg::Trap) => {
+                let cross = [(-4.0, -4.0), (4.0, 4.0), (0.0, 0.0), (-4.0, 4.0), (4.0, -4.0)];
+                self.plan.marks.push(("trap", path(&cross.map(|(x, y)| joint.moved(x, y)))));
+            }
             Some(Leg::Track(ahead)) => {
                 let step = along(
                     Spot::default(),
@@ -119,6 +125,11 @@ impl<'a> Furnisher<'a, '_> {
                     self.plan
                         .marks
                         .push(("joint", path(&[joint.moved(step.x, step.y), joint.moved(-step.x, -step.y)])));
+                }
+                if layout.foul_joints.contains(&[node.track, ahead]) {
+                    self.plan
+                        .marks
+                        .push(("foul", format!("M{}a8 8 0 1 0 16 0a8 8 0 1 0-16 0", joint.moved(-8.0, 0.0))));
                 }
                 if let Some(signal) = layout.signal_at(node.track, Some(ahead)) {
                     self.plan.signals.push((signal, joint, port.right));
@@ -160,6 +171,26 @@ impl<'a> Furnisher<'a, '_> {
             point: point.map(PointId::index),
             area,
         });
+    }
+
+    /// A road runs beside the middle of each of its tracks, where it leaves room for the track's name.
+    fn add_roads(&mut self, nodes: &[NodeId]) {
+        for (id, crossing) in self.plan.scheme.layout.crossings.iter_enumerated() {
+            let on = |track| nodes.iter().find(|&&node| self.graph.nodes[node].track == track);
+            let beside = |&node: &NodeId| self.rails.centres[node].towards(self.rails.legs[node][0][1], 0.55);
+            let spots: Vec<Spot> =
+                crossing.tracks.iter().filter_map(|&track| on(track)).map(beside).collect();
+            for &centre in &spots {
+                self.space.take(Rectangle { centre, half: Spot { x: 7.0, y: 15.0 } });
+                self.plan.roads.push((id, centre));
+            }
+            self.label(
+                &crossing.name,
+                "road-name",
+                None,
+                &[spots[0].moved(0.0, 24.0), spots[0].moved(0.0, -24.0)],
+            );
+        }
     }
 
     /// A signal stands on the left of its trains, with its name beyond it.

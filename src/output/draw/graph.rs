@@ -70,7 +70,7 @@ impl Graph {
                 }
                 Some(points) => {
                     graph.nodes.extend(points.into_iter().map(|(point, [toe, normal, reverse])| {
-                        let bent = runs(toe, reverse) && !runs(toe, normal);
+                        let bent = runs(toe, reverse) && !runs(toe, normal) || normal == Leg::Trap;
                         let ports = vec![
                             port(Some(toe), false, true),
                             port(Some(normal), true, !bent),
@@ -98,7 +98,9 @@ impl Graph {
         for id in self.nodes.indices() {
             for index in 0..self.nodes[id].ports.len() {
                 let node = &self.nodes[id];
-                let Some(leads) = node.ports[index].leads else { continue };
+                let Some(leads) = node.ports[index].leads.filter(|&leads| leads != Leg::Trap) else {
+                    continue;
+                };
                 let own = match (leads, node.kind) {
                     (Leg::Point(_), Kind::Point(point)) => Leg::Point(point),
                     _ => Leg::Track(node.track),

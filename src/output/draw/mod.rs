@@ -14,7 +14,7 @@ mod rows;
 use askama::Template;
 use index_vec::IndexVec;
 
-use crate::railway::scheme::{Leg, Lie, Passage, PointId, Scheme, SignalId, TrackId};
+use crate::railway::scheme::{CrossingId, Leg, Lie, Passage, PointId, Scheme, SignalId, TrackId};
 use graph::{Graph, Kind};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -74,6 +74,8 @@ pub(crate) struct Plan<'a> {
     pub centres: IndexVec<TrackId, Spot>,
     /// Joints, buffer stops, arrows and the lines that close rings, each with its class.
     marks: Vec<(&'static str, String)>,
+    /// Each level crossing's road, where it crosses a track.
+    roads: Vec<(CrossingId, Spot)>,
     /// Each signal's foot, and whether it faces trains that run to the right.
     signals: Vec<(SignalId, Spot, bool)>,
     labels: Vec<Caption>,
@@ -109,6 +111,7 @@ impl<'a> Plan<'a> {
             Segment { leads: Some(Leg::Point(other)), point, .. } => {
                 [*point, Some(*other)].iter().all(|own| lies.iter().any(|need| Some(need.0) == *own))
             }
+            Segment { leads: Some(Leg::Trap), .. } => layout.is_trap(passage),
             Segment { leads, .. } => {
                 [passage.from, passage.to].iter().any(|side| side.map(Leg::Track) == *leads)
             }
@@ -140,7 +143,10 @@ mod tests {
         let random = (0..150).map(random_scheme);
         for scheme in shipped().into_iter().chain([corridor(3, 6)]).chain(random) {
             let (plan, layout) = (Plan::of(&scheme), &scheme.layout);
-            assert_eq!(plan.labels.len(), layout.tracks.len() + layout.points.len() + layout.signals.len());
+            assert_eq!(
+                plan.labels.len(),
+                layout.tracks.len() + layout.points.len() + layout.signals.len() + layout.crossings.len()
+            );
             for (index, label) in plan.labels.iter().enumerate() {
                 assert!(label.area.centre.x.is_finite() && label.area.centre.y.is_finite());
                 assert!(

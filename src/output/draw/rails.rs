@@ -5,9 +5,10 @@ use index_vec::IndexVec;
 use super::Spot;
 use super::columns::{RUN, room};
 use super::graph::{Graph, Kind, NodeId, Tip};
-use crate::railway::scheme::Scheme;
+use crate::railway::scheme::{Leg, Scheme};
 
 const ROW: f64 = 74.0;
+const TRAP: f64 = 26.0;
 /// Between lines that close rings.
 const LANE: f64 = 16.0;
 
@@ -28,7 +29,10 @@ pub(super) fn lay(
         x.iter().zip(rows).map(|(x, row)| Spot { x: x.round(), y: row * ROW }).collect();
     let stub = |end: Tip| {
         let length = room(graph, scheme, end).round();
-        vec![centres[end.0], centres[end.0].moved(if graph.port(end).right { length } else { -length }, 0.0)]
+        let (port, sign) = (graph.port(end), if graph.port(end).right { 1.0 } else { -1.0 });
+        let (x, y) =
+            if port.leads == Some(Leg::Trap) && !port.straight { (TRAP, TRAP * 0.75) } else { (length, 0.0) };
+        vec![centres[end.0], centres[end.0].moved(sign * x, y)]
     };
     let legs = graph
         .nodes

@@ -1,22 +1,53 @@
 //! What blame found, in words.
 
 use crate::analysis::blame::faults::Fault;
-use crate::analysis::blame::{Advice, Effect, Suspect};
-use crate::railway::scheme::{Change, Edit, Scheme};
+use crate::analysis::blame::{Advice, Effect, PlanChange, PlanFault, Suspect};
+use crate::railway::scheme::{Change, Edit, Need, Scheme, Trigger};
 
 impl Edit {
     pub fn text(self, scheme: &Scheme) -> String {
         let (route, item) = (scheme.name(self.route), self.item(scheme));
+        let released = |trigger: Option<Trigger>| {
+            trigger.map(|trigger| format!(", released on `{}`", trigger.text(scheme))).unwrap_or_default()
+        };
+        let (row, column) = (&scheme.routes[self.route], self.column(scheme));
         match self.change {
+            Change::Overlap(_) | Change::Approach(_) => {
+                format!("add {item} to the `{}` of {route}", column.name())
+            }
+            Change::Close(crossing, Some(trigger)) if row.closure(crossing).is_some() => {
+                format!("release {route}'s lock on {item} on `{}`", trigger.text(scheme))
+            }
+            Change::Close(_, release) => {
+                format!("add {item} to the `crossings` of {route}{}", released(release))
+            }
+            Change::Require(need, _) => {
+                let new = self.applied(scheme).entries(column, scheme).pop().unwrap_or_default();
+                match row.requires.iter().find(|needs| needs.contains(&need)) {
+                    Some(old) => format!(
+                        "change the condition `{}` of {route} to `{new}`",
+                        Need::any_text(old, scheme)
+                    ),
+                    None => format!("add `{new}` to the `requires` of {route}"),
+                }
+            }
+            Change::Class(_) | Change::Sections(_) | Change::ReleaseOverlap(_) | Change::Replace(_) => {
+                format!(
+                    "make the `{}` of {route} `{}`",
+                    column.name(),
+                    self.applied(scheme).entries(column, scheme).join(" ")
+                )
+            }
+            Change::TurnPoint(point) if scheme.layout.coupled(point).len() > 1 => {
+                let (lie, ends) =
+                    (self.lie_now(scheme, point), scheme.names(scheme.layout.coupled(point).iter().copied()));
+                format!("set {ends} `{}`, and not `{}`, in {route}", lie.other().word(), lie.word())
+            }
             Change::Clear(_) => format!("add {item} to the `clear` of {route}"),
             Change::Conflict(_) => format!("add {item} to the `conflicts` of {route}"),
             Change::AddPoint { lie, flank, release, .. } => {
                 let mark = if flank { "*" } else { "" };
-                format!(
-                    "add {item}{mark} to the `{}` of {route}, released on `{}`",
-                    lie.word(),
-                    release.text(scheme)
-                )
+                format!("add {item}{mark} to the `{}` of {route}{}", lie.word(), released(release))
             }
             Change::TurnPoint(point) => {
                 let lie = self.lie_now(scheme, point);
@@ -52,7 +83,34 @@ impl Suspect {
 
 impl Fault {
     pub fn advice(&self) -> Vec<String> {
-        self.blame.advice.iter().map(|advice| advice.text(&self.scheme)).collect()
+        let plan = self.blame.plan.iter().map(|plan| plan.text(&self.scheme));
+        plan.chain(self.blame.advice.iter().map(|advice| advice.text(&self.scheme))).collect()
+    }
+}
+
+impl PlanChange {
+    pub fn text(self, scheme: &Scheme) -> String {
+        match self {
+            Self::SwapLegs(point) => {
+                format!("swap the `normal` and `reverse` legs of {}", scheme.name(point))
+            }
+            Self::TurnSignal(signal) => format!("swap the `from` and `to` of signal {}", scheme.name(signal)),
+        }
+    }
+}
+
+impl PlanFault {
+    fn text(&self, scheme: &Scheme) -> String {
+        let outcome = if self.makes_safe {
+            "this makes the scheme safe"
+        } else {
+            "this removes this accident, but the scheme is not then proved safe"
+        };
+        format!(
+            "The fault lies in the plan, and not in the rows: {} all agree with it if you {}. Tried: {outcome}.",
+            scheme.names(self.rows.iter().copied()),
+            self.change.text(scheme)
+        )
     }
 }
 
@@ -79,6 +137,15 @@ impl Advice {
                 } else {
                     "removes this accident, but the scheme is not then proved safe"
                 }
+            ),
+            Self::NoOverlapPossible(signal) => format!(
+                "No table can protect an overrun at {}: the train came to face it by starting, turning or entering, so it has no route and no overlap.",
+                scheme.name(signal)
+            ),
+            Self::NotLockedByOwnTrack(point) => format!(
+                "The `locked_by` of {} does not name its own track, {}.",
+                scheme.name(point),
+                scheme.name(scheme.layout.points[point].track)
             ),
             Self::RestsOn(strain) => format!(
                 "The accident rests on the assumption of {}: with `{}` the scheme is safe.",

@@ -104,8 +104,10 @@ impl Sarif {
             let story = Story::of(scheme, &report.lint.assumptions, &fault.accident);
             lines
                 .extend(story.lines.iter().map(|(events, text)| format!("{} {text}", Story::number(events))));
-            let span =
-                best.map_or(scheme.layout.tracks[hazard.track].span, |best| best.edits[0].span(scheme));
+            let in_plan = fault.blame.plan.as_ref().map(|plan| plan.change.span(&scheme.layout));
+            let span = best.map_or(in_plan.unwrap_or(scheme.layout.tracks[hazard.track].span), |best| {
+                best.edits[0].span(scheme)
+            });
             let found = result(&scheme.sources, hazard.cause.kind(), "error", lines.join("\n"), span);
             self.results.push(with_fix(found, scheme, best.map_or(&[], |best| &best.edits)));
         }

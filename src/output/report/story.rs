@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use crate::analysis::verify::Accident;
 use crate::base::source::{capitalised, count, list};
 use crate::meaning::interpreter::{Hazard, Interpreter, State};
-use crate::railway::scheme::{Aspect, Assumptions, Cause, Event, Lie, PointId, RouteId, Scheme, TrackId};
+use crate::railway::scheme::{
+    Aspect, Assumptions, Cause, Event, IdSet, Lie, PointId, RouteId, Scheme, TrackId,
+};
 
 /// An approach over this many routes or more is told in one line.
 const FOLD_FROM: usize = 3;
@@ -32,6 +34,15 @@ pub(crate) fn headline(scheme: &Scheme, hazard: Hazard) -> String {
         (Cause::MovedUnderTrain, _) => {
             format!("train {train} derails on {track}, when {point} moves under it")
         }
+        (Cause::Trap, _) => format!("train {train} derails on {track}, where {point} turns it into a trap"),
+        (Cause::Road, _) => {
+            let crossings = scheme.names(scheme.layout.crossings_on(hazard.track));
+            format!("train {train} is on {track} while level crossing {crossings} is open to the road")
+        }
+        (Cause::Foul, other) if other == train => format!("train {train} on {track} is foul of its own rear"),
+        (Cause::Foul, other) => {
+            format!("train {train} on {track} is foul of train {other}, across a joint too near the points")
+        }
         (_, other) if other == train => format!("train {train} runs into its own rear on {track}"),
         (Cause::RearEnd, other) => format!("train {train} runs into the rear of train {other} on {track}"),
         (Cause::HeadOn, other) => format!("train {train} collides head-on with train {other} on {track}"),
@@ -42,7 +53,12 @@ pub(crate) fn headline(scheme: &Scheme, hazard: Hazard) -> String {
 impl Story {
     pub fn of(scheme: &Scheme, assumptions: &Assumptions, accident: &Accident) -> Self {
         let interpreter = Interpreter::new(scheme, assumptions);
-        let mut teller = Teller { scheme, authority: FxHashMap::default(), released: FxHashMap::default() };
+        let mut teller = Teller {
+            scheme,
+            named: scheme.named_in_conflicts(),
+            authority: FxHashMap::default(),
+            released: FxHashMap::default(),
+        };
         let (mut states, mut texts) = (vec![interpreter.initial()], Vec::new());
         for (index, &event) in accident.events.iter().enumerate() {
             let mut after = states[index].clone();
@@ -110,6 +126,7 @@ struct Teller<'a> {
     scheme: &'a Scheme,
     /// The route whose signal each train last saw at proceed.
     authority: FxHashMap<usize, RouteId>,
+    named: IdSet<RouteId>,
     /// The step at which each lock was last dropped.
     released: FxHashMap<(RouteId, PointId), usize>,
 }
@@ -119,7 +136,25 @@ impl Teller<'_> {
         let (scheme, layout) = (self.scheme, &self.scheme.layout);
         let train = |state: &State, track: TrackId| state.train_on(track).map_or(0, |train| train.number);
         let mut sentences = vec![match event {
-            Event::Request(route) => format!("Signaller sets route {}", scheme.name(route)),
+            Event::Request(route) => {
+                let class = Some(scheme.routes[route].class).filter(|class| class.on_sight());
+                format!(
+                    "Signaller sets {}route {}",
+                    class.map(|class| format!("{} ", class.word())).unwrap_or_default(),
+                    scheme.name(route)
+                )
+            }
+            Event::Unlock(route, track) => format!(
+                "{} is clear, and route {} gives up that section",
+                scheme.name(track),
+                scheme.name(route)
+            ),
+            Event::Time(track) => format!(
+                "Train {} has been on {} until its timer runs out",
+                train(before, track),
+                scheme.name(track)
+            ),
+            Event::Open(crossing) => format!("Level crossing {} opens to the road", scheme.name(crossing)),
             Event::Release(route) => {
                 let signal = scheme.name(scheme.routes[route].signal);
                 format!("Signaller cancels route {}, and {signal} returns to red", scheme.name(route))
@@ -133,9 +168,12 @@ impl Teller<'_> {
             Event::Read(signal, aspect) => {
                 let number = train(before, layout.signals[signal].berth);
                 self.authority.extend(before.proceed.get(&signal).map(|&route| (number, route)));
-                format!("The driver of train {number} sees {} at {}", scheme.name(signal), aspect.word())
+                let on_sight =
+                    before.proceed.get(&signal).is_some_and(|&route| scheme.routes[route].class.on_sight());
+                let how = if on_sight { ", and is to drive on sight" } else { "" };
+                format!("The driver of train {number} sees {} at {}{how}", scheme.name(signal), aspect.word())
             }
-            Event::Move(from, to) => self.movement(train(before, from), from, to, before),
+            Event::Move(from, to) => self.movement(train(before, from), from, to, before, after),
             Event::Clear(track) => {
                 format!("The rear of train {} leaves {}", train(before, track), scheme.name(track))
             }
@@ -149,18 +187,34 @@ impl Teller<'_> {
         if let Event::Request(route) = event {
             sentences.extend(self.setting(route, after));
         }
+        let passed = if let Event::Move(from, to) = event { layout.signal_at(from, Some(to)) } else { None };
+        let replaced = before
+            .proceed
+            .keys()
+            .copied()
+            .filter(|&signal| !after.proceed.contains_key(&signal) && Some(signal) != passed);
+        let replaced = Some(scheme.names(replaced))
+            .filter(|names| !names.is_empty() && !matches!(event, Event::Release(_)));
+        sentences.extend(replaced.map(|signals| format!("This puts {signals} back to red")));
         sentences.extend(self.releases(step, before, after));
         sentences
     }
 
-    fn movement(&self, train: usize, from: TrackId, to: TrackId, before: &State) -> String {
+    fn movement(&self, train: usize, from: TrackId, to: TrackId, before: &State, after: &State) -> String {
         let (scheme, layout) = (self.scheme, &self.scheme.layout);
         let (origin, target) = (scheme.name(from), scheme.name(to));
+        let caught = after.trains.iter().any(|own| {
+            own.number == train && own.unauthorised && own.front().is_some_and(|front| layout.is_trap(front))
+        });
         let went = match layout.tracks[to].is_exit() {
             true => format!("leaves the plan from {origin} by {target}"),
+            false if caught => format!("is caught by the trap on {target}"),
             false => format!("moves from {origin} to {target}"),
         };
         match layout.signal_at(from, Some(to)).map(|signal| (scheme.name(signal), before.aspect(signal))) {
+            Some((signal, Aspect::Green)) if after.proceed.keys().any(|&own| scheme.name(own) == signal) => {
+                format!("Train {train} {went}, and {signal} stays at green")
+            }
             Some((signal, Aspect::Green)) => format!("Train {train} {went}, and {signal} returns to red"),
             Some((signal, Aspect::Red)) => format!("Train {train} passes {signal} at red, and {went}"),
             None => format!("Train {train} {went}"),
@@ -225,10 +279,22 @@ impl Teller<'_> {
         let (scheme, route) = (self.scheme, &self.scheme.routes[id]);
         let verb = if route.via.is_empty() { "shows" } else { "show" };
         let green = format!("{} {verb} green", scheme.names(route.signals()));
-        let mut sentences = vec![match scheme.names(route.locks.iter().map(|lock| lock.point)) {
-            none if none.is_empty() => green,
-            points => format!("{} locks {points}, and {green}", route.name),
-        }];
+        let some =
+            |what: &str, names: String| if names.is_empty() { names } else { format!("{what} {names}") };
+        let held = [
+            scheme.names(route.locks.iter().map(|lock| lock.point)),
+            some(
+                if route.sections.len() == 1 { "section" } else { "sections" },
+                scheme.names(route.sections.iter().copied()),
+            ),
+            some("an overlap on", scheme.names(route.overlap.iter().copied())),
+            some("level crossing", scheme.names(route.crossings.iter().map(|closure| closure.crossing))),
+        ];
+        let mut sentences =
+            vec![match held.into_iter().filter(|what| !what.is_empty()).collect::<Vec<_>>().join("; ") {
+                none if none.is_empty() => green,
+                points => format!("{} locks {points}, and {green}", route.name),
+            }];
         let tracks = scheme.layout.reach(route).passages.into_iter().map(|passage| passage.track);
         let mut in_the_way = tracks.filter(|&track| !scheme.layout.tracks[track].is_exit());
         if let Some((track, train)) =
@@ -252,7 +318,16 @@ impl Teller<'_> {
                 scheme.names(own.iter().map(|lock| lock.1))
             ));
         }
-        let matters = |route: &&RouteId| scheme.routes.iter().any(|other| other.conflicts.contains(route));
+        let crossings = before.crossing_locks.difference(&after.crossing_locks);
+        locks.extend(
+            crossings.map(|&(route, crossing)| {
+                format!("{}'s lock on {}", scheme.name(route), scheme.name(crossing))
+            }),
+        );
+        let overlaps = before.overlap_locks.keys().filter(|lock| !after.overlap_locks.contains_key(lock));
+        locks.extend(overlaps.map(|&(route, _)| format!("{}'s overlap", scheme.name(route))));
+        locks.dedup();
+        let matters = |route: &&RouteId| self.named.contains(**route);
         let routes = before.route_locks.difference(&after.route_locks).filter(matters);
         locks.extend(routes.map(|&route| format!("{}'s route lock", scheme.name(route))));
         (!locks.is_empty()).then(|| format!("This releases {}", list(locks)))

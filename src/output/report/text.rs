@@ -51,7 +51,7 @@ impl Report {
         let scheme = ("Scheme", format!("{} ({})", self.scheme().name, printable(&self.scheme().path)));
         let mut facts: Vec<_> = [scheme].into_iter().chain(self.facts()).collect();
         if self.verdict() == Verdict::Safe {
-            facts.push(("Left out", super::wording::NOT_COVERED.to_owned()));
+            facts.push(("Left out", super::wording::not_covered(self.scheme())));
         }
         let width = facts.iter().map(|(label, _)| label.len() + 2).max().unwrap_or(0);
         out.extend(facts.iter().map(|(label, text)| hanging(&format!("  {label:width$}"), text)));
@@ -81,6 +81,14 @@ impl Report {
         );
         out += &format!("\n{}", hanging("", &fault.scope()));
         out.extend(fault.advice().iter().map(|advice| format!("\n{}", hanging("", advice))));
+        if let Some(plan) = &fault.blame.plan {
+            let diagnostic =
+                Diagnostic::error(plan.change.span(&scheme.layout), "the plan disagrees with several rows");
+            return format!(
+                "{out}\n{}",
+                scheme.sources.render_as("Suspect", &diagnostic.help(plan.change.text(scheme)), colour)
+            );
+        }
         let Some((best, others)) = fault.blame.suspects.split_first() else {
             return out
                 + "\nNo change to one table entry was found that removes this accident and keeps the routes usable.\n";

@@ -10,13 +10,33 @@ use crate::base::source::{capitalised, count, list, printable, quoted};
 use crate::meaning::compose::Danger;
 use crate::railway::scheme::{Assumptions, Scheme, Strain};
 
-pub(super) const PROPERTIES: &str =
+const PROPERTIES: &str =
     "No train can run into another or through a point set against it, and no point can move under a train.";
 
-pub(super) const NOT_COVERED: &str = "Signal replacement, approach locking and the default route release are \
+const NOT_COVERED: &str = "Signal replacement, approach locking and the default route release are \
     assumed, not read from the tables. Equipment failures, the time that points take to move, vehicles standing \
     foul, shunting onto occupied tracks and the railway beyond the entries and exits are not modelled. Sending a \
     train to the wrong place is no hazard.";
+
+const NOT_COVERED_IN_FORMAT_2: &str = "Drivers read a signal only from its berth, and timers have no seconds: \
+    `ixlcheck braking` judges approach locking and timed releases. A row with no `approach`, `replacement` or \
+    `release` is assumed to have the usual one. Swinging overlaps, joining and dividing, equipment failures, the time \
+    that points take to move and the railway beyond the entries and exits are not modelled. Sending a train to the \
+    wrong place is no hazard.";
+
+pub(super) fn properties(scheme: &Scheme) -> String {
+    let layout = &scheme.layout;
+    let more = [
+        (!layout.foul_joints.is_empty(), " No two trains can foul each other."),
+        (!layout.crossings.is_empty(), " No train can be on an open level crossing."),
+        (layout.has_traps(), " No authorised train can run into a trap."),
+    ];
+    more.iter().filter(|more| more.0).fold(PROPERTIES.to_owned(), |text, more| text + more.1)
+}
+
+pub(super) fn not_covered(scheme: &Scheme) -> String {
+    if scheme.format > 1 { NOT_COVERED_IN_FORMAT_2 } else { NOT_COVERED }.to_owned()
+}
 
 pub(crate) fn assumed(assumptions: &Assumptions) -> String {
     let trains = assumptions
@@ -125,21 +145,21 @@ impl Report {
     /// Labelled paragraphs on what was shown, how, and under what.
     pub(super) fn facts(&self) -> Vec<(&'static str, String)> {
         let (scheme, assumptions) = (self.scheme(), &self.lint.assumptions);
-        let mut facts = Vec::new();
+        let (mut facts, properties) = (Vec::new(), properties(scheme));
         match &self.answer {
             Answer::Proved(_) => {
                 let trains =
                     if assumptions.trains.limit() == Some(1) { "one train" } else { "any number of trains" };
                 facts.push((
                     "Shown",
-                    format!("{PROPERTIES} This is proved for {trains} and runs of any length."),
+                    format!("{properties} This is proved for {trains} and runs of any length."),
                 ));
             }
             Answer::Searched { states, .. } => {
                 facts.push((
                     "Shown",
                     format!(
-                        "{PROPERTIES} Every one of the {} was searched.",
+                        "{properties} Every one of the {} was searched.",
                         count(*states, "reachable state")
                     ),
                 ));

@@ -18,28 +18,37 @@ fn csv(rows: impl Iterator<Item = impl AsRef<[String]>>) -> String {
 impl Scheme {
     /// The control table as CSV. No cell will be taken for a formula.
     pub fn control_table_csv(&self) -> String {
-        csv(std::iter::once(self.control_headings())
-            .chain(self.routes.iter().map(|route| self.control_row(route))))
+        csv(self.control_table(&self.columns_shown()))
     }
 
     /// The release tables as CSV rows of point, route and trigger. No cell will be taken for a formula.
     pub fn release_tables_csv(&self) -> String {
-        let rows = self.release_tables().into_iter_enumerated().flat_map(|(point, table)| {
-            table.into_iter().map(move |(route, trigger)| {
-                [self.name(point).into(), self.name(route).into(), trigger.text(self)]
-            })
+        let rows = self.release_tables().into_iter().flat_map(|(name, table)| {
+            let entries = table.into_iter().filter(|entry| !entry.1.is_empty());
+            entries.map(move |(route, triggers)| [name.into(), self.name(route).into(), triggers.text(self)])
         });
         csv(std::iter::once(["Point", "Route", "Trigger"].map(String::from)).chain(rows))
     }
 
-    /// The headings of the control table, as it is written out.
-    pub(crate) fn control_headings(&self) -> Vec<String> {
-        std::iter::once("Route".into()).chain(Column::all().map(Column::title)).collect()
+    /// The columns of format 1, and the later ones that some row uses.
+    pub(crate) fn columns_shown(&self) -> Vec<Column> {
+        let used = |column| self.routes.iter().any(|route| !route.entries(column, self).is_empty());
+        Column::all().filter(|&column| column.about().format == 1 || used(column)).collect()
     }
 
-    /// A row's cells as text, under those headings.
-    pub(crate) fn control_row(&self, route: &Route) -> Vec<String> {
-        let cells = Column::all().map(|column| route.entries(column, self).join(" "));
-        std::iter::once(route.name.clone()).chain(cells).collect()
+    /// The headings, then each row's cells, as text.
+    pub(crate) fn control_table(&self, columns: &[Column]) -> impl Iterator<Item = Vec<String>> {
+        let headings = std::iter::once("Route".into()).chain(columns.iter().map(|column| column.title()));
+        let row = |route: &Route| {
+            let cell = |&column: &Column| match route.entries(column, self) {
+                // A blank would say that there is no approach locking.
+                blank if blank.is_empty() && column == Column::Approach => {
+                    self.name(self.layout.signals[route.signal].berth).into()
+                }
+                entries => entries.join(column.holds().separator()),
+            };
+            std::iter::once(route.name.clone()).chain(columns.iter().map(cell)).collect()
+        };
+        std::iter::once(headings.collect()).chain(self.routes.iter().map(row))
     }
 }

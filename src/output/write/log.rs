@@ -35,9 +35,12 @@ pub(crate) fn record(
         _ => (None, None),
     };
     onto.inspect(|&track| line("track", scheme.name(track), "occupied"));
-    for (now, then, aspect) in [(before, after, "stop"), (after, before, "proceed")] {
-        let changed = now.proceed.keys().filter(|signal| !then.proceed.contains_key(signal));
-        changed.for_each(|&signal| line("signal", scheme.name(signal), aspect));
+    for &signal in before.proceed.keys().filter(|signal| !after.proceed.contains_key(signal)) {
+        line("signal", scheme.name(signal), "stop");
+    }
+    for (&signal, &route) in after.proceed.iter().filter(|(signal, _)| !before.proceed.contains_key(signal)) {
+        let class = scheme.routes[route].class;
+        line("signal", scheme.name(signal), if class.on_sight() { class.word() } else { "proceed" });
     }
     off.filter(|&track| !after.occupied(track)).inspect(|&track| line("track", scheme.name(track), "clear"));
 }

@@ -25,14 +25,26 @@ impl Edit {
         {
             changes.push(text.cell(old, &new, column)?);
         }
-        for lock in &new.locks {
-            let was = old.lock(lock.point).and_then(|lock| lock.release);
-            let Some(trigger) = lock.trigger().filter(|&now| Some(now) != was.map(|was| was.value)) else {
+        let has_entries = |route: &Route| {
+            route
+                .crossings
+                .iter()
+                .map(|own| own.release.any.clone())
+                .filter(|any| !any.is_empty())
+                .collect::<Vec<_>>()
+        };
+        // Conditions may be spread over two cells, and a crossing may have no release table to add to.
+        if old.requires != new.requires && !old.requires.is_empty() || has_entries(old) != has_entries(&new) {
+            return None;
+        }
+        for lock in new.locks.iter().filter(|lock| !lock.release.is_empty()) {
+            let was = old.lock(lock.point).map(|lock| &lock.release);
+            if was.is_some_and(|was| was.any == lock.release.any) {
                 continue;
-            };
-            let trigger = scalar(&trigger.text(scheme));
-            changes.push(match was {
-                Some(was) => (text.scalar(was.span)?, trigger),
+            }
+            let trigger = scalar(&lock.release.text(scheme));
+            changes.push(match was.and_then(|was| was.span) {
+                Some(was) => (text.scalar(was)?, trigger),
                 None => text.release(lock.point, &format!("{}: {trigger}", scalar(&old.name)))?,
             });
         }
@@ -65,6 +77,12 @@ impl Text<'_> {
 
     fn cell(&self, old: &Route, new: &Route, column: Column) -> Option<Replacement> {
         let value = self.scheme.cell_yaml(new, column).unwrap_or("[]".into());
+        if column == Column::Clear && !old.requires.is_empty() {
+            let written = self.text.get(old.cells[column]?.range())?;
+            if written.contains('(') {
+                return None;
+            }
+        }
         if let Some(span) = old.cells[column] {
             return Some((self.scalar(span)?, value));
         }
@@ -86,8 +104,7 @@ impl Text<'_> {
 
     /// A new entry of a point's release table, after one that it has.
     fn release(&self, point: PointId, entry: &str) -> Option<Replacement> {
-        let last =
-            self.scheme.routes.iter().filter_map(|route| route.lock(point)?.release).map(|at| at.span).max();
+        let last = self.scheme.routes.iter().filter_map(|route| route.lock(point)?.release.span).max();
         self.after(self.scalar(last?)?.range().end, entry)
     }
 

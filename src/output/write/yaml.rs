@@ -2,7 +2,7 @@
 
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{is_unprintable, printable};
-use crate::railway::scheme::{Column, Leg, Lie, Named, PointId, Route, RouteId, Scheme, Track, Trigger};
+use crate::railway::scheme::{Column, Leg, Lie, Named, PointId, Route, RouteId, Scheme, Track, Triggers};
 
 /// Quotes whatever another YAML reader would not take for this text.
 pub(super) fn scalar(text: &str) -> String {
@@ -61,10 +61,14 @@ impl Scheme {
     pub fn to_yaml(&self) -> String {
         let mut out = self.layout_yaml();
         section(&mut out, "control_table", self.routes.iter().map(|route| self.row(route)));
-        let releases = self.release_tables().into_iter_enumerated().filter(|(_, table)| !table.is_empty());
-        let releases = releases.map(|(point, table)| {
-            let entries = table.iter().map(|&(route, at)| (self.name(route), Some(scalar(&at.text(self)))));
-            format!("{}: {}", self.word(point), mapping(entries))
+        let releases = self.release_tables().into_iter().filter_map(|(name, table)| {
+            let entries = table
+                .iter()
+                .filter(|entry| !entry.1.is_empty())
+                .map(|&(route, at)| (self.name(route), Some(scalar(&at.text(self)))));
+            Some(mapping(entries))
+                .filter(|entries| entries != "{}")
+                .map(|entries| format!("{}: {entries}", scalar(name)))
         });
         section(&mut out, "release_tables", releases);
         out + &self.extras_yaml()
@@ -85,13 +89,17 @@ impl Scheme {
         cell(ids.into_iter().map(|id| self.name(id)))
     }
 
-    /// Per point, the routes that have a release entry for it.
-    pub(crate) fn release_tables(&self) -> index_vec::IndexVec<PointId, Vec<(RouteId, Trigger)>> {
-        let mut tables = index_vec::index_vec![Vec::new(); self.layout.points.len()];
+    /// For each point and then each crossing, the routes that lock it, with their release entries.
+    pub(crate) fn release_tables(&self) -> Vec<(&str, Vec<(RouteId, &Triggers)>)> {
+        let (points, crossings) = (&self.layout.points, &self.layout.crossings);
+        let names = points.iter().map(|point| &point.name).chain(crossings.iter().map(|own| &own.name));
+        let mut tables: Vec<_> = names.map(|name| (name.as_str(), Vec::new())).collect();
         for (id, route) in self.routes.iter_enumerated() {
-            for lock in &route.locks {
-                tables[lock.point].extend(lock.trigger().map(|trigger| (id, trigger)));
-            }
+            route.locks.iter().for_each(|lock| tables[lock.point.index()].1.push((id, &lock.release)));
+            route
+                .crossings
+                .iter()
+                .for_each(|own| tables[points.len() + own.crossing.index()].1.push((id, &own.release)));
         }
         tables
     }
@@ -99,7 +107,14 @@ impl Scheme {
     /// None for a blank cell.
     pub(super) fn cell_yaml(&self, route: &Route, column: Column) -> Option<String> {
         let entries = route.entries(column, self);
-        if column.holds().is_list() { cell(entries) } else { entries.first().map(|only| scalar(only)) }
+        let has_brackets =
+            column == Column::Clear && self.format > 1 && entries.iter().any(|entry| entry.contains('('));
+        match column.holds().separator() {
+            _ if entries.is_empty() => None,
+            _ if has_brackets => Some(sequence(entries)),
+            " " if column.holds().is_list() => cell(entries),
+            separator => Some(scalar(&entries.join(separator))),
+        }
     }
 
     fn row(&self, route: &Route) -> String {
@@ -112,7 +127,7 @@ impl Scheme {
         let (layout, assume) = (&self.layout, &self.assume);
         let mut out: String =
             self.remarks().map(|note| format!("# {}\n", printable(&note.message))).collect();
-        out += &format!("format: 1\nname: {}\n", scalar(&self.name));
+        out += &format!("format: {}\nname: {}\n", self.format, scalar(&self.name));
         let assumed = [
             ("trains", assume.trains.map(|trains| trains.to_string())),
             ("length", assume.length.map(|length| length.to_string())),
@@ -124,6 +139,9 @@ impl Scheme {
         }
         if self.track_locking {
             out += "track_locking: true\n";
+        }
+        if self.sectional {
+            out += "route_locking: sectional\n";
         }
         let line = |line: &Vec<_>| format!("- {}", sequence(line.iter().map(|&track| self.name(track))));
         section(&mut out, "lines", layout.lines.iter().map(line));
@@ -142,19 +160,51 @@ impl Scheme {
                 point.legs.map(|legs| match legs[index] {
                     Leg::Track(track) => self.word(track),
                     Leg::Point(other) => self.word(other),
+                    Leg::Trap => "trap".into(),
                 })
             };
             let track = Some(self.word(point.track));
-            let cells = [("track", track), ("toe", leg(0)), ("normal", leg(1)), ("reverse", leg(2))];
+            let locked_by = point
+                .locked_by
+                .as_ref()
+                .map(|tracks| self.cell(tracks.iter().copied()).unwrap_or("[]".into()));
+            let cells = [
+                ("track", track),
+                ("toe", leg(0)),
+                ("normal", leg(1)),
+                ("reverse", leg(2)),
+                ("locked_by", locked_by),
+            ];
             format!("{}: {}", scalar(&point.name), mapping(cells))
         });
         section(&mut out, "points", points);
-        let coupled = layout.groups.iter().filter(|group| group.len() > 1);
-        let coupled = coupled.map(|group| format!("- {}", sequence(group.iter().map(|&p| self.name(p)))));
-        section(&mut out, "coupled", coupled);
+        let ends = |group: &[PointId]| sequence(group.iter().map(|&point| self.name(point)));
+        let named = layout
+            .group_names
+            .iter()
+            .map(|(group, name)| format!("{}: {}", scalar(name), ends(&layout.groups[*group])));
+        let unnamed = layout.groups.iter().filter(|group| group.len() > 1 && layout.group_names.is_empty());
+        section(&mut out, "coupled", named.chain(unnamed.map(|group| format!("- {}", ends(group)))));
+        section(
+            &mut out,
+            "foul_joints",
+            layout
+                .foul_joints
+                .iter()
+                .map(|joint| format!("- {}", sequence(joint.map(|track| self.name(track))))),
+        );
+        let crossings = layout.crossings.iter().map(|own| {
+            format!("{}: {}", scalar(&own.name), sequence(own.tracks.iter().map(|&track| self.name(track))))
+        });
+        section(&mut out, "level_crossings", crossings);
         section(&mut out, "ways", layout.tracks.iter().filter_map(|track| self.ways(track)));
         let signals = layout.signals.iter().map(|signal| {
-            let cells = [("from", Some(self.word(signal.berth))), ("to", Some(self.word(signal.ahead)))];
+            let cells = [
+                ("from", Some(self.word(signal.berth))),
+                ("to", Some(self.word(signal.ahead))),
+                ("type", signal.shunt.then(|| "shunt".into())),
+                ("also", cell(&signal.also)),
+            ];
             format!("{}: {}", scalar(&signal.name), mapping(cells))
         });
         section(&mut out, "signals", signals);

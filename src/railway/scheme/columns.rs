@@ -15,6 +15,15 @@ pub enum Column {
     Clear,
     Conflicts,
     Release,
+    Class,
+    Requires,
+    Sections,
+    Overlap,
+    OverlapRelease,
+    Approach,
+    Replacement,
+    Crossings,
+    Calls,
 }
 
 /// What a cell holds.
@@ -29,11 +38,29 @@ pub(crate) enum Holds {
     Tracks,
     Routes,
     Trigger,
+    Class,
+    Conditions,
+    /// Tracks in an order that matters, or `none`.
+    Sections,
+    /// Tracks, `none` or `timed`.
+    Approach,
+    Crossings,
+    /// Points, each with or without a lie.
+    Points,
 }
 
 impl Holds {
     pub fn is_list(self) -> bool {
-        !matches!(self, Self::Signal | Self::Destination | Self::Trigger)
+        !matches!(self, Self::Signal | Self::Destination | Self::Trigger | Self::Class)
+    }
+
+    /// What stands between its entries.
+    pub fn separator(self) -> &'static str {
+        match self {
+            Self::Trigger => " or ",
+            Self::Conditions => "; ",
+            _ => " ",
+        }
     }
 }
 
@@ -45,12 +72,13 @@ pub(crate) struct About {
     /// The first scheme format that has it.
     pub format: u8,
     /// What may head it in a sheet, as a reader of headings boils them down. The order of words is free.
+    /// From format 2 on, a word with `?` may be left out.
     pub headings: &'static [&'static str],
 }
 
 /// In the order of [`Column`], which is the order in which tables are written.
 #[rustfmt::skip]
-pub(crate) const COLUMNS: [About; 8] = [
+pub(crate) const COLUMNS: [About; 17] = [
     About { column: Column::Signal, name: "signal", holds: Holds::Signal, format: 1, headings: &[
         "signal", "route signal", "entry", "entry signal", "route entry", "route entry signal",
     ] },
@@ -75,6 +103,35 @@ pub(crate) const COLUMNS: [About; 8] = [
     ] },
     About { column: Column::Release, name: "release", holds: Holds::Trigger, format: 1, headings: &[
         "release", "route release", "release track", "route release track",
+    ] },
+    About { column: Column::Class, name: "class", holds: Holds::Class, format: 2, headings: &[
+        "class route?", "route type", "route category",
+    ] },
+    About { column: Column::Requires, name: "requires", holds: Holds::Conditions, format: 2, headings: &[
+        "condition other? special? additional? further?", "control other", "control special",
+    ] },
+    About { column: Column::Sections, name: "sections", holds: Holds::Sections, format: 2, headings: &[
+        "section", "section locked route?", "section locking route?", "route locking sectional? track?",
+        "sectional locking track?", "sub route locked?", "subroute locked?", "track locked route?",
+    ] },
+    About { column: Column::Overlap, name: "overlap", holds: Holds::Tracks, format: 2, headings: &[
+        "overlap track? section? clear? proved? locked?",
+    ] },
+    About { column: Column::OverlapRelease, name: "overlap_release", holds: Holds::Trigger, format: 2, headings: &[
+        "overlap release track? section? occupied? locking? timed?",
+    ] },
+    About { column: Column::Approach, name: "approach", holds: Holds::Approach, format: 2, headings: &[
+        "approach track? section?", "approach locking track? section? occupied? applied?",
+        "approach locked track? section? occupied? route?", "approach lock track? section? occupied?",
+    ] },
+    About { column: Column::Replacement, name: "replacement", holds: Holds::Trigger, format: 2, headings: &[
+        "replacement signal? track? occupied? delayed?", "replaced signal? track? occupied?",
+    ] },
+    About { column: Column::Crossings, name: "crossings", holds: Holds::Crossings, format: 2, headings: &[
+        "crossing level? locked? closed?", "lc locked? closed?", "lx locked? closed?",
+    ] },
+    About { column: Column::Calls, name: "calls", holds: Holds::Points, format: 2, headings: &[
+        "call point? normal? reverse?", "called point? only? normal? reverse?",
     ] },
 ];
 

@@ -36,7 +36,8 @@ impl Scheme {
         let filled = |column: Column| {
             self.routes.iter().any(|route| {
                 !route.entries(column, self).is_empty()
-                    || column == Column::Release && route.locks.iter().any(|lock| lock.release.is_some())
+                    || column == Column::Release && route.locks.iter().any(|lock| !lock.release.is_empty())
+                    || column == Column::Sections && !route.sections.is_empty()
             })
         };
         // The signal and the destination only say which route a row is.

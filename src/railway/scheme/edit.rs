@@ -1,7 +1,10 @@
 //! One change to one table entry.
 
-use super::{Column, Lie, Lock, PointId, Route, RouteId, Scheme, TrackId, Trigger};
-use crate::base::source::{Span, Spanned};
+use super::{
+    ApproachLocking, Class, Closure, Column, CrossingId, Lie, Lock, Need, PointId, Route, RouteId, Scheme,
+    TrackId, Trigger, Triggers, intended_path,
+};
+use crate::base::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Edit {
@@ -13,10 +16,26 @@ pub(crate) struct Edit {
 pub(crate) enum Change {
     Clear(TrackId),
     Conflict(RouteId),
-    AddPoint { point: PointId, lie: Lie, flank: bool, release: Trigger },
+    /// With no release entry, the lock goes with a section or the overlap.
+    AddPoint {
+        point: PointId,
+        lie: Lie,
+        flank: bool,
+        release: Option<Trigger>,
+    },
     TurnPoint(PointId),
     ReleasePoint(PointId, Trigger),
     ReleaseRoute(Trigger),
+    Class(Class),
+    /// A condition, with the lie of a point as its alternative.
+    Require(Need, Option<(PointId, Lie)>),
+    /// The sections become the tracks of the path, for the sake of this one.
+    Sections(TrackId),
+    Overlap(TrackId),
+    ReleaseOverlap(Trigger),
+    Approach(TrackId),
+    Replace(Trigger),
+    Close(CrossingId, Option<Trigger>),
 }
 
 impl Edit {
@@ -27,29 +46,52 @@ impl Edit {
     /// The row as it would be.
     pub fn applied(self, scheme: &Scheme) -> Route {
         let span = self.span(scheme);
+        let cell = |trigger: Option<Trigger>| {
+            trigger.map(|trigger| Triggers::one(trigger, span)).unwrap_or_default()
+        };
         let (layout, mut route) = (&scheme.layout, scheme.routes[self.route].clone());
         match self.change {
             Change::Clear(track) => route.clear.push(track),
             Change::Conflict(other) => route.conflicts.push(other),
             Change::AddPoint { point, lie, flank, release } => {
-                route.locks.push(Lock {
-                    point,
-                    lie,
-                    flank,
-                    span,
-                    release: Some(Spanned { value: release, span }),
-                });
+                route.locks.retain(|lock| lock.point != point);
+                route.locks.push(Lock { flank, release: cell(release), ..Lock::new(point, lie, span) });
             }
             Change::TurnPoint(point) => {
                 let coupled =
                     route.locks.iter_mut().filter(|lock| layout.group(lock.point) == layout.group(point));
                 coupled.for_each(|lock| lock.lie = lock.lie.other());
             }
-            Change::ReleasePoint(point, value) => {
+            Change::ReleasePoint(point, trigger) => {
                 let lock = route.locks.iter_mut().filter(|lock| lock.point == point);
-                lock.for_each(|lock| lock.release = Some(Spanned { value, span }));
+                lock.for_each(|lock| (lock.release, lock.implied) = (cell(Some(trigger)), false));
             }
-            Change::ReleaseRoute(value) => route.release = Some(Spanned { value, span }),
+            Change::ReleaseRoute(trigger) => route.release = cell(Some(trigger)),
+            Change::Class(class) => route.class = class,
+            Change::Require(need, unless) => {
+                let rest = route.requires.iter().filter(|needs| !needs.contains(&need));
+                let new =
+                    [need].into_iter().chain(unless.map(|(point, lie)| Need::Lies(point, lie))).collect();
+                route.requires = rest.cloned().chain([new]).collect();
+            }
+            Change::Sections(_) => {
+                route.sections =
+                    intended_path(layout, &route).iter().flat_map(|path| path.occupied()).collect();
+                route.sections_given = true;
+            }
+            Change::Overlap(track) => route.overlap.push(track),
+            Change::ReleaseOverlap(trigger) => route.overlap_release = cell(Some(trigger)),
+            Change::Approach(track) => {
+                route.approach = ApproachLocking::Tracks([route.approach_tracks(layout), &[track]].concat())
+            }
+            Change::Replace(trigger) => route.replacement = cell(Some(trigger)),
+            Change::Close(crossing, release) => {
+                route.crossings.retain(|closure| closure.crossing != crossing);
+                route.crossings.push(Closure { crossing, release: cell(release) });
+            }
+        }
+        if scheme.format > 1 {
+            route.complete(layout, scheme.sectional);
         }
         route
     }
@@ -62,6 +104,14 @@ impl Edit {
             Change::AddPoint { lie, .. } => lie.into(),
             Change::TurnPoint(point) => self.lie_now(scheme, point).into(),
             Change::ReleasePoint(..) | Change::ReleaseRoute(_) => Column::Release,
+            Change::Class(_) => Column::Class,
+            Change::Require(..) => Column::Requires,
+            Change::Sections(_) => Column::Sections,
+            Change::Overlap(_) => Column::Overlap,
+            Change::ReleaseOverlap(_) => Column::OverlapRelease,
+            Change::Approach(_) => Column::Approach,
+            Change::Replace(_) => Column::Replacement,
+            Change::Close(..) => Column::Crossings,
         }
     }
 
@@ -71,12 +121,19 @@ impl Edit {
 
     pub fn item(self, scheme: &Scheme) -> &str {
         match self.change {
-            Change::Clear(track) => scheme.name(track),
+            Change::Clear(track)
+            | Change::Sections(track)
+            | Change::Overlap(track)
+            | Change::Approach(track) => scheme.name(track),
             Change::Conflict(other) => scheme.name(other),
             Change::AddPoint { point, .. } | Change::TurnPoint(point) | Change::ReleasePoint(point, _) => {
                 scheme.name(point)
             }
-            Change::ReleaseRoute(_) => scheme.name(self.route),
+            Change::Require(need, _) => need.subject(scheme).0,
+            Change::Close(crossing, _) => scheme.name(crossing),
+            Change::ReleaseRoute(_) | Change::Class(_) | Change::ReleaseOverlap(_) | Change::Replace(_) => {
+                scheme.name(self.route)
+            }
         }
     }
 
@@ -85,7 +142,11 @@ impl Edit {
         let entry = match self.change {
             Change::TurnPoint(point) => route.lock(point).map(|lock| lock.span),
             Change::ReleasePoint(point, _) => {
-                route.lock(point).map(|lock| lock.release.map_or(lock.span, |at| at.span))
+                route.lock(point).map(|lock| lock.release.span.unwrap_or(lock.span))
+            }
+            Change::Close(crossing, _) => route.closure(crossing).and_then(|closure| closure.release.span),
+            Change::Require(Need::Clear(_), _) => {
+                route.cells[Column::Requires].or(route.cells[Column::Clear])
             }
             _ => None,
         };

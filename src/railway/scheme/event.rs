@@ -1,6 +1,6 @@
 //! What can happen on the railway.
 
-use super::{Aspect, Lie, PointId, RouteId, Scheme, SignalId, TrackId};
+use super::{Aspect, CrossingId, Lie, PointId, RouteId, Scheme, SignalId, TrackId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Event {
@@ -13,6 +13,9 @@ pub(crate) enum Event {
     Move(TrackId, TrackId),
     Clear(TrackId),
     Turn(TrackId),
+    Unlock(RouteId, TrackId),
+    Time(TrackId),
+    Open(CrossingId),
 }
 
 impl Event {
@@ -28,11 +31,14 @@ impl Event {
             Self::Move(from, to) => vec!["move", scheme.name(from), scheme.name(to)],
             Self::Clear(track) => vec!["clear", scheme.name(track)],
             Self::Turn(track) => vec!["turn", scheme.name(track)],
+            Self::Unlock(route, track) => vec!["unlock", scheme.name(route), scheme.name(track)],
+            Self::Time(track) => vec!["time", scheme.name(track)],
+            Self::Open(crossing) => vec!["open", scheme.name(crossing)],
         }
     }
 
     pub fn by_signaller(self) -> bool {
-        matches!(self, Self::Request(_) | Self::Release(_) | Self::Key(..))
+        matches!(self, Self::Request(_) | Self::Release(_) | Self::Key(..) | Self::Open(_))
     }
 
     pub fn requested(self) -> Option<RouteId> {
@@ -54,14 +60,20 @@ pub enum Cause {
     RunThrough,
     /// A point moves while its track is occupied.
     MovedUnderTrain,
+    /// Two trains stand too near each other, on either side of a foul joint.
+    Foul,
+    /// A train is on a level crossing that is open to the road.
+    Road,
+    /// A train that has authority to move runs into a trap.
+    Trap,
 }
 
 impl Cause {
     /// `collision` or `derailment`.
     pub fn kind(self) -> &'static str {
         match self {
-            Self::RearEnd | Self::HeadOn | Self::Flank => "collision",
-            Self::RunThrough | Self::MovedUnderTrain => "derailment",
+            Self::RearEnd | Self::HeadOn | Self::Flank | Self::Foul | Self::Road => "collision",
+            Self::RunThrough | Self::MovedUnderTrain | Self::Trap => "derailment",
         }
     }
 
@@ -73,6 +85,9 @@ impl Cause {
             Self::Flank => "flank",
             Self::RunThrough => "run-through",
             Self::MovedUnderTrain => "moved-under-train",
+            Self::Foul => "foul",
+            Self::Road => "road",
+            Self::Trap => "trap",
         }
     }
 }

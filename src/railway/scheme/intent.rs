@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::{Destination, End, Layout, Lie, Passage, Path, PointId, Route, TrackId, Trigger};
+use super::{
+    Destination, End, Layout, Lie, Passage, Path, PointId, Route, TrackId, Trigger, Triggers, Until,
+};
 
 /// How many moves past the signal a short train makes before it fires the trigger. None if it is off the route.
 ///
@@ -16,10 +18,34 @@ pub(crate) fn phase(layout: &Layout, route: &Route, path: &Path, trigger: Trigge
     Some(moves + usize::from(matches!(trigger, Trigger::Cleared(_))))
 }
 
+/// The phase of the first of some triggers. One that is off the route is left to its own rule.
+pub(crate) fn first_phase(layout: &Layout, route: &Route, path: &Path, triggers: &Triggers) -> usize {
+    triggers.iter().filter_map(|trigger| phase(layout, route, path, trigger)).min().unwrap_or(usize::MAX)
+}
+
+/// The first phase at which a lock may have gone.
+pub(crate) fn lasts(layout: &Layout, route: &Route, path: &Path, until: Until) -> usize {
+    match until {
+        Until::Fired(triggers) => first_phase(layout, route, path, triggers),
+        Until::Overlap => {
+            first_phase(layout, route, path, &route.overlap_release).min(path.passages.len() + 1)
+        }
+        Until::Section(index) => {
+            // The section under the train holds all the later ones, if it is still held itself.
+            let mut first = 0;
+            let holds = |track: &TrackId| {
+                let at = route.sections.iter().position(|own| own == track);
+                at.filter(|at| (first..=index).contains(at)).inspect(|&at| first = at).is_some()
+            };
+            1 + path.tracks().take_while(holds).count()
+        }
+    }
+}
+
 fn beyond(layout: &Layout, route: &Route, last: Passage, track: TrackId) -> Option<usize> {
-    let held = |next: &Passage| route.clear.contains(&next.track) || layout.tracks[next.track].is_exit();
+    let held = |next: &Passage| route.proves(next.track) || layout.tracks[next.track].is_exit();
     let mut front = vec![last];
-    (1..=route.clear.len() + 1).find(|_| {
+    (1..=route.proved().count() + 1).find(|_| {
         front = front.iter().flat_map(|&passage| layout.onward(passage)).filter(held).collect();
         front.sort_unstable();
         front.dedup();
@@ -43,7 +69,9 @@ pub(crate) fn intended_path(layout: &Layout, route: &Route) -> Option<Path> {
     const WRONG_POINT: usize = 3;
     const WRONG_END: usize = 5;
     let cost = |passage: Passage, lies: &[(PointId, Lie)]| {
-        let listed = route.clear.contains(&passage.track) || layout.tracks[passage.track].is_exit();
+        let listed = route.clear.contains(&passage.track)
+            || route.sections_given && route.sections.contains(&passage.track)
+            || layout.tracks[passage.track].is_exit();
         let points = lies.iter().map(|&(point, lie)| match route.sets(layout, point) {
             None => MISSING_POINT,
             Some(set) => WRONG_POINT * usize::from(set != lie),
@@ -53,9 +81,13 @@ pub(crate) fn intended_path(layout: &Layout, route: &Route) -> Option<Path> {
     let mut best: Option<(usize, Path)> = None;
     let visit = |path: &Path, spent: usize| {
         let spare_tracks = route.clear.iter().filter(|&&track| path.position(track).is_none()).count();
-        let spare_points =
-            route.locks.iter().filter(|lock| !lock.flank && !path.runs_over(lock.point)).count();
-        let astray = route.to.is_some_and(|to| !arrives(layout, path.end, to.value));
+        let spare_points = route
+            .locks
+            .iter()
+            .filter(|lock| !lock.flank && !lock.implied && !path.runs_over(lock.point))
+            .count();
+        let astray =
+            route.to.map_or(matches!(path.end, End::Trap(_)), |to| !arrives(layout, path.end, to.value));
         let total =
             spent + MISSING_OR_SPARE * (spare_tracks + spare_points) + WRONG_END * usize::from(astray);
         let least = best.take().filter(|best| best.0 <= total).unwrap_or_else(|| (total, path.clone()));

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use petgraph::graph::{NodeIndex, UnGraph};
 
-use super::{GroupId, PointId, SignalId, TrackId};
+use super::{CrossingId, GroupId, PointId, SignalId, TrackId};
 use crate::base::source::Span;
 use crate::railway::rules::automaton::Places;
 use crate::railway::rules::syntax::Place;
@@ -52,6 +52,13 @@ pub(crate) struct Passage {
     pub to: Side,
 }
 
+impl Passage {
+    /// Whether it runs over the joint with a neighbour.
+    pub fn uses(self, neighbour: TrackId) -> bool {
+        [self.from, self.to].contains(&Some(neighbour))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Track {
     pub name: String,
@@ -89,15 +96,19 @@ impl Track {
 pub(crate) enum Leg {
     Track(TrackId),
     Point(PointId),
+    Trap,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub name: String,
+    pub span: Span,
     pub track: TrackId,
     pub group: GroupId,
     /// Toe, normal and reverse; none when `ways` describes the point.
     pub legs: Option<[Leg; 3]>,
+    /// In place of `track_locking`.
+    pub locked_by: Option<Vec<TrackId>>,
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +117,16 @@ pub(crate) struct Signal {
     pub span: Span,
     pub berth: TrackId,
     pub ahead: TrackId,
+    pub shunt: bool,
+    /// Other names on the same post.
+    pub also: Vec<String>,
+}
+
+/// A level crossing.
+#[derive(Clone, Debug)]
+pub(crate) struct Crossing {
+    pub name: String,
+    pub tracks: Vec<TrackId>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -117,6 +138,10 @@ pub(crate) struct Layout {
     pub points: IndexVec<PointId, Point>,
     pub groups: IndexVec<GroupId, Vec<PointId>>,
     pub signals: IndexVec<SignalId, Signal>,
+    pub group_names: Vec<(GroupId, String)>,
+    /// Each is too near the ways through its first track that do not use it.
+    pub foul_joints: Vec<[TrackId; 2]>,
+    pub crossings: IndexVec<CrossingId, Crossing>,
 }
 
 impl Layout {
@@ -151,6 +176,32 @@ impl Layout {
             Place::OnTurnback => track.is_turnback(),
             Place::OnPoints => !track.points.is_empty(),
         })
+    }
+
+    /// Only a trap ends a way through points.
+    pub fn is_trap(&self, passage: Passage) -> bool {
+        passage.to.is_none() && !self.tracks[passage.track].points.is_empty()
+    }
+
+    pub fn has_traps(&self) -> bool {
+        self.points.iter().any(|point| point.legs.is_some_and(|legs| legs.contains(&Leg::Trap)))
+    }
+
+    pub fn crossings_on(&self, track: TrackId) -> impl Iterator<Item = CrossingId> + '_ {
+        self.crossings.iter_enumerated().filter(move |(_, own)| own.tracks.contains(&track)).map(|(id, _)| id)
+    }
+
+    /// Each track on which a train may foul one on this passage, with whether it does so by using their joint.
+    pub fn fouled(&self, passage: Passage) -> impl Iterator<Item = (TrackId, bool)> + '_ {
+        self.foul_joints.iter().filter_map(move |&[junction, leg]| match passage.track {
+            own if own == junction && !passage.uses(leg) => Some((leg, true)),
+            own if own == leg && passage.uses(junction) => Some((junction, false)),
+            _ => None,
+        })
+    }
+
+    pub fn fouls(&self, own: Passage, other: Passage) -> bool {
+        self.fouled(own).any(|foul| foul == (other.track, other.uses(own.track)))
     }
 
     pub fn group(&self, point: PointId) -> GroupId {

@@ -5,6 +5,8 @@ mod columns;
 mod coverage;
 mod edit;
 mod event;
+mod flanks;
+mod holding;
 mod intent;
 mod layout;
 pub(crate) mod limits;
@@ -12,6 +14,7 @@ mod paths;
 mod rivals;
 mod set;
 mod tables;
+mod triggers;
 
 use std::sync::Arc;
 
@@ -26,12 +29,14 @@ pub(crate) use coverage::Allowance;
 pub(crate) use edit::{Change, Edit};
 pub use event::Cause;
 pub(crate) use event::Event;
-pub(crate) use intent::{arrives, intended_path, phase};
-pub(crate) use layout::{Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
+pub(crate) use holding::Until;
+pub(crate) use intent::{arrives, first_phase, intended_path, lasts, phase};
+pub(crate) use layout::{Crossing, Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
 pub(crate) use paths::{End, Path};
 pub(crate) use rivals::{Clash, add_conflicts, clashes};
 pub(crate) use set::IdSet;
-pub(crate) use tables::{Destination, Lock, Route, Trigger};
+pub(crate) use tables::{ApproachLocking, Class, Closure, Destination, Lock, Route};
+pub(crate) use triggers::{Need, Requirement, Trigger, Triggers};
 
 use crate::base::source::yaml::Node;
 use crate::base::source::{Caution, Diagnostic, Error, SourceId, Sources, Span};
@@ -44,6 +49,10 @@ define_index_type! {
 }
 define_index_type! { pub(crate) struct SignalId = u32; }
 define_index_type! { pub(crate) struct RouteId = u32; }
+define_index_type! { pub(crate) struct CrossingId = u32; }
+
+/// The newest scheme format.
+pub(crate) const FORMAT: u8 = 2;
 
 /// Where the engineer would like a track to be drawn.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +68,10 @@ pub struct Scheme {
     pub(crate) name: String,
     pub(crate) layout: Arc<Layout>,
     pub(crate) routes: IndexVec<RouteId, Route>,
+    pub(crate) format: u8,
     pub(crate) track_locking: bool,
+    /// `route_locking: sectional`.
+    pub(crate) sectional: bool,
     pub(crate) assume: Assume,
     pub(crate) allowances: Vec<Allowance>,
     pub(crate) positions: Vec<(TrackId, Position)>,
@@ -118,7 +130,11 @@ impl Scheme {
 
     /// The routes whose route lock some row asks about.
     pub(crate) fn named_in_conflicts(&self) -> IdSet<RouteId> {
-        IdSet::of(self.routes.len(), self.routes.iter().flat_map(|route| route.conflicts.iter().copied()))
+        let named = self
+            .routes
+            .iter()
+            .flat_map(|route| route.conflicts.iter().copied().chain(route.needs().filter_map(Need::route)));
+        IdSet::of(self.routes.len(), named)
     }
 
     pub(crate) fn name(&self, id: impl Named) -> &str {
@@ -150,6 +166,7 @@ named! {
     PointId => layout.points;
     SignalId => layout.signals;
     RouteId => routes;
+    CrossingId => layout.crossings;
 }
 
 impl Named for Destination {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Destination, Layout, Lie, Passage, PointId, Route, SignalId, TrackId};
+use super::{Destination, Layout, Lie, Need, Passage, PointId, Route, SignalId, TrackId, Trigger};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
@@ -10,13 +10,14 @@ pub(crate) enum End {
     Exit(TrackId),
     /// A buffer stop, or an entry that is no exit.
     Buffer(TrackId),
+    Trap(TrackId),
 }
 
 impl End {
     pub fn destination(self) -> Destination {
         match self {
             Self::Signal(signal) => Destination::Signal(signal),
-            Self::Exit(track) | Self::Buffer(track) => Destination::Track(track),
+            Self::Exit(track) | Self::Buffer(track) | Self::Trap(track) => Destination::Track(track),
         }
     }
 }
@@ -61,6 +62,7 @@ impl Layout {
     pub fn end_of(&self, passage: Passage) -> Option<End> {
         match passage.to {
             _ if self.tracks[passage.track].is_exit() => Some(End::Exit(passage.track)),
+            None if self.is_trap(passage) => Some(End::Trap(passage.track)),
             None => Some(End::Buffer(passage.track)),
             to => self.signal_at(passage.track, to).map(End::Signal),
         }
@@ -87,7 +89,14 @@ impl Layout {
         tracks.extend(
             self.reach(route).passages.iter().flat_map(|passage| [Some(passage.track), passage.to]).flatten(),
         );
-        tracks.extend(&route.clear);
+        tracks.extend(route.proved().chain(route.sections.iter().copied()));
+        tracks.extend(route.needs().filter_map(|need| match need {
+            Need::Clear(track) | Need::Occupied(track) => Some(track),
+            Need::Lies(point, _) => Some(self.points[point].track),
+            Need::Red(signal) => Some(self.signals[signal].berth),
+            Need::Set(_) | Need::Free(_) => None,
+        }));
+        tracks.extend(route.crossings.iter().flat_map(|closure| &self.crossings[closure.crossing].tracks));
         tracks.extend(
             route
                 .locks
@@ -95,14 +104,7 @@ impl Layout {
                 .flat_map(|lock| self.coupled(lock.point))
                 .map(|&point| self.points[point].track),
         );
-        tracks.extend(
-            route
-                .locks
-                .iter()
-                .filter_map(|lock| lock.release)
-                .chain(route.release)
-                .map(|at| at.value.track()),
-        );
+        tracks.extend(route.triggers().map(Trigger::track));
         tracks.sort_unstable();
         tracks.dedup();
         tracks

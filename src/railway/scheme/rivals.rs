@@ -1,14 +1,16 @@
 //! Pairs of routes that share a track and that nothing keeps apart.
 //!
 //! A short train is walked along the first route; a long one only holds its locks for longer. At each
-//! phase, counted in moves past the signal, the question is whether the second route could be set while
+//! Need, Side, Until, first_phase, lasts, counted in moves past the signal, the question is whether the second route could be set while
 //! a shared track still lies ahead. Points and `clear` are taken as they should be, so that a slip there
 //! is reported once, by its own rule.
 
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::{GroupId, Layout, Lie, Path, Route, RouteId, Scheme, TrackId, phase};
+use super::{
+    GroupId, Layout, Lie, Need, Path, Route, RouteId, Scheme, Side, TrackId, Until, first_phase, lasts,
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clash {
@@ -26,8 +28,7 @@ pub(crate) struct Clash {
 fn holds(layout: &Layout, route: &Route, path: &Path) -> FxHashMap<GroupId, (Lie, usize)> {
     let mut holds = FxHashMap::default();
     for lock in &route.locks {
-        let until =
-            lock.trigger().and_then(|trigger| phase(layout, route, path, trigger)).unwrap_or(usize::MAX);
+        let until = lasts(layout, route, path, route.point_held(layout, lock));
         let hold = holds.entry(layout.group(lock.point)).or_insert((lock.lie, until));
         hold.1 = hold.1.max(until);
     }
@@ -37,6 +38,16 @@ fn holds(layout: &Layout, route: &Route, path: &Path) -> FxHashMap<GroupId, (Lie
         *hold = (lie, hold.1.max(passed));
     }
     holds
+}
+
+/// Each track lock with its side, and the phase at which it has gone.
+fn track_locks(layout: &Layout, route: &Route, path: &Path) -> Vec<(TrackId, Side, usize)> {
+    let sections = route.sections.iter().enumerate().map(|(index, &track)| (track, Until::Section(index)));
+    let locks = sections.chain(route.overlap.iter().map(|&track| (track, Until::Overlap)));
+    locks
+        .zip(layout.sides(route))
+        .map(|((track, until), side)| (track, side, lasts(layout, route, path, until)))
+        .collect()
 }
 
 pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) -> Vec<Clash> {
@@ -49,12 +60,19 @@ pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) 
         path.occupied().enumerate().for_each(|(index, track)| users[track].push((id, index)));
         held[id] = holds(layout, route, path);
     }
+    let locked: IndexVec<RouteId, _> = paths
+        .iter()
+        .zip(&scheme.routes)
+        .map(|(path, route)| path.as_ref().map_or(Vec::new(), |path| track_locks(layout, route, path)))
+        .collect();
+    let permissive = scheme.permissive_tracks();
     let mut clashes = Vec::new();
     let mut met: IndexVec<RouteId, Option<RouteId>> = index_vec![None; paths.len()];
     for (first, route, path) in routes() {
-        let route_lock = match route.release {
-            Some(release) => phase(layout, route, path, release.value).unwrap_or(usize::MAX),
-            None => path.passages.len(),
+        let route_lock = if route.release.is_empty() {
+            path.passages.len()
+        } else {
+            first_phase(layout, route, path, &route.release)
         };
         // Backwards, so that each other route is met first at the last track that it shares.
         for (last_shared, ours) in path.passages.iter().enumerate().rev() {
@@ -63,23 +81,43 @@ pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) 
                 if second == first || met[second].replace(first) == Some(first) {
                     continue;
                 }
+                // Two trains on sight stop short of each other there.
+                if route.class.on_sight() && other.class.on_sight() && permissive.contains(ours.track) {
+                    continue;
+                }
+                let sure = |need| other.sure_needs(layout).any(|own| own == need);
+                let disagreeing = locked[first].iter().filter(|(track, side, _)| {
+                    locked[second]
+                        .iter()
+                        .any(|theirs| theirs.0 == *track && (theirs.1 != *side || side.is_none()))
+                });
                 let opposed = held[second]
                     .iter()
                     .filter_map(|(group, need)| held[first].get(group).filter(|hold| hold.0 != need.0));
-                let shared_signals =
-                    route.signals().filter(|&signal| other.signals().any(|own| own == signal));
+                let shared_signals = route
+                    .signals()
+                    .filter(|&signal| other.signals().any(|own| own == signal) || sure(Need::Red(signal)));
                 let green = shared_signals
                     .filter_map(|signal| path.position(layout.signals[signal].ahead))
                     .map(|at| at + 1);
-                let barred = opposed.map(|hold| hold.1).chain(green).max().unwrap_or(0);
+                let barred = opposed
+                    .map(|hold| hold.1)
+                    .chain(green)
+                    .chain(disagreeing.map(|lock| lock.2))
+                    .max()
+                    .unwrap_or(0);
                 let unseen = |&phase: &usize| {
-                    let under_train = phase.checked_sub(1).map(|index| path.passages[index].track);
-                    under_train.is_none_or(|track| {
-                        !other.clear.contains(&track) && other_path.position(track).is_none()
+                    let under_train = phase.checked_sub(1).map(|index| path.passages[index]);
+                    under_train.is_none_or(|at| {
+                        // A route on sight need not prove its path clear, but its train does not run into a rear.
+                        let on_path = other_path
+                            .position(at.track)
+                            .is_some_and(|index| !other.class.on_sight() || other_path.passages[index] == at);
+                        !other.proves(at.track) && !sure(Need::Clear(at.track)) && !on_path
                     })
                 };
                 let Some(exposed) = (barred..=last_shared).rfind(unseen) else { continue };
-                let listed = other.conflicts.contains(&first);
+                let listed = other.conflicts.contains(&first) || sure(Need::Free(first));
                 if !listed || route_lock <= exposed {
                     let theirs = other_path.passages[index];
                     let opposing = ours.from == theirs.to || ours.to == theirs.from;

@@ -1,27 +1,10 @@
 //! The control table, with the release tables folded into its rows.
 
-use super::{ByColumn, Column, Layout, Lie, Named, PointId, RouteId, Scheme, SignalId, TrackId};
+use super::{
+    ByColumn, Column, CrossingId, Layout, Lie, Named, Need, PointId, Requirement, RouteId, Scheme, SignalId,
+    TrackId, Trigger, Triggers,
+};
 use crate::base::source::{Span, Spanned};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Trigger {
-    Occupied(TrackId),
-    Cleared(TrackId),
-}
-
-impl Trigger {
-    pub fn track(self) -> TrackId {
-        let (Self::Occupied(track) | Self::Cleared(track)) = self;
-        track
-    }
-
-    pub fn text(self, scheme: &Scheme) -> String {
-        match self {
-            Self::Occupied(track) => format!("{} occupied", scheme.name(track)),
-            Self::Cleared(track) => format!("{} cleared", scheme.name(track)),
-        }
-    }
-}
 
 /// A point that a route sets and locks.
 #[derive(Clone, Debug)]
@@ -29,14 +12,23 @@ pub(crate) struct Lock {
     pub point: PointId,
     pub lie: Lie,
     pub flank: bool,
+    /// Not listed, but brought by a coupled point that is.
+    pub implied: bool,
     pub span: Span,
-    pub release: Option<Spanned<Trigger>>,
+    pub release: Triggers,
 }
 
 impl Lock {
-    pub fn trigger(&self) -> Option<Trigger> {
-        self.release.map(|release| release.value)
+    pub fn new(point: PointId, lie: Lie, span: Span) -> Self {
+        Self { point, lie, flank: false, implied: false, span, release: Triggers::default() }
     }
+}
+
+/// A level crossing that a route closes and locks.
+#[derive(Clone, Debug)]
+pub(crate) struct Closure {
+    pub crossing: CrossingId,
+    pub release: Triggers,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,17 +37,62 @@ pub(crate) enum Destination {
     Track(TrackId),
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Class {
+    #[default]
+    Main,
+    Shunt,
+    CallOn,
+}
+
+impl Class {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Main => "main",
+            Self::Shunt => "shunt",
+            Self::CallOn => "call-on",
+        }
+    }
+
+    pub fn on_sight(self) -> bool {
+        self != Self::Main
+    }
+}
+
+/// What must be unoccupied for a cancellation.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ApproachLocking {
+    #[default]
+    Berth,
+    /// Held for a time whenever it is cancelled, which is modelled as the berth.
+    Timed,
+    Tracks(Vec<TrackId>),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Route {
     pub name: String,
     pub span: Span,
     pub signal: SignalId,
+    /// Which of the post's other names the row uses, if any.
+    pub also: Option<usize>,
     pub via: Vec<SignalId>,
     pub locks: Vec<Lock>,
     pub clear: Vec<TrackId>,
     pub conflicts: Vec<RouteId>,
-    pub release: Option<Spanned<Trigger>>,
+    pub release: Triggers,
     pub to: Option<Spanned<Destination>>,
+    pub class: Class,
+    pub requires: Vec<Requirement>,
+    pub sections: Vec<TrackId>,
+    /// Otherwise they follow from `route_locking`.
+    pub sections_given: bool,
+    pub overlap: Vec<TrackId>,
+    pub overlap_release: Triggers,
+    pub approach: ApproachLocking,
+    pub replacement: Triggers,
+    pub crossings: Vec<Closure>,
+    pub calls: Vec<(PointId, Option<Lie>)>,
     /// Where the row's cells are, for those that it has.
     pub cells: ByColumn<Option<Span>>,
 }
@@ -63,17 +100,31 @@ pub(crate) struct Route {
 impl Route {
     /// A row with nothing in it but its signal.
     pub fn new(name: String, span: Span, signal: SignalId) -> Self {
+        let (also, via, locks, clear, conflicts, release, to, class, requires, cells) = Default::default();
+        let (sections, sections_given, overlap, overlap_release, approach, replacement, crossings, calls) =
+            Default::default();
         Self {
             name,
             span,
             signal,
-            via: Vec::new(),
-            locks: Vec::new(),
-            clear: Vec::new(),
-            conflicts: Vec::new(),
-            release: None,
-            to: None,
-            cells: ByColumn::default(),
+            also,
+            via,
+            locks,
+            clear,
+            conflicts,
+            release,
+            to,
+            class,
+            requires,
+            sections,
+            sections_given,
+            overlap,
+            overlap_release,
+            approach,
+            replacement,
+            crossings,
+            calls,
+            cells,
         }
     }
 
@@ -81,13 +132,59 @@ impl Route {
         std::iter::once(self.signal).chain(self.via.iter().copied())
     }
 
+    /// The name in its `signal` cell.
+    pub fn post<'a>(&self, layout: &'a Layout) -> &'a str {
+        let signal = &layout.signals[self.signal];
+        self.also.map_or(&signal.name, |also| &signal.also[also])
+    }
+
     pub fn lock(&self, point: PointId) -> Option<&Lock> {
         self.locks.iter().find(|lock| lock.point == point)
+    }
+
+    pub fn closure(&self, crossing: CrossingId) -> Option<&Closure> {
+        self.crossings.iter().find(|closure| closure.crossing == crossing)
     }
 
     /// The lie that this route gives a point, directly or through coupling.
     pub fn sets(&self, layout: &Layout, point: PointId) -> Option<Lie> {
         self.locks.iter().find(|lock| layout.group(lock.point) == layout.group(point)).map(|lock| lock.lie)
+    }
+
+    /// The tracks that must be unoccupied, whatever else is so.
+    pub fn proved(&self) -> impl Iterator<Item = TrackId> + '_ {
+        self.clear.iter().chain(&self.overlap).copied()
+    }
+
+    pub fn proves(&self, track: TrackId) -> bool {
+        self.clear.contains(&track) || self.overlap.contains(&track)
+    }
+
+    pub fn needs(&self) -> impl Iterator<Item = Need> + '_ {
+        self.requires.iter().flatten().copied()
+    }
+
+    /// The needs that have no alternative, once the points that the route sets itself are allowed for.
+    pub fn sure_needs<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = Need> + 'a {
+        self.requires.iter().filter_map(move |needs| {
+            let denied = |need: &&Need| matches!(**need, Need::Lies(point, lie) if self.sets(layout, point) == Some(lie.other()));
+            let mut left = needs.iter().filter(|need| !denied(need));
+            left.next().filter(|_| left.next().is_none()).copied()
+        })
+    }
+
+    pub fn approach_tracks<'a>(&'a self, layout: &'a Layout) -> &'a [TrackId] {
+        match &self.approach {
+            ApproachLocking::Tracks(tracks) => tracks,
+            _ => std::slice::from_ref(&layout.signals[self.signal].berth),
+        }
+    }
+
+    /// Every trigger of the row and of its release entries.
+    pub fn triggers(&self) -> impl Iterator<Item = Trigger> + '_ {
+        let locks =
+            self.locks.iter().map(|lock| &lock.release).chain(self.crossings.iter().map(|own| &own.release));
+        locks.chain([&self.release, &self.overlap_release, &self.replacement]).flat_map(Triggers::iter)
     }
 
     /// The cell, or the row's name when the row has no such cell.
@@ -100,17 +197,42 @@ impl Route {
         fn names<'a, I: Named + 'a>(scheme: &Scheme, ids: impl IntoIterator<Item = &'a I>) -> Vec<String> {
             ids.into_iter().map(|&id| scheme.name(id).to_owned()).collect()
         }
+        let triggers = |cell: &Triggers| cell.iter().map(|trigger| trigger.text(scheme)).collect();
+        let or_none =
+            |tracks: &[TrackId]| if tracks.is_empty() { vec!["none".into()] } else { names(scheme, tracks) };
         match column {
-            Column::Signal => names(scheme, [&self.signal]),
+            Column::Signal => vec![self.post(&scheme.layout).to_owned()],
             Column::Via => names(scheme, &self.via),
             Column::To => names(scheme, self.to.iter().map(|to| &to.value)),
             Column::Normal | Column::Reverse => (self.locks.iter())
-                .filter(|lock| column == lock.lie.into())
+                .filter(|lock| column == lock.lie.into() && !lock.implied)
                 .map(|lock| format!("{}{}", scheme.name(lock.point), if lock.flank { "*" } else { "" }))
                 .collect(),
             Column::Clear => names(scheme, &self.clear),
             Column::Conflicts => names(scheme, &self.conflicts),
-            Column::Release => self.release.iter().map(|release| release.value.text(scheme)).collect(),
+            Column::Release => triggers(&self.release),
+            Column::Class => Vec::from_iter(self.class.on_sight().then(|| self.class.word().into())),
+            Column::Requires => self.requires.iter().map(|needs| Need::any_text(needs, scheme)).collect(),
+            Column::Sections if self.sections_given => or_none(&self.sections),
+            Column::Sections => Vec::new(),
+            Column::Overlap => names(scheme, &self.overlap),
+            Column::OverlapRelease => triggers(&self.overlap_release),
+            Column::Approach => match &self.approach {
+                ApproachLocking::Berth => Vec::new(),
+                ApproachLocking::Timed => vec!["timed".into()],
+                ApproachLocking::Tracks(tracks) => or_none(tracks),
+            },
+            Column::Replacement => triggers(&self.replacement),
+            Column::Crossings => names(scheme, self.crossings.iter().map(|closure| &closure.crossing)),
+            Column::Calls => (self.calls.iter())
+                .map(|&(point, lie)| {
+                    format!(
+                        "{}{}",
+                        scheme.name(point),
+                        lie.map_or("", |lie| if lie == Lie::Normal { "(N)" } else { "(R)" })
+                    )
+                })
+                .collect(),
         }
     }
 }

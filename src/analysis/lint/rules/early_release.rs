@@ -1,5 +1,5 @@
 use crate::analysis::lint::{Context, Finding};
-use crate::railway::scheme::{Change, Edit, Trigger};
+use crate::railway::scheme::{Change, Edit, Trigger, Until};
 
 rule! {
     /// A lock is released before the train has left the point's track.
@@ -10,29 +10,38 @@ rule! {
     ///
     /// Example: P102 is in track BX, and 16A releases it on DR, the track before.
     ///
-    /// Fix: release it when the point's track is `cleared`.
+    /// Fix: release it when the point's track is `cleared`, or list the `sections` of the whole path in order.
     "early-release", Error
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
         for lock in route.locks.iter().filter(|lock| path.runs_over(lock.point)) {
-            let Some(trigger) =
-                lock.trigger().filter(|&trigger| cx.is_early(route, path, lock.point, trigger))
-            else {
+            let (until, track) = (route.point_held(cx.layout, lock), cx.layout.points[lock.point].track);
+            if !cx.is_early(route, path, lock.point, until) {
                 continue;
-            };
-            let track = cx.layout.points[lock.point].track;
-            let when = match (cx.scheme.track_locking, cx.assumptions.long()) {
+            }
+            let when = match (cx.scheme.is_track_locked(lock.point), cx.assumptions.long()) {
                 (true, _) => "before the train has reached",
                 (false, true) => "before the rear of a long train has left",
                 (false, false) => "before the train has left",
             };
-            let (point, on) = (cx.scheme.name(lock.point), trigger.text(cx.scheme));
-            let message =
-                format!("route {} releases {point} on `{on}`, {when} {}", route.name, cx.scheme.name(track));
-            let edit = Edit { route: id, change: Change::ReleasePoint(lock.point, Trigger::Cleared(track)) };
-            out.push(Finding::mended_by(edit, cx.scheme, message));
+            let later = Change::ReleasePoint(lock.point, Trigger::Cleared(track));
+            let (how, change) = match until {
+                Until::Fired(triggers) => (format!("on `{}`", triggers.text(cx.scheme)), later),
+                Until::Overlap => ("with its overlap".into(), later),
+                Until::Section(index) => (
+                    format!("with section {}", cx.scheme.name(route.sections[index])),
+                    Change::Sections(track),
+                ),
+            };
+            let message = format!(
+                "route {} releases {} {how}, {when} {}",
+                route.name,
+                cx.scheme.name(lock.point),
+                cx.scheme.name(track)
+            );
+            out.push(Finding::mended_by(Edit { route: id, change }, cx.scheme, message));
         }
     }
 }

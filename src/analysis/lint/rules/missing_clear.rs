@@ -1,10 +1,11 @@
 use crate::analysis::lint::{Context, Finding};
-use crate::railway::scheme::{Change, Edit};
+use crate::railway::scheme::{Change, Edit, Need, TrackId};
 
 rule! {
     /// A track on the route is missing from `clear`.
     ///
-    /// The signal can then show proceed while a train stands on that track. Exits need not be listed.
+    /// The signal can then show proceed while a train stands on that track. Exits need not be listed, nor
+    /// need a shunt or call-on route list plain track or its last track.
     ///
     /// Example: route 3A runs over AB, AC and AD, and has `clear: AB AD`.
     ///
@@ -14,7 +15,13 @@ rule! {
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
-        for track in path.occupied().filter(|track| !route.clear.contains(track)) {
+        let proved =
+            |track| route.proves(track) || route.sure_needs(cx.layout).any(|need| need == Need::Clear(track));
+        let on_sight = |track: TrackId| {
+            route.class.on_sight()
+                && (cx.layout.tracks[track].is_plain() || path.tracks().next_back() == Some(track))
+        };
+        for track in path.occupied().filter(|&track| !proved(track) && !on_sight(track)) {
             let message = format!(
                 "route {} runs over {}, which is not in its `clear`",
                 route.name,

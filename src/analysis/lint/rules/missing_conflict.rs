@@ -14,7 +14,7 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for clash in cx.clashes.iter().filter(|clash| !clash.listed) {
+    for clash in cx.clashes.iter().filter(|clash| !clash.listed && cx.lacks_section(clash).is_none()) {
         let (first, second, track) =
             (cx.scheme.name(clash.first), cx.scheme.name(clash.second), cx.scheme.name(clash.track));
         let how = if clash.opposing { "opposes" } else { "crosses" };

@@ -17,13 +17,15 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
         for &(point, lie) in path.lies.iter().filter(|need| route.lock(need.0).is_none()) {
             let mut partners = cx.layout.coupled(point).iter().filter_map(|&partner| route.lock(partner));
-            let covered = partners
-                .any(|lock| lock.trigger().is_none_or(|trigger| !cx.is_early(route, path, point, trigger)));
+            let covered =
+                partners.any(|lock| !cx.is_early(route, path, point, route.point_held(cx.layout, lock)));
             // `wrong-point` reports a partner that is set the other way.
             if covered || route.sets(cx.layout, point) == Some(lie.other()) {
                 continue;
             }
-            let release = Trigger::Cleared(cx.layout.points[point].track);
+            let track = cx.layout.points[point].track;
+            let release =
+                (!route.sections.contains(&track) && !cx.scheme.sectional).then_some(Trigger::Cleared(track));
             let edit = Edit { route: id, change: Change::AddPoint { point, lie, flank: false, release } };
             let message = format!(
                 "route {} runs over {} {}, but does not lock it",

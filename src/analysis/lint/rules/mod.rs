@@ -12,23 +12,35 @@ macro_rules! rule {
 }
 
 mod ambiguous_path;
+mod crossing_not_locked;
 mod doubtful_input;
+mod early_overlap_release;
 mod early_release;
 mod early_route_release;
 mod flank_on_route;
+mod foul_not_proved;
 mod half_coupled_pair;
 mod hidden_input;
 mod lock_never_released;
 mod missing_clear;
 mod missing_conflict;
+mod missing_flank;
+mod missing_opposing_lock;
+mod missing_overlap;
 mod missing_point;
+mod no_approach_locking;
 mod one_sided_conflict;
+mod overlap_point_not_set;
 mod overlap_wrong_lie;
 mod release_off_route;
 mod route_into_entry;
+mod route_into_trap;
 mod rules_never_turn;
+mod section_off_path;
+mod section_out_of_order;
 mod signal_without_route;
 mod struck_out;
+mod trap_left_open;
 mod uncalled_process;
 mod unprotected_points;
 mod unreachable_track;
@@ -69,5 +81,17 @@ pub(crate) const RULES: &[super::Rule] = &[
     hidden_input::RULE,
     struck_out::RULE,
     doubtful_input::RULE,
+    missing_opposing_lock::RULE,
+    section_off_path::RULE,
+    section_out_of_order::RULE,
+    foul_not_proved::RULE,
+    crossing_not_locked::RULE,
+    route_into_trap::RULE,
+    trap_left_open::RULE,
+    no_approach_locking::RULE,
+    early_overlap_release::RULE,
+    overlap_point_not_set::RULE,
+    missing_overlap::RULE,
+    missing_flank::RULE,
     unused_allow::RULE,
 ];

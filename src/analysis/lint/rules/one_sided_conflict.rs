@@ -20,7 +20,10 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
             .iter_enumerated()
             .flat_map(|(id, route)| route.conflicts.iter().map(move |&other| (id, other)))
     };
-    let listed: rustc_hash::FxHashSet<_> = rows().collect();
+    let required = cx.scheme.routes.iter_enumerated().flat_map(|(id, route)| {
+        route.sure_needs(cx.layout).filter_map(move |need| Some((id, need.route()?)))
+    });
+    let listed: rustc_hash::FxHashSet<_> = rows().chain(required).collect();
     for (lister, lacking) in rows().filter(|&(lister, other)| !listed.contains(&(other, lister))) {
         let (name, other) = (cx.scheme.name(lacking), cx.scheme.name(lister));
         let message = format!("route {other} lists {name} in `conflicts`, but {name} does not list {other}");

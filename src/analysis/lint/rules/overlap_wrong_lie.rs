@@ -15,7 +15,7 @@ rule! {
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     let layout = cx.layout;
     for (id, route, path) in cx.routes() {
-        let listed = |track: &TrackId| route.clear.contains(track) && path.position(*track).is_none();
+        let listed = |track: &TrackId| route.proves(*track) && path.position(*track).is_none();
         let mut open = Vec::from_iter(path.passages.last().and_then(|last| Some((last.to?, last.track))));
         let mut seen = Vec::new();
         while let Some((track, from)) = open.pop() {
@@ -33,13 +33,14 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
             }
             // With the way that is set listed too, the other track may be there because it is foul.
             if let Some((beyond, (point, lie))) = astray.filter(|_| open.len() == set_ways) {
+                let column = if route.overlap.contains(&beyond) { Column::Overlap } else { Column::Clear };
                 let (beyond, point) = (cx.scheme.name(beyond), cx.scheme.name(point));
                 let message = format!(
                     "route {} has {beyond} in its overlap, but sets {point} {}, which does not lead there",
                     route.name,
                     lie.other().word()
                 );
-                out.push(Finding::new(route.cell(Column::Clear), message).on(id).about(beyond));
+                out.push(Finding::new(route.cell(column), message).on(id).about(beyond));
             }
         }
     }

@@ -17,19 +17,37 @@ rule! {
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
         let Some(last) = path.tracks().next_back() else { continue };
-        let point_locks = route.locks.iter().map(|lock| (lock.trigger(), Some(lock.point)));
-        for (trigger, point) in point_locks.chain([(route.release.map(|release| release.value), None)]) {
-            let Some(trigger) = trigger.filter(|&trigger| phase(cx.layout, route, path, trigger).is_none())
+        let mut cells = vec![
+            (&route.release, "its route lock", Change::ReleaseRoute(Trigger::Occupied(last))),
+            (&route.overlap_release, "its overlap", Change::ReleaseOverlap(route.overlap_timer(last))),
+            (&route.replacement, "its signal", Change::Replace(Trigger::Occupied(path.passages[0].track))),
+        ];
+        for lock in route.locks.iter().rev() {
+            let own = Trigger::Cleared(cx.layout.points[lock.point].track);
+            let later = if path.runs_over(lock.point) {
+                own
+            } else {
+                route.last_release(cx.layout, path, lock.point)
+            };
+            cells.insert(
+                0,
+                (&lock.release, cx.scheme.name(lock.point), Change::ReleasePoint(lock.point, later)),
+            );
+        }
+        for own in &route.crossings {
+            let over =
+                path.occupied().rfind(|track| cx.layout.crossings[own.crossing].tracks.contains(track));
+            cells.push((
+                &own.release,
+                cx.scheme.name(own.crossing),
+                Change::Close(own.crossing, over.map(Trigger::Cleared)),
+            ));
+        }
+        for (triggers, what, change) in cells {
+            let Some(trigger) =
+                triggers.iter().find(|&trigger| phase(cx.layout, route, path, trigger).is_none())
             else {
                 continue;
-            };
-            let (what, change) = match point {
-                Some(point) if path.runs_over(point) => (
-                    cx.scheme.name(point),
-                    Change::ReleasePoint(point, Trigger::Cleared(cx.layout.points[point].track)),
-                ),
-                Some(point) => (cx.scheme.name(point), Change::ReleasePoint(point, Trigger::Occupied(last))),
-                None => ("its route lock", Change::ReleaseRoute(Trigger::Occupied(last))),
             };
             let message = format!(
                 "route {} releases {what} on {}, which is not on the route",

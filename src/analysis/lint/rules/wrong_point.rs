@@ -15,13 +15,13 @@ rule! {
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
-        for lock in &route.locks {
+        for lock in route.locks.iter().filter(|lock| !lock.implied) {
             let against = |point| path.lies.contains(&(point, lock.lie.other()));
             let through_partner = || {
                 cx.layout
                     .coupled(lock.point)
                     .iter()
-                    .any(|&point| against(point) && route.lock(point).is_none())
+                    .any(|&point| against(point) && route.lock(point).is_none_or(|own| own.implied))
             };
             if against(lock.point) || through_partner() {
                 let (point, set, needed) =

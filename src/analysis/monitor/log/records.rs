@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::base::source::{CODE_PAGES, did_you_mean, list, quoted};
 use crate::meaning::read::sheet::{SEPARATORS, Words, declared_separator};
-use crate::railway::scheme::{Layout, Lie, PointId, SignalId, TrackId};
+use crate::railway::scheme::{Lie, PointId, Scheme, SignalId, TrackId};
 
 /// Lines that may come before the headings.
 const MOST_TITLES: usize = 20;
@@ -207,7 +207,8 @@ impl<'a> NameIndex<'a> {
 }
 
 /// The layout's names, for each kind of record.
-pub(crate) struct LoggedNames<'a>([NameIndex<'a>; 3]);
+/// Each signal's name comes with its post, and with whether it only ever lets trains move on sight.
+pub(crate) struct LoggedNames<'a>([NameIndex<'a>; 3], Vec<(SignalId, bool)>);
 
 fn pick<T: Copy>(text: &str, what: &str, options: &[(&str, T)]) -> Result<T, String> {
     let alike = |word: &str| {
@@ -228,12 +229,25 @@ fn pick<T: Copy>(text: &str, what: &str, options: &[(&str, T)]) -> Result<T, Str
 }
 
 impl<'a> LoggedNames<'a> {
-    pub fn of(layout: &'a Layout) -> Self {
-        Self([
-            NameIndex::new("track", layout.tracks.iter().map(|track| track.name.as_str())),
-            NameIndex::new("signal", layout.signals.iter().map(|signal| signal.name.as_str())),
-            NameIndex::new("point", layout.points.iter().map(|point| point.name.as_str())),
-        ])
+    pub fn of(scheme: &'a Scheme) -> Self {
+        let layout = &scheme.layout;
+        let mut on_sight = FxHashMap::default();
+        for route in &scheme.routes {
+            let via = route.via.iter().map(|&via| scheme.name(via));
+            via.chain([route.post(layout)])
+                .for_each(|name| *on_sight.entry(name).or_insert(true) &= route.class.on_sight());
+        }
+        let posts = layout.signals.iter_enumerated().flat_map(|(id, signal)| {
+            signal.also.iter().chain([&signal.name]).map(move |name| (id, name.as_str()))
+        });
+        Self(
+            [
+                NameIndex::new("track", layout.tracks.iter().map(|track| track.name.as_str())),
+                NameIndex::new("signal", posts.clone().map(|post| post.1)),
+                NameIndex::new("point", layout.points.iter().map(|point| point.name.as_str())),
+            ],
+            posts.map(|(id, name)| (id, on_sight.get(name) == Some(&true))).collect(),
+        )
     }
 
     /// A line that is not UTF-8 is read in the code page that spells one of the layout's names.
@@ -247,18 +261,26 @@ impl<'a> LoggedNames<'a> {
         })
     }
 
-    pub fn change(&self, [_, kind, name, state]: &Fields) -> Result<Indication, String> {
+    /// With whether it is a signal that clears for a move on sight.
+    pub fn change(&self, [_, kind, name, state]: &Fields) -> Result<(Indication, bool), String> {
         let kind = pick(kind, "kind", &[("track", 0), ("signal", 1), ("point", 2)])?;
         let index = self.0[kind].find(name)?;
-        Ok(match kind {
+        let change = match kind {
             0 => Indication::Track(
                 index.into(),
                 pick(state, "state of a track", &[("occupied", true), ("clear", false)])?,
             ),
-            1 => Indication::Signal(
-                index.into(),
-                pick(state, "state of a signal", &[("proceed", true), ("stop", false)])?,
-            ),
+            1 => {
+                let (signal, always) = self.1[index];
+                let states = [
+                    ("proceed", (true, always)),
+                    ("stop", (false, false)),
+                    ("shunt", (true, true)),
+                    ("call-on", (true, true)),
+                ];
+                let (proceed, on_sight) = pick(state, "state of a signal", &states)?;
+                return Ok((Indication::Signal(signal, proceed), on_sight));
+            }
             _ => {
                 let point = PointId::new(index);
                 let states = [
@@ -270,6 +292,7 @@ impl<'a> LoggedNames<'a> {
                 ];
                 pick(state, "state of a point", &states)?
             }
-        })
+        };
+        Ok((change, false))
     }
 }

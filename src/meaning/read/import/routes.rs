@@ -173,12 +173,13 @@ impl ImportedRows {
         let trigger = TriggerDraft {
             track: self.named(release.track(), at),
             cleared: matches!(release, Trigger::Cleared(_)),
+            time: None,
             span: at,
         };
         self.plan.draft.releases.push(ReleaseDraft {
             point: point.clone(),
             route: row.name.clone(),
-            trigger,
+            triggers: vec![trigger],
         });
         row.locks.push(LockDraft {
             flank: !self.point(&point).is_some_and(|id| path.runs_over(id)),

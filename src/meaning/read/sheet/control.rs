@@ -7,7 +7,7 @@ use super::remarks::{account_for, unread_columns};
 use super::vocabulary::{Vocabulary, Words};
 use crate::base::source::{Diagnostic, Problems, count, quoted};
 use crate::meaning::read::cells::{self, Splitter};
-use crate::meaning::read::draft::{LockDraft, Name, RouteDraft};
+use crate::meaning::read::draft::{Keyword, LockDraft, Name, RouteDraft};
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{Column, Holds, Lie};
 
@@ -198,9 +198,22 @@ impl ControlReading<'_> {
         let cell = &heading.item.as_ref().map_or(cell.clone(), |item| self.marked(item, field, cell));
         let (words, splitter, problems) = (self.words, &mut self.splitter, &mut *self.problems);
         let Some(route) = self.routes.last_mut() else { return };
+        let several = route.triggers.iter().filter(|own| own.0 == Column::OverlapRelease).count() > 1;
         let column = match field {
             Field::Column(column) => column,
             Field::Cleared => Column::Release,
+            Field::OverlapTime => match (cells::duration(&cell.text), route.triggers.last_mut()) {
+                (None, _) => Column::OverlapRelease,
+                (time, Some((Column::OverlapRelease, trigger)))
+                    if !trigger.cleared && trigger.time.is_none() && !several =>
+                {
+                    return trigger.time = time;
+                }
+                _ => {
+                    return problems
+                        .error(cell.span, "this time needs one track in the overlap's release, on its left");
+                }
+            },
             _ => {
                 if field == Field::Points {
                     Lie::BOTH.into_iter().for_each(|lie| route.place(lie.into(), cell.span));
@@ -216,7 +229,8 @@ impl ControlReading<'_> {
             }
         };
         route.place(column, cell.span);
-        let names = &mut route.names[column];
+        let had_triggers = route.triggers.iter().any(|trigger| trigger.0 == column);
+        let (triggers_before, names) = (route.triggers.len(), &mut route.names[column]);
         match column.holds() {
             Holds::Signal => names.extend(words.signals.one(cell, problems)),
             Holds::Destination => {
@@ -224,20 +238,57 @@ impl ControlReading<'_> {
                 names.extend(kind.one(cell, problems));
             }
             Holds::Signals => names.extend(words.signals.many(cell, splitter, problems)),
-            Holds::Routes => names.extend(words.routes.many(cell, splitter, problems)),
-            Holds::Tracks => {
-                names.extend(words.tracks.many_with_ranges(cell, &mut route.ranges, splitter, problems))
+            Holds::Routes => names.extend(words.rivals.many(cell, splitter, problems)),
+            Holds::Crossings => names.extend(words.crossings.many(cell, splitter, problems)),
+            Holds::Class => names.extend(Words::default().one(cell, problems)),
+            Holds::Points => {
+                let point_in = |word: &Name| {
+                    cells::setting(word)
+                        .map(|lock| lock.point)
+                        .filter(|_| !words.points.knows(&word.text))
+                        .unwrap_or(word.clone())
+                };
+                names.extend(
+                    words
+                        .points
+                        .split(cell, point_in, splitter, problems)
+                        .iter()
+                        .map(|word| words.points.spell(word, problems)),
+                );
+            }
+            Holds::Conditions if words.tracks.is_nothing(&cell.text) => {}
+            Holds::Conditions => {
+                let conditions = cells::conditions(cell, |text| words.is_name(text));
+                route.conditions.extend(conditions.into_iter().map(|needs| words.condition(needs, problems)));
+            }
+            Holds::Approach if is_timed(&cell.text) && !words.tracks.knows(&cell.text) => {
+                route.keywords.push((column, Keyword::Timed))
+            }
+            // A dash denies what `route_locking` would supply for a blank.
+            Holds::Sections if !cell.text.is_empty() && words.tracks.is_nothing(&cell.text) => {
+                route.keywords.push((column, Keyword::None))
+            }
+            Holds::Tracks | Holds::Sections | Holds::Approach => {
+                let conditional =
+                    column == Column::Clear && words.format > 1 && !words.tracks.knows(&cell.text);
+                let (tracks, conditions) =
+                    if conditional { cells::without_conditions(cell) } else { (cell.clone(), Vec::new()) };
+                route.conditions.extend(conditions.into_iter().map(|needs| words.condition(needs, problems)));
+                names.extend(words.tracks.many_with_ranges(&tracks, &mut route.ranges, splitter, problems));
             }
             Holds::Locks(lie) => route.locks.extend(locks(cell, Some(lie), false, words, splitter, problems)),
             Holds::Trigger => {
                 route.triggers.extend(
-                    words.trigger(cell, field == Field::Cleared, problems).map(|trigger| (column, trigger)),
+                    words
+                        .triggers(cell, field == Field::Cleared, problems)
+                        .into_iter()
+                        .map(|trigger| (column, trigger)),
                 );
             }
         }
         if !column.holds().is_list() {
             names.dedup_by(|a, b| a.text == b.text);
-            if names.len() + route.triggers.iter().filter(|trigger| trigger.0 == column).count() > 1
+            if (names.len() > 1 || had_triggers && route.triggers.len() > triggers_before)
                 && !cell.text.is_empty()
             {
                 let message = format!(
@@ -248,6 +299,13 @@ impl ControlReading<'_> {
             }
         }
     }
+}
+
+/// Approach locking that applies as soon as the signal clears.
+fn is_timed(text: &str) -> bool {
+    let phrase = super::headings::words(text).join(" ");
+    ["timed", "time", "when cleared", "when signal cleared", "when signal clears", "when signal off"]
+        .contains(&phrase.as_str())
 }
 
 /// Without a lie, each word has to carry its own.

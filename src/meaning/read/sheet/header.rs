@@ -142,7 +142,9 @@ impl Header {
                 .columns
                 .iter()
                 .zip(&gists)
-                .filter(|(own, gist)| !own.repeats && gist.has("release"))
+                .filter(|(own, gist)| {
+                    !own.repeats && gist.has("release") && own.field.is_none_or(|field| field.format() == 1)
+                })
                 .count()
                 > 1;
         for (own, gist) in self
@@ -286,13 +288,19 @@ fn reaches(upper: &str, lower: &str, headings: &Headings) -> bool {
     let (above, below) = (Gist::of(upper), Gist::of(lower));
     let is_plain = match headings.field(upper) {
         Some(Field::Column(column)) => column.holds() != Holds::Trigger,
-        Some(Field::Trigger | Field::Cleared) => false,
+        Some(Field::Trigger | Field::Cleared | Field::OverlapTime) => false,
         Some(Field::Ignored) | None => above.subject() == Some(Subject::Points) && !above.has("release"),
         Some(_) => true,
     };
     let stands_alone =
         headings.field(lower).is_some() && headings.field(&format!("{upper} {lower}")).is_none();
     let another_subject = below.subject().is_some_and(|own| Some(own) != above.subject());
+    // "Overlap" stands over "Tracks" and "Release", but not over every column after it.
+    if headings.field(upper).is_some_and(|field| field.format() > 1) {
+        return !stands_alone
+            || headings.field(lower).is_some_and(|field| field.format() == 1)
+                && below.subject() != Some(Subject::Routes);
+    }
     !(is_plain && (another_subject || stands_alone && below.subject().is_none()))
 }
 
@@ -314,7 +322,7 @@ fn item(heading: &Heading, headings: &Headings, words: &Vocabulary) -> Option<(F
         Field::Points | Field::Flank => words.points.knows(name),
         Field::Column(column) => match column.holds() {
             Holds::Locks(_) => words.points.knows(name),
-            Holds::Tracks => words.tracks.knows(name),
+            Holds::Tracks | Holds::Approach => words.tracks.knows(name),
             Holds::Routes => words.routes.knows(name),
             _ => false,
         },

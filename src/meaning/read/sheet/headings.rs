@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::TableFile;
 use crate::base::source::Problems;
-use crate::meaning::read::draft::Name;
+use crate::meaning::read::draft::{Name, needs_format_2};
 use crate::railway::scheme::{COLUMNS, Column};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,12 +22,25 @@ pub(super) enum Field {
     /// Points that carry their own lie.
     Points,
     Flank,
+    /// The seconds of the trigger in the column of the overlap's release.
+    OverlapTime,
     Point,
     Trigger,
     /// A trigger that means `cleared` unless it says otherwise.
     Cleared,
     /// The scheme says to pass over it.
     Ignored,
+}
+
+impl Field {
+    /// The first scheme format that has it.
+    pub fn format(self) -> u8 {
+        match self {
+            Self::Column(column) => column.about().format,
+            Self::OverlapTime => 2,
+            _ => 1,
+        }
+    }
 }
 
 type Synonyms = &'static [(Field, &'static str, &'static [&'static str])];
@@ -40,6 +53,7 @@ const CONTROL: Synonyms = &[
     (Field::Route, "route", ROUTE),
     (Field::Points, "points", &["point", "point normal reverse", "overlap point", "route point"]),
     (Field::Flank, "flank", &["flank", "flank point", "flank protection", "flank protection point"]),
+    (Field::OverlapTime, "overlap_time", &[]),
     (Field::Cleared, "cleared", &[
         "release clear", "route release clear", "release track clear", "route release track clear",
     ]),
@@ -223,10 +237,38 @@ fn fields(table: Table) -> impl Iterator<Item = (Field, &'static str, &'static [
 static KNOWN: LazyLock<[Known; 2]> = LazyLock::new(|| {
     [Table::Control, Table::Release].map(|table| {
         fields(table)
+            .filter(|(field, ..)| field.format() == 1)
             .flat_map(|(field, _, headings)| headings.iter().map(move |text| (Gist::of(text), field)))
             .collect()
     })
 });
+
+/// The field of format 2 that a heading names. There a section is not just any track.
+pub(super) fn newer_field(heading: &str) -> Option<Field> {
+    let all = words(heading).join(" ").replace("track section", "track").replace("not occupied", "clear");
+    let plain = |word| match word {
+        "section" | "sections" => Some("section"),
+        "condition" | "conditions" | "requires" | "requirements" => Some("condition"),
+        "crossings" | "calls" | "controls" | "subroutes" => word.strip_suffix('s'),
+        "time" | "timer" | "timing" | "seconds" | "secs" | "sec" | "for" | "after" => Some("time"),
+        "no" if !all.ends_with(" no") => Some(word),
+        _ if FILLER.contains(&word) => None,
+        _ => Some(plainest(word)),
+    };
+    let own: Vec<&str> = all.split(' ').filter_map(plain).collect();
+    let fits = |pattern: &&str| {
+        let allowed = |word: &&str| {
+            *word == "condition" || pattern.split(' ').any(|own| own.trim_end_matches('?') == *word)
+        };
+        own.iter().all(allowed) && pattern.split(' ').all(|word| word.ends_with('?') || own.contains(&word))
+    };
+    let columns = COLUMNS
+        .iter()
+        .filter(|about| about.format > 1)
+        .map(|about| (Field::Column(about.column), about.headings));
+    let time = (Field::OverlapTime, &["overlap time release? track? occupied? timed?"][..]);
+    columns.chain([time]).find(|(_, patterns)| patterns.iter().any(fits)).map(|(field, _)| field)
+}
 
 /// Whether a column that is not understood holds something that the model cannot express.
 pub(super) fn is_timing(heading: &str) -> bool {
@@ -236,25 +278,29 @@ pub(super) fn is_timing(heading: &str) -> bool {
 
 pub(super) struct Headings {
     pub table: Table,
+    format: u8,
     /// The scheme's own: a heading's words, its field, and where the scheme says so.
     given: Vec<(Vec<String>, Field, Name)>,
 }
 
 impl Headings {
-    pub fn new(table: Table, file: &TableFile, problems: &mut Problems) -> Self {
+    pub fn new(table: Table, file: &TableFile, format: u8, problems: &mut Problems) -> Self {
         let field =
             |name: &Name| fields(table).find(|(_, word, _)| *word == name.text).map(|(field, ..)| field);
         let mut given: Vec<_> =
             file.ignore.iter().map(|name| (words(&name.text), Field::Ignored, name.clone())).collect();
         for (key, value) in &file.columns {
             match field(key).map(|field| (field, value)).or(field(value).map(|field| (field, key))) {
+                Some((field, _)) if field.format() > format => {
+                    problems.add(needs_format_2(key.span, "this column"))
+                }
                 Some((field, heading)) => given.push((words(&heading.text), field, heading.clone())),
                 None => {
                     problems.unknown(key.span, "column", &key.text, fields(table).map(|(_, word, _)| word))
                 }
             }
         }
-        Self { table, given }
+        Self { table, format, given }
     }
 
     /// What the scheme says of a heading.
@@ -265,7 +311,8 @@ impl Headings {
     }
 
     pub fn field(&self, heading: &str) -> Option<Field> {
-        self.given(heading).or_else(|| {
+        let newer = || (self.format > 1 && self.table == Table::Control).then(|| newer_field(heading))?;
+        self.given(heading).or_else(newer).or_else(|| {
             let gist = Gist::of(heading);
             let gist = if self.table == Table::Control { gist.without_verbs()? } else { gist };
             KNOWN[self.table as usize].get(&gist).copied()

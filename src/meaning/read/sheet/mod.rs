@@ -109,7 +109,7 @@ impl Shelf<'_, '_> {
             .iter()
             .flat_map(|(grid, headings)| control::route_names(grid, headings, &self.words))
             .collect();
-        self.words.routes = Words::of(names.iter().map(|name| name.text.as_str()));
+        self.words.know_routes(&names);
         let problems = &mut self.reader.problems;
         let routes: Vec<_> = parts
             .iter()
@@ -122,7 +122,7 @@ impl Shelf<'_, '_> {
     fn open(&mut self, file: &TableFile, table: Table) -> Option<(Grid, Headings)> {
         let (path, at) = (self.folder.join(file.file.text.as_str()), file.file.span);
         let (reader, words) = (&mut *self.reader, &self.words);
-        let headings = Headings::new(table, file, &mut reader.problems);
+        let headings = Headings::new(table, file, words.format, &mut reader.problems);
         // How much a sheet looks like the table wanted: 0 for not at all.
         let fit = |sheet: &Sheet| match (Grid::trial(sheet), table) {
             (Some(grid), Table::Control) => control::fit(&grid, &headings, words),

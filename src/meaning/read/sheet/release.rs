@@ -132,12 +132,15 @@ impl ReleaseReading<'_> {
                 block.point = read(point).filter(|name| !name.text.is_empty());
             }
             let (Some(route), Some(trigger)) = (read(route), read(trigger)) else { continue };
-            let Some(trigger) = words.trigger(&trigger, block.cleared, problems) else { continue };
+            let triggers = words.triggers(&trigger, block.cleared, problems);
+            if triggers.is_empty() {
+                continue;
+            }
             match (&block.point, words.routes.one(&route, problems)) {
                 (Some(point), Some(route)) => self.entries.push(ReleaseDraft {
                     point: words.points.spell(point, problems),
                     route,
-                    trigger,
+                    triggers,
                 }),
                 _ => problems.error(trigger.span, "this trigger needs both a point and a route"),
             }
@@ -150,7 +153,7 @@ pub(super) fn fit(grid: &Grid, headings: &Headings, words: &Vocabulary) -> usize
     let mut problems = Problems::default();
     let entries = read(grid, headings, words, &mut problems);
     let known = entries.iter().filter(|entry| {
-        words.points.knows(&entry.point.text) && words.tracks.knows(&entry.trigger.track.text)
+        words.points.knows(&entry.point.text) && words.tracks.knows(&entry.triggers[0].track.text)
     });
     let is_control_table = |row: &Row| {
         row.cells.iter().any(|cell| words.signals.knows(cell.text()) && !words.routes.knows(cell.text()))

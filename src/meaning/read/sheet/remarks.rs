@@ -3,7 +3,7 @@
 use super::contents::Spoilt;
 use super::grid::{Cell, Grid, Row};
 use super::header::Header;
-use super::headings::{Field, Gist, is_timing, words};
+use super::headings::{Field, Gist, is_timing, newer_field, words};
 use super::vocabulary::Vocabulary;
 use crate::base::source::{Diagnostic, Problems, list, quoted};
 use crate::meaning::read::cells::note_label;
@@ -69,10 +69,15 @@ pub(super) fn unread_columns(header: &Header, rows: &[&Row], words: &Vocabulary,
                 first.name.span,
                 "this column has no heading, and is not read",
             );
+        } else if words.format < 2 && !is_timing(&title.text) && newer_field(&title.text).is_some() {
+            let message =
+                format!("column {} is not read; write `format: 2` to have it verified", quoted(&title.text));
+            problems.unread(&title.text, title.span, message);
         } else if is_timing(&title.text) {
             let (title, timer) = (quoted(&title.text), quoted(first.text()));
             let message = format!("column {title} holds a timer, {timer}, which the model cannot express");
-            let help = "to verify the table without it, list the heading under `ignore`".to_owned();
+            let newer = if words.format < 2 { "`format: 2` has timed releases; " } else { "" };
+            let help = format!("{newer}to verify the table without it, list the heading under `ignore`");
             problems.add(Diagnostic::error(first.name.span, message).help(help));
         } else {
             let message = format!(

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::source::limits::NAME_BYTES;
 use crate::base::source::{Problems, Span, list, quoted};
 use crate::meaning::read::cells::{self, Mark, Splitter};
-use crate::meaning::read::draft::{Draft, Name, TriggerDraft};
+use crate::meaning::read::draft::{Draft, Name, NeedDraft, TriggerDraft, Wanted};
 
 const NOTHING: [&str; 9] = ["", "-", "--", "–", "—", "n/a", "na", "none", "nil"];
 
@@ -213,16 +213,41 @@ pub(super) struct Vocabulary {
     pub points: Words,
     pub signals: Words,
     pub routes: Words,
+    pub crossings: Words,
+    /// What `conflicts` may name: routes, and from format 2 on signals.
+    pub rivals: Words,
+    pub format: u8,
 }
 
 impl Vocabulary {
     pub fn of(draft: &Draft) -> Self {
         Self {
             tracks: Words::of(draft.lines.iter().flatten().map(|track| track.text.as_str())),
-            points: Words::of(draft.points.iter().map(|point| point.name.text.as_str())),
-            signals: Words::of(draft.signals.iter().map(|signal| signal.name.text.as_str())),
+            points: Words::of(draft.lockable()),
+            signals: Words::of(
+                draft
+                    .signals
+                    .iter()
+                    .flat_map(|signal| signal.also.iter().chain([&signal.name]))
+                    .map(|name| name.text.as_str()),
+            ),
+            crossings: Words::of(draft.crossings.iter().map(|crossing| crossing.0.text.as_str())),
+            rivals: Words::default(),
+            format: draft.format,
             routes: Words::of(draft.routes.iter().map(|route| route.name.text.as_str())),
         }
+    }
+
+    pub fn know_routes(&mut self, names: &[Name]) {
+        let routes = || names.iter().map(|name| name.text.as_str());
+        self.routes = Words::of(routes());
+        let posts = self
+            .signals
+            .exact
+            .iter()
+            .map(CompactString::as_str)
+            .filter(|post| self.format > 1 && !self.routes.knows(post));
+        self.rivals = Words::of(routes().chain(posts));
     }
 
     pub fn all(&self) -> Vec<&str> {
@@ -275,10 +300,31 @@ impl Vocabulary {
     }
 
     /// `cleared` is what a bare track means in this column.
-    pub fn trigger(&self, cell: &Name, cleared: bool, problems: &mut Problems) -> Option<TriggerDraft> {
-        let mut trigger = cells::trigger(cell);
-        trigger.cleared |= cleared && trigger.track.text == cell.text;
-        trigger.track = self.tracks.one(&trigger.track, problems)?;
-        Some(trigger)
+    pub fn triggers(&self, cell: &Name, cleared: bool, problems: &mut Problems) -> Vec<TriggerDraft> {
+        let mut triggers = cells::triggers(cell, self.format, cleared, |text| self.tracks.knows(text));
+        if matches!(&triggers[..], [only] if self.tracks.is_nothing(&only.track.text)) {
+            triggers.clear();
+        }
+        triggers.iter_mut().for_each(|trigger| trigger.track = self.tracks.spell(&trigger.track, problems));
+        triggers
+    }
+
+    /// A condition with its names as they were declared.
+    pub fn condition(&self, needs: Vec<NeedDraft>, problems: &mut Problems) -> Vec<NeedDraft> {
+        let spell = |(name, wanted): NeedDraft| {
+            let setting = cells::setting(&name)
+                .filter(|lock| wanted.is_none() && !lock.flank && self.points.knows(&lock.point.text));
+            let kind = match (wanted, setting) {
+                (_, Some(lock)) if !self.tracks.knows(&name.text) => {
+                    return (self.points.spell(&lock.point, problems), Some(Wanted::Lies(lock.lie)));
+                }
+                (None | Some(Wanted::Clear | Wanted::Occupied), _) => &self.tracks,
+                (Some(Wanted::Lies(_)), _) => &self.points,
+                (Some(Wanted::Red), _) => &self.signals,
+                (Some(Wanted::Set | Wanted::Free), _) => &self.routes,
+            };
+            (kind.spell(&name, problems), wanted)
+        };
+        needs.into_iter().map(spell).collect()
     }
 }

@@ -7,7 +7,7 @@ use super::{Declared, ways};
 use crate::base::source::{Diagnostic, Problems, Span, list, quoted};
 use crate::meaning::read::draft::{Draft, Name};
 use crate::railway::scheme::limits::{POINTS_PER_TRACK, WAYS_PER_TRACK};
-use crate::railway::scheme::{GroupId, Layout, Point, Signal, Track, TrackId};
+use crate::railway::scheme::{Crossing, GroupId, Layout, Point, Signal, Track, TrackId};
 
 pub(super) fn build(draft: &Draft, declared: &mut Declared, problems: &mut Problems) -> Layout {
     let mut layout = Layout::default();
@@ -17,6 +17,8 @@ pub(super) fn build(draft: &Draft, declared: &mut Declared, problems: &mut Probl
     ways::add(draft, &mut layout, declared, problems);
     add_signals(draft, &mut layout, declared, problems);
     add_roles(draft, &mut layout, declared, problems);
+    add_foul_joints(draft, &mut layout, declared, problems);
+    add_crossings(draft, &mut layout, declared, problems);
     layout
 }
 
@@ -78,22 +80,31 @@ fn add_points(draft: &Draft, layout: &mut Layout, declared: &mut Declared, probl
         if track.take_if(|track| layout.tracks[*track].points.len() == POINTS_PER_TRACK).is_some() {
             problems.error(point.name.span, format!("a track is limited to {POINTS_PER_TRACK} points"));
         }
+        let is_none =
+            |names: &[Name]| matches!(names, [word] if word.text == "none" && !declared.tracks.knows("none"));
+        let locked_by = point
+            .locked_by
+            .as_ref()
+            .map(|names| if is_none(names) { Vec::new() } else { declared.tracks.find_all(names, problems) });
         let id = track.map(|_| layout.points.next_idx());
         if let (true, Some(track)) = (declared.points.declare(&point.name, id, problems), track) {
             let id = layout.points.push(Point {
                 name: kept(&point.name),
+                span: point.name.span,
                 track,
                 group: GroupId::new(0),
                 legs: None,
+                locked_by,
             });
             layout.tracks[track].points.push(id);
         }
     }
 }
 
-fn couple(draft: &Draft, layout: &mut Layout, declared: &Declared, problems: &mut Problems) {
+fn couple(draft: &Draft, layout: &mut Layout, declared: &mut Declared, problems: &mut Problems) {
     let mut grouped = bitvec::bitvec![0; layout.points.len()];
-    for names in &draft.coupled {
+    let mut named = draft.group_names.iter().peekable();
+    for (index, names) in draft.coupled.iter().enumerate() {
         let mut group = Vec::new();
         for name in names {
             match declared.points.find(name, problems) {
@@ -103,6 +114,18 @@ fn couple(draft: &Draft, layout: &mut Layout, declared: &Declared, problems: &mu
                     problems.error(name.span, message);
                 }
                 point => group.extend(point),
+            }
+        }
+        if let Some((name, _)) = named.next_if(|(_, own)| *own == index) {
+            let id = (!group.is_empty()).then(|| layout.groups.next_idx());
+            if names.is_empty() {
+                problems.error(name.span, format!("the coupled group {} has no points", quoted(&name.text)));
+            } else if declared.points.get(&name.text).is_some_and(|point| !group.contains(&point)) {
+                problems
+                    .error(name.span, format!("{} is also a point outside this group", quoted(&name.text)));
+            }
+            if declared.groups.declare(name, id, problems) {
+                layout.group_names.extend(id.map(|id| (id, kept(name))));
             }
         }
         if !group.is_empty() {
@@ -153,8 +176,22 @@ fn add_signals(draft: &Draft, layout: &mut Layout, declared: &mut Declared, prob
             None
         });
         let id = joint.map(|_| layout.signals.next_idx());
-        if let (true, Some((berth, ahead))) = (declared.signals.declare(&signal.name, id, problems), joint) {
-            let id = layout.signals.push(Signal { name, span: signal.name.span, berth, ahead });
+        let is_new = declared.signals.declare(&signal.name, id, problems);
+        let also = signal
+            .also
+            .iter()
+            .filter(|also| declared.signals.declare(also, id.filter(|_| is_new), problems))
+            .map(kept)
+            .collect();
+        if let (true, Some((berth, ahead))) = (is_new, joint) {
+            let id = layout.signals.push(Signal {
+                name,
+                span: signal.name.span,
+                berth,
+                ahead,
+                shunt: signal.shunt,
+                also,
+            });
             layout.tracks[berth].signals.push(id);
         }
     }
@@ -189,5 +226,51 @@ fn add_roles(draft: &Draft, layout: &mut Layout, declared: &Declared, problems: 
     }
     if draft.entries.is_empty() && draft.starts.is_empty() {
         problems.error(draft.top, "the scheme has no entry and no start, so no train can appear");
+    }
+}
+
+fn add_foul_joints(draft: &Draft, layout: &mut Layout, declared: &Declared, problems: &mut Problems) {
+    for [first, second] in &draft.foul_joints {
+        let Some(junction) = declared.tracks.find(first, problems) else { continue };
+        let Some(leg) = neighbour(layout, declared, (junction, second), "this foul joint", problems) else {
+            continue;
+        };
+        let (own, other) = (&layout.tracks[junction], &layout.tracks[leg]);
+        if own.is_plain() {
+            problems.error(
+                first.span,
+                format!("the first track of a foul joint needs points or ways, and {} has none", own.name),
+            );
+        } else if other.is_entry() || other.is_exit() {
+            problems
+                .error(second.span, format!("{} is an entry or an exit, so it cannot be foul", other.name));
+        }
+        layout.foul_joints.push([junction, leg]);
+    }
+    layout.foul_joints.sort_unstable();
+    layout.foul_joints.dedup();
+}
+
+fn add_crossings(draft: &Draft, layout: &mut Layout, declared: &mut Declared, problems: &mut Problems) {
+    for (name, over) in &draft.crossings {
+        let tracks = declared.tracks.find_all(over, problems);
+        let edge = tracks
+            .iter()
+            .map(|&track| &layout.tracks[track])
+            .find(|track| track.entry.or(track.exit).or(track.start).is_some());
+        let fault = match edge {
+            Some(track) => format!("lies over {}, which is an entry, an exit or a start", track.name),
+            None if over.is_empty() => "lies over no track".into(),
+            None if declared.knows_point(&name.text) => {
+                "has a point's name, so a release table could be for either".into()
+            }
+            None => String::new(),
+        };
+        if !fault.is_empty() {
+            problems.error(name.span, format!("level crossing {} {fault}", quoted(&name.text)));
+        }
+        if declared.crossings.declare(name, Some(layout.crossings.next_idx()), problems) {
+            layout.crossings.push(Crossing { name: kept(name), tracks });
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! From a draft to a scheme. It carries on past each error, so its result counts only if there was none.
 
+mod conditions;
 mod layout;
 mod names;
 mod shorthand;
@@ -8,20 +9,43 @@ mod ways;
 
 use std::sync::Arc;
 
-use super::draft::Draft;
+use super::draft::{Draft, Name};
 use crate::base::source::{Problems, printable};
-use crate::railway::scheme::{Allowance, PointId, RouteId, Scheme, SignalId, TrackId};
+use crate::railway::scheme::{
+    Allowance, CrossingId, GroupId, Layout, PointId, RouteId, Scheme, SignalId, TrackId,
+};
 pub(super) use names::Names;
 
 struct Declared {
+    format: u8,
+    groups: Names<GroupId>,
+    crossings: Names<CrossingId>,
     tracks: Names<TrackId>,
     points: Names<PointId>,
     signals: Names<SignalId>,
     routes: Names<RouteId>,
 }
 
+impl Declared {
+    fn knows_point(&self, text: &str) -> bool {
+        self.points.knows(text) || self.groups.knows(text)
+    }
+
+    /// The point of that name, or each end of the group.
+    fn ends(&self, name: &Name, layout: &Layout, problems: &mut Problems) -> Vec<PointId> {
+        match self.groups.get(&name.text) {
+            Some(group) => layout.groups[group].clone(),
+            None if self.groups.knows(&name.text) => Vec::new(),
+            None => Vec::from_iter(self.points.find(name, problems)),
+        }
+    }
+}
+
 pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
     let mut declared = Declared {
+        format: draft.format,
+        groups: Names::new("coupled group"),
+        crossings: Names::new("level crossing"),
         tracks: Names::new("track"),
         points: Names::new("point"),
         signals: Names::new("signal"),
@@ -38,6 +62,8 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
         name: draft.name,
         layout: Arc::new(layout),
         routes,
+        format: draft.format,
+        sectional: draft.sectional,
         track_locking: draft.track_locking,
         assume: draft.assume,
         allowances,

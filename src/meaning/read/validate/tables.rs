@@ -1,19 +1,18 @@
 //! Checks that the tables are well-formed. Whether they are right is for the verifier and the lints.
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conditions::{expressible, need, triggers};
 use super::names::kept;
 use super::{Declared, shorthand};
-use crate::base::source::{Diagnostic, Problems, Spanned, quoted};
-use crate::meaning::read::draft::{Draft, Name, RouteDraft, TriggerDraft};
-use crate::railway::scheme::{Column, Destination, Layout, Lock, Route, RouteId, SignalId, TrackId, Trigger};
-
-/// Words that make a cell say more than "all of these".
-const CONDITIONS: [&str; 14] = [
-    "or", "if", "unless", "when", "after", "for", "until", "not", "timer", "delay", "sec", "seconds", "|",
-    "/",
-];
+use crate::base::source::{Concern, Problems, Spanned, quoted};
+use crate::meaning::read::cells;
+use crate::meaning::read::draft::{Draft, Keyword, Name, RouteDraft, needs_format_2};
+use crate::railway::scheme::{
+    ApproachLocking, Class, Closure, Column, Destination, Layout, Lock, Route, RouteId, SignalId, TrackId,
+    Triggers,
+};
 
 pub(super) fn build(
     draft: &Draft,
@@ -27,70 +26,208 @@ pub(super) fn build(
             rows.push(row);
         }
     }
+    let mut by_post = Posts::default();
+    for (id, row) in rows.iter_enumerated() {
+        row.names[Column::Signal].first().inspect(|post| by_post.entry(&post.text).or_default().push(id));
+    }
     let mut routes: IndexVec<RouteId, Route> =
-        rows.iter().map(|row| route(row, layout, declared, problems)).collect();
+        rows.iter().map(|row| route(row, &by_post, layout, declared, problems)).collect();
+    let complete = |routes: &mut IndexVec<RouteId, Route>, problems: &Problems| {
+        // A row with an error may have no signal to start from.
+        if draft.format > 1 && problems.errors() == 0 {
+            routes.iter_mut().for_each(|route| route.complete(layout, draft.sectional));
+        }
+    };
+    complete(&mut routes, problems);
+    add_releases(draft, &rows, &mut routes, layout, declared, problems);
+    // A point that has a release entry brings no other with it.
+    for lock in routes.iter_mut().flat_map(|route| &mut route.locks) {
+        lock.implied &= lock.release.is_empty();
+    }
+    complete(&mut routes, problems);
+    routes
+}
+
+/// The routes whose `signal` cell has each name.
+type Posts<'a> = FxHashMap<&'a str, Vec<RouteId>>;
+
+fn add_releases(
+    draft: &Draft,
+    rows: &IndexVec<RouteId, &RouteDraft>,
+    routes: &mut IndexVec<RouteId, Route>,
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) {
     let mut locks = FxHashMap::default();
     for (id, route) in routes.iter_enumerated() {
         locks.extend(route.locks.iter().enumerate().map(|(index, lock)| ((id, lock.point), index)));
     }
-    let mut last_point = None;
+    let (mut heading, mut points) = (None, Vec::new());
     for entry in &draft.releases {
+        let crossing = declared.crossings.get(&entry.point.text);
         // A point heads many entries, and is reported once.
-        let point = match last_point {
-            Some((name, point)) if name == &entry.point => point,
-            _ => last_point.insert((&entry.point, declared.points.find(&entry.point, problems))).1,
-        };
+        if heading.replace(&entry.point) != Some(&entry.point) {
+            points =
+                if crossing.is_some() { Vec::new() } else { declared.ends(&entry.point, layout, problems) };
+        }
         let route = declared.routes.find(&entry.route, problems);
-        let release = trigger(&entry.trigger, layout, declared, problems);
-        let Some((route, point)) = route.zip(point) else { continue };
-        let names =
-            |routes: &IndexVec<RouteId, Route>| (routes[route].name.clone(), &layout.points[point].name);
-        match locks.get(&(route, point)) {
-            Some(&lock) if routes[route].locks[lock].release.is_none() => {
-                routes[route].locks[lock].release = release
-            }
-            Some(_) => {
-                let (route, point) = names(&routes);
-                problems.error(
-                    entry.route.span,
-                    format!("duplicate release entry for {route}'s lock on {point}"),
-                );
-            }
-            // A misspelt point in the row has been reported, and is the likely cause.
-            None if rows[route].locks.iter().any(|lock| !declared.points.knows(&lock.point.text)) => {}
-            None => {
-                let (route, point) = names(&routes);
-                let message = format!("route {route} takes no lock on {point}, so there is none to release");
-                problems.error(entry.route.span, message);
-            }
+        let release = triggers(&entry.triggers, layout, declared, problems);
+        let Some(id) = route.filter(|_| crossing.is_some() || !points.is_empty()) else { continue };
+        let route = &mut routes[id];
+        let (mut taken, mut twice) = (false, false);
+        let mut fill = |slot: &mut Triggers| {
+            (taken, twice) = (true, twice || !slot.is_empty());
+            slot.clone_from(&release);
+        };
+        for &point in &points {
+            locks.get(&(id, point)).inspect(|&&index| fill(&mut route.locks[index].release));
+        }
+        route
+            .crossings
+            .iter_mut()
+            .filter(|own| Some(own.crossing) == crossing)
+            .for_each(|own| fill(&mut own.release));
+        let (name, point) = (&route.name, kept(&entry.point));
+        // A misspelt point in the row has been reported, and is the likely cause.
+        if !taken && rows[id].locks.iter().all(|lock| declared.knows_point(&lock.point.text)) {
+            problems.error(entry.route.span, no_lock(route, &point));
+        } else if twice {
+            problems.error(entry.route.span, format!("duplicate release entry for {name}'s lock on {point}"));
         }
     }
-    routes
+    // Where the listed end has an entry too, the route never locked the other.
+    for route in routes.iter() {
+        let brings = |lock: &&Lock| !lock.implied && lock.release.is_empty();
+        let brought = |point| {
+            route.locks.iter().filter(brings).any(|lock| layout.group(lock.point) == layout.group(point))
+        };
+        for lock in route.locks.iter().filter(|lock| lock.implied && !brought(lock.point)) {
+            lock.release
+                .span
+                .inspect(|&span| problems.error(span, no_lock(route, &layout.points[lock.point].name)));
+        }
+    }
 }
 
-fn route(row: &RouteDraft, layout: &Layout, declared: &Declared, problems: &mut Problems) -> Route {
-    let signal = row.names[Column::Signal].first();
-    if signal.is_none() {
+fn no_lock(route: &Route, point: &str) -> String {
+    format!("route {} takes no lock on {point}, so there is none to release", route.name)
+}
+
+fn route(
+    row: &RouteDraft,
+    by_post: &Posts,
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) -> Route {
+    let post = row.names[Column::Signal].first();
+    if post.is_none() {
         problems.error(row.name.span, format!("route {} has no `signal`", quoted(&row.name.text)));
     }
-    let signal = signal.and_then(|signal| declared.signals.find(signal, problems));
+    let signal = post.and_then(|signal| declared.signals.find(signal, problems));
     let mut route = Route::new(kept(&row.name), row.name.span, signal.unwrap_or(SignalId::new(0)));
+    route.also = signal
+        .zip(post)
+        .and_then(|(signal, post)| layout.signals[signal].also.iter().position(|also| *also == post.text));
     add_locks(row, &mut route, layout, declared, problems);
     route.via = declared.signals.find_all(&row.names[Column::Via], problems);
     route.via.retain(|&via| Some(via) != signal);
     let from = signal.map(|_| &route);
-    route.clear = tracks(row, Column::Clear, from, layout, declared, problems);
+    let [clear, sections, overlap, approach] =
+        [Column::Clear, Column::Sections, Column::Overlap, Column::Approach]
+            .map(|column| tracks(row, column, from, layout, declared, problems));
+    (route.clear, route.sections, route.overlap) = (clear, sections, overlap);
     if signal.is_some() {
         shorthand::check_signal_from_above(row, &route, layout, problems);
     }
-    if expressible(&row.names[Column::Conflicts], |word| declared.routes.knows(word), problems) {
-        route.conflicts = declared.routes.find_all(&row.names[Column::Conflicts], problems);
-    }
-    route.release =
-        row.triggers.first().and_then(|(_, release)| trigger(release, layout, declared, problems));
+    route.conflicts = conflicts(&row.names[Column::Conflicts], by_post, declared, problems);
+    [route.release, route.overlap_release, route.replacement] =
+        [Column::Release, Column::OverlapRelease, Column::Replacement].map(|column| {
+            triggers(
+                row.triggers.iter().filter(|own| own.0 == column).map(|own| &own.1),
+                layout,
+                declared,
+                problems,
+            )
+        });
     route.to = row.names[Column::To].first().and_then(|to| destination(to, declared, problems));
+    route.class = row.names[Column::Class].first().and_then(|word| class(word, problems)).unwrap_or_default();
+    route.requires = row
+        .conditions
+        .iter()
+        .map(|needs| needs.iter().filter_map(|own| need(own, layout, declared, problems)).collect())
+        .collect();
+    let says = |column, keyword| row.keywords.contains(&(column, keyword));
+    route.sections_given = !route.sections.is_empty() || says(Column::Sections, Keyword::None);
+    route.approach = match row.cells[Column::Approach] {
+        None => ApproachLocking::Berth,
+        Some(_) if says(Column::Approach, Keyword::Timed) && approach.is_empty() => ApproachLocking::Timed,
+        Some(span) => {
+            if says(Column::Approach, Keyword::Timed) {
+                problems.error(span, "approach locking is either by tracks or timed");
+            }
+            ApproachLocking::Tracks(approach)
+        }
+    };
+    let crossings = declared.crossings.find_all(&row.names[Column::Crossings], problems);
+    route.crossings =
+        crossings.into_iter().map(|crossing| Closure { crossing, release: Triggers::default() }).collect();
+    for word in &row.names[Column::Calls] {
+        let setting = cells::setting(word)
+            .filter(|lock| !declared.knows_point(&word.text) && declared.knows_point(&lock.point.text));
+        let (name, lie) = setting.map_or((word.clone(), None), |lock| (lock.point, Some(lock.lie)));
+        route.calls.extend(declared.ends(&name, layout, problems).into_iter().map(|point| (point, lie)));
+    }
     route.cells = row.cells.clone();
     route
+}
+
+fn class(word: &Name, problems: &mut Problems) -> Option<Class> {
+    let letters: String = word.text.chars().filter(|c| !" -_()".contains(*c)).collect();
+    match letters.to_lowercase().as_str() {
+        "main" | "m" => Some(Class::Main),
+        "shunt" | "shunting" | "s" => Some(Class::Shunt),
+        "callon" | "callingon" | "c" => Some(Class::CallOn),
+        _ => {
+            problems.error(
+                word.span,
+                format!("expected `main`, `shunt` or `call-on`, not {}", quoted(&word.text)),
+            );
+            None
+        }
+    }
+}
+
+fn conflicts(names: &[Name], by_post: &Posts, declared: &Declared, problems: &mut Problems) -> Vec<RouteId> {
+    let is_post = |word: &str| !declared.routes.knows(word) && declared.signals.knows(word);
+    let (mut routes, mut seen) = (Vec::new(), FxHashSet::default());
+    if !expressible(names, |word| declared.routes.knows(word) || is_post(word), declared.format, problems) {
+        return routes;
+    }
+    for name in names {
+        if !is_post(&name.text) {
+            routes.extend(declared.routes.find(name, problems).filter(|&id| seen.insert(id)));
+        } else if declared.format < 2 {
+            problems.add(needs_format_2(
+                name.span,
+                &format!("a signal such as {} in `conflicts`", quoted(&name.text)),
+            ));
+        } else if let Some(own) = by_post.get(name.text.as_str()) {
+            routes.extend(own.iter().filter(|&&id| seen.insert(id)));
+        } else {
+            problems.caution(
+                Concern::Doubtful,
+                &name.text,
+                name.span,
+                format!(
+                    "no route has {} in its `signal` cell, so this conflict bars nothing",
+                    quoted(&name.text)
+                ),
+            );
+        }
+    }
+    routes
 }
 
 fn tracks(
@@ -101,7 +238,7 @@ fn tracks(
     declared: &Declared,
     problems: &mut Problems,
 ) -> Vec<TrackId> {
-    if !expressible(&row.names[column], |word| declared.tracks.knows(word), problems) {
+    if !expressible(&row.names[column], |word| declared.tracks.knows(word), declared.format, problems) {
         return Vec::new();
     }
     let Some(route) = route.filter(|_| !row.ranges.is_empty()) else {
@@ -118,81 +255,41 @@ fn add_locks(
     declared: &Declared,
     problems: &mut Problems,
 ) {
-    if !expressible(row.locks.iter().map(|lock| &lock.point), |word| declared.points.knows(word), problems) {
+    if !expressible(
+        row.locks.iter().map(|lock| &lock.point),
+        |word| declared.knows_point(word),
+        declared.format,
+        problems,
+    ) {
         return;
     }
-    let (mut by_group, mut listed) = (FxHashMap::default(), rustc_hash::FxHashSet::default());
+    let (mut by_group, mut listed) = (FxHashMap::default(), FxHashSet::default());
     for lock in &row.locks {
         // A point's own name may end with the flank mark.
         let starred = lock.flank.then(|| declared.points.get(&format!("{}*", lock.point.text))).flatten();
-        let Some(point) = starred.or_else(|| declared.points.find(&lock.point, problems)) else { continue };
-        let (first, lie) = *by_group.entry(layout.group(point)).or_insert((point, lock.lie));
-        if lie != lock.lie {
-            let (name, first_name) = (&layout.points[point].name, &layout.points[first].name);
-            let how = if first == point {
-                String::new()
-            } else {
-                format!(", through its coupling with {first_name}")
-            };
-            problems.error(
-                lock.point.span,
-                format!("route {} sets {name} both normal and reverse{how}", route.name),
-            );
-        }
-        if listed.insert(point) {
-            let flank = lock.flank && starred.is_none();
-            route.locks.push(Lock { point, lie, flank, span: lock.point.span, release: None });
-        }
-    }
-}
-
-fn inexpressible(word: &str, span: crate::base::source::Span) -> Diagnostic {
-    let message = format!(
-        "the model cannot express the condition {}: it has no alternatives and no timers",
-        quoted(word)
-    );
-    Diagnostic::error(span, message)
-        .help("write the weakest case, or one row for each alternative".to_owned())
-}
-
-fn is_condition(word: &str) -> bool {
-    let word = word.trim_matches(['(', ')', '[', ']', '+']).to_lowercase();
-    let unit = word.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
-    CONDITIONS.contains(&word.as_str())
-        || unit.len() < word.len() && ["s", "sec", "secs", "min"].contains(&unit)
-}
-
-fn expressible<'a>(
-    words: impl IntoIterator<Item = &'a Name>,
-    known: impl Fn(&str) -> bool,
-    problems: &mut Problems,
-) -> bool {
-    let condition = words.into_iter().find(|word| !known(&word.text) && is_condition(&word.text));
-    condition.inspect(|word| problems.add(inexpressible(&word.text, word.span))).is_none()
-}
-
-fn trigger(
-    draft: &TriggerDraft,
-    layout: &Layout,
-    declared: &Declared,
-    problems: &mut Problems,
-) -> Option<Spanned<Trigger>> {
-    let text = &draft.track.text;
-    if !declared.tracks.knows(text) {
-        let mut words = text.split_whitespace().filter(|word| !declared.tracks.knows(word));
-        if let Some(word) = words.find(|word| is_condition(word) || word.eq_ignore_ascii_case("and")) {
-            problems.add(inexpressible(word, draft.span));
-            return None;
+        for point in starred.map_or_else(|| declared.ends(&lock.point, layout, problems), |point| vec![point])
+        {
+            let (first, lie) = *by_group.entry(layout.group(point)).or_insert((point, lock.lie));
+            if lie != lock.lie {
+                let (name, first_name) = (&layout.points[point].name, &layout.points[first].name);
+                let how = if first == point {
+                    String::new()
+                } else {
+                    format!(", through its coupling with {first_name}")
+                };
+                problems.error(
+                    lock.point.span,
+                    format!("route {} sets {name} both normal and reverse{how}", route.name),
+                );
+            }
+            if listed.insert(point) {
+                route.locks.push(Lock {
+                    flank: lock.flank && starred.is_none(),
+                    ..Lock::new(point, lie, lock.point.span)
+                });
+            }
         }
     }
-    let track = declared.tracks.find(&draft.track, problems)?;
-    if draft.cleared && layout.tracks[track].is_exit() {
-        let name = &layout.tracks[track].name;
-        let message = format!("{name} is an exit, which a train never occupies, so it is never `cleared`");
-        problems.add(Diagnostic::error(draft.span, message).help(format!("use `{name} occupied`")));
-    }
-    let value = if draft.cleared { Trigger::Cleared(track) } else { Trigger::Occupied(track) };
-    Some(Spanned { value, span: draft.span })
 }
 
 fn destination(name: &Name, declared: &Declared, problems: &mut Problems) -> Option<Spanned<Destination>> {

@@ -5,7 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use super::Declared;
 use super::layout::neighbour;
 use crate::base::source::{Diagnostic, Problems, Span, list, quoted};
-use crate::meaning::read::draft::{Draft, Name, WayDraft};
+use crate::meaning::read::draft::{Draft, Name, WayDraft, needs_format_2};
 use crate::railway::scheme::limits::WAYS_PER_TRACK;
 use crate::railway::scheme::{IdSet, Layout, Leg, Lie, PointId, TrackId, Way};
 
@@ -53,6 +53,12 @@ fn leg(
     name: &Name,
     problems: &mut Problems,
 ) -> Option<Leg> {
+    if name.text == "trap" && !declared.tracks.knows("trap") && !declared.points.knows("trap") {
+        if declared.format < 2 {
+            problems.add(needs_format_2(name.span, "a leg `trap`"));
+        }
+        return Some(Leg::Trap);
+    }
     let point = &layout.points[id];
     let is_neighbour =
         layout.neighbours(point.track).any(|track| Some(track) == declared.tracks.get(&name.text));
@@ -148,6 +154,7 @@ fn legs_meet(
                     );
                 }
                 Leg::Track(other) => taken.push(other),
+                Leg::Trap => {}
                 Leg::Point(other) => {
                     let back =
                         layout.points[other].legs.iter().flatten().filter(|&&leg| leg == Leg::Point(id));
@@ -191,6 +198,7 @@ fn follow_legs(layout: &Layout, track: TrackId) -> Vec<Way> {
                     ways.push(Way { ends: [Some(origin), Some(side)], lies, declared: false });
                 }
                 Leg::Track(_) => {}
+                Leg::Trap => ways.push(Way { ends: [Some(origin), None], lies, declared: false }),
             }
         }
     }

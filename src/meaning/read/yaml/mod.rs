@@ -1,22 +1,19 @@
-//! The scheme file, format 1.
+//! The scheme file.
 
 mod shape;
+mod tables;
 
 use std::path::Path;
 
 pub(crate) use shape::Shapes;
 
-use super::draft::{
-    AllowanceDraft, Draft, Name, PointDraft, ReleaseDraft, RouteDraft, SignalDraft, WayDraft,
-};
-use super::sheet::{self, TableFile};
-use super::{Part, Reader, cells};
+use super::draft::{AllowanceDraft, Draft, Name, PointDraft, SignalDraft, WayDraft, needs_format_2};
+use super::{Part, Reader, sheet};
 use crate::base::source::yaml::{Node, Value, parse};
 use crate::base::source::{SourceId, Span, quoted};
 use crate::railway::rules::Rules;
-use crate::railway::scheme::{COLUMNS, Column, Holds, Lie, Position};
-
-const FORMAT: u8 = 1;
+use crate::railway::scheme::{FORMAT, Lie, Position};
+use tables::{read_releases, read_routes, table_files};
 
 pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Reader) -> Option<Draft> {
     let root = parse(reader.sources.text(source), source, &mut reader.problems)?;
@@ -27,15 +24,19 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     };
     let entry = |wanted: &str| keys.iter().find(|(key, _)| key.text == wanted);
     let mut draft = Draft::new(keys.first().map_or(root.span, |(key, _)| key.span));
-    check_format(entry("format").map(|(_, value)| value), draft.top, &mut shapes)?;
+    draft.format = check_format(entry("format").map(|(_, value)| value), draft.top, &mut shapes)?;
+    shapes.format = draft.format;
+    shapes.new_keys(&root, ["foul_joints", "level_crossings", "route_locking"]);
     shapes.declared_nulls = shape::NULLS.into_iter().filter(|null| declares(&root, null, false)).collect();
     #[rustfmt::skip]
     let [
         _, name, lines, entries, exits, starts, turnbacks, points, coupled, ways, signals, track_locking,
-        control_table, release_tables, assume, allow, positions, braking,
+        control_table, release_tables, assume, allow, positions, braking, foul_joints, level_crossings,
+        route_locking,
     ] = shapes.fields(&root, [
         "format", "name", "lines", "entries", "exits", "starts", "turnbacks", "points", "coupled", "ways",
         "signals", "track_locking", "control_table", "release_tables", "assume", "allow", "positions", "braking",
+        "foul_joints", "level_crossings", "route_locking",
     ]);
     draft.name = shapes.name(name).map(|name| name.text.into()).unwrap_or_default();
     let lines = shapes.required(lines, "lines", draft.top);
@@ -44,7 +45,12 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     draft.exits = shapes.names(exits);
     draft.starts = shapes.names(starts);
     draft.turnbacks = shapes.names(turnbacks);
-    draft.coupled = lists(coupled, "a list of groups, each a list of points", &mut shapes);
+    read_coupled(coupled, &mut draft, &mut shapes);
+    read_foul_joints(foul_joints, &mut draft, &mut shapes);
+    for (name, tracks) in shapes.entries(level_crossings, "the tracks of each crossing, by its name") {
+        draft.crossings.push((name.clone(), shapes.names(tracks)));
+    }
+    draft.sectional = one_of(route_locking, ["sectional"], &mut shapes).is_some();
     draft.track_locking = shapes.flag(track_locking);
     draft.braking = braking.cloned();
     draft.table_span = entry("control_table").map_or(draft.top, |(key, _)| key.span);
@@ -75,10 +81,12 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
 }
 
 /// None if nothing else in the file should be judged.
-fn check_format(format: Option<&Node>, top: Span, shapes: &mut Shapes) -> Option<()> {
-    let Some(format) = shapes.required_name(format, "format", top) else { return Some(()) };
+fn check_format(format: Option<&Node>, top: Span, shapes: &mut Shapes) -> Option<u8> {
+    let Some(format) = shapes.required_name(format, "format", top) else { return Some(FORMAT) };
     match format.text.trim().parse::<f64>() {
-        Ok(number) if number == f64::from(FORMAT) => {}
+        Ok(number) if let Some(known) = (1..=FORMAT).find(|&known| number == f64::from(known)) => {
+            return Some(known);
+        }
         Ok(number) if number > f64::from(FORMAT) => {
             let message = format!(
                 "this scheme is in format {}, which is newer than this ixlcheck reads (format {FORMAT}); upgrade ixlcheck",
@@ -87,9 +95,9 @@ fn check_format(format: Option<&Node>, top: Span, shapes: &mut Shapes) -> Option
             shapes.problems.error(format.span, message);
             return None;
         }
-        _ => shapes.problems.error(format.span, format!("expected `format: {FORMAT}`")),
+        _ => shapes.problems.error(format.span, "expected `format: 1` or `format: 2`"),
     }
-    Some(())
+    Some(FORMAT)
 }
 
 /// Whether the word is a key, or a track in `lines`: a name, then, and not YAML's null.
@@ -116,16 +124,53 @@ fn lists(node: Option<&Node>, what: &str, shapes: &mut Shapes) -> Vec<Vec<Name>>
     lists
 }
 
+fn one_of<const N: usize>(node: Option<&Node>, words: [&str; N], shapes: &mut Shapes) -> Option<usize> {
+    let word = shapes.name(node)?;
+    let found = words.iter().position(|known| known.eq_ignore_ascii_case(word.text.trim()));
+    if found.is_none() {
+        shapes
+            .problems
+            .error(word.span, format!("expected `{}`, not {}", words.join("` or `"), quoted(&word.text)));
+    }
+    found
+}
+
+fn read_coupled(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
+    let Some(Node { value: Value::Map(groups), span }) = node else {
+        draft.coupled = lists(node, "a list of groups, each a list of points", shapes);
+        return;
+    };
+    if draft.format < 2 {
+        shapes.problems.add(needs_format_2(*span, "a name for coupled points"));
+    }
+    for (name, points) in groups {
+        draft.group_names.push((name.clone(), draft.coupled.len()));
+        draft.coupled.push(shapes.names(points));
+    }
+}
+
+fn read_foul_joints(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
+    for joint in shapes.items(node, "a list of joints, such as `[[J, L]]`") {
+        match shapes.names(joint).try_into() {
+            Ok(tracks) => draft.foul_joints.push(tracks),
+            Err(_) => shapes.problems.error(joint.span, "a foul joint needs two tracks, such as `[[J, L]]`"),
+        }
+    }
+}
+
 fn read_points(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
     for (name, point) in shapes.entries(node, "points by name") {
-        let [track, toe, normal, reverse] = shapes.fields(point, ["track", "toe", "normal", "reverse"]);
+        shapes.new_keys(point, ["locked_by"]);
+        let [track, toe, normal, reverse, locked_by] =
+            shapes.fields(point, ["track", "toe", "normal", "reverse", "locked_by"]);
+        let locked_by = locked_by.map(|tracks| shapes.names(tracks));
         let track = shapes.required_name(track, "track", name.span);
         let legs = toe.or(normal).or(reverse).and_then(|_| {
             let legs = [(toe, "toe"), (normal, "normal"), (reverse, "reverse")];
             let [toe, normal, reverse] = legs.map(|(leg, key)| shapes.required_name(leg, key, name.span));
             Some([toe?, normal?, reverse?])
         });
-        draft.points.push(PointDraft { name: name.clone(), track, legs });
+        draft.points.push(PointDraft { name: name.clone(), track, legs, locked_by });
     }
 }
 
@@ -153,87 +198,17 @@ fn read_ways(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
 
 fn read_signals(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
     for (name, signal) in shapes.entries(node, "signals by name") {
-        let [from, to] = shapes.fields(signal, ["from", "to"]);
+        shapes.new_keys(signal, ["type", "also"]);
+        let [from, to, kind, also] = shapes.fields(signal, ["from", "to", "type", "also"]);
+        let (shunt, also) = (one_of(kind, ["main", "shunt"], shapes) == Some(1), shapes.names(also));
         let (from, to) =
             (shapes.required_name(from, "from", name.span), shapes.required_name(to, "to", name.span));
-        draft.signals.push(SignalDraft { name: name.clone(), joint: from.zip(to).map(<[Name; 2]>::from) });
-    }
-}
-
-fn read_routes(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
-    for (name, row) in shapes.entries(node, "rows by route name, or the name of a spreadsheet") {
-        let mut route = RouteDraft::new(name.clone());
-        for (column, cell) in
-            Column::all().zip(shapes.fields(row, COLUMNS.each_ref().map(|about| about.name)))
-        {
-            let Some(cell) = cell.filter(|_| column.about().format <= FORMAT) else { continue };
-            route.place(column, cell.span);
-            let names =
-                if column.holds().is_list() { shapes.names(cell) } else { Vec::from_iter(shapes.name(cell)) };
-            match column.holds() {
-                Holds::Locks(lie) => route.locks.extend(names.into_iter().map(|word| cells::lock(word, lie))),
-                Holds::Trigger => {
-                    route.triggers.extend(names.iter().map(|cell| (column, cells::trigger(cell))))
-                }
-                _ => route.names[column] = names,
-            }
-        }
-        draft.routes.push(route);
-    }
-}
-
-fn read_releases(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
-    for (point, table) in shapes.entries(node, "a table for each point, or the name of a spreadsheet") {
-        let table = shapes.entries(table, "triggers by route name");
-        if table.is_empty() && draft.points.iter().all(|known| known.name.text != point.text) {
-            let known = draft.points.iter().map(|known| known.name.text.as_str());
-            shapes.problems.unknown(point.span, "point", &point.text, known);
-        }
-        for (route, trigger) in table {
-            if let Some(cell) = shapes.name(trigger) {
-                let trigger = cells::trigger(&cell);
-                draft.releases.push(ReleaseDraft { point: point.clone(), route: route.clone(), trigger });
-            }
-        }
-    }
-}
-
-/// None for a table that is written in the scheme. A route or point may be called `file`, but its value is then no text.
-fn table_files(node: Option<&Node>, shapes: &mut Shapes) -> Option<Vec<TableFile>> {
-    let node = node?;
-    let names_file =
-        |(key, value): &(Name, Node)| key.text == "file" && matches!(value.value, Value::Text { .. });
-    match &node.value {
-        Value::Text { .. } => Some(Vec::from_iter(shapes.name(node).map(TableFile::named))),
-        Value::List(items) if !items.is_empty() => {
-            let mut files = Vec::new();
-            for item in items {
-                match table_files(Some(item), shapes) {
-                    Some(more) => files.extend(more),
-                    None => shapes.problems.error(item.span, "expected the name of a spreadsheet"),
-                }
-            }
-            Some(files)
-        }
-        Value::Map(entries) if entries.iter().any(names_file) => {
-            let [file, sheet, columns, ignore] = shapes.fields(node, ["file", "sheet", "columns", "ignore"]);
-            let mut table = TableFile::named(shapes.required_name(file, "file", node.span)?);
-            let columns = shapes.entries(columns, "headings by column, such as `{clear: Tracks}`");
-            let mut one_or_more = |node: &Node| match &node.value {
-                Value::List(_) => shapes.names(node),
-                _ => shapes.name(node).into_iter().collect(),
-            };
-            table.ignore = ignore.map(&mut one_or_more).unwrap_or_default();
-            for (key, value) in columns {
-                table.columns.extend(one_or_more(value).into_iter().map(|other| (key.clone(), other)));
-            }
-            let sheets = sheet.map(one_or_more).unwrap_or_default();
-            if sheets.is_empty() {
-                return Some(vec![table]);
-            }
-            Some(sheets.into_iter().map(|sheet| TableFile { sheet: Some(sheet), ..table.clone() }).collect())
-        }
-        _ => None,
+        draft.signals.push(SignalDraft {
+            name: name.clone(),
+            joint: from.zip(to).map(<[Name; 2]>::from),
+            shunt,
+            also,
+        });
     }
 }
 

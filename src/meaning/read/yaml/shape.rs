@@ -3,20 +3,21 @@
 use super::{Node, Value};
 use crate::base::source::{Problems, Span, quoted};
 use crate::meaning::read::cells::Splitter;
-use crate::meaning::read::draft::Name;
+use crate::meaning::read::draft::{Name, needs_format_2};
 
 pub(crate) struct Shapes<'a> {
     pub problems: &'a mut Problems,
     /// Spellings of YAML's null that this file uses as names.
     pub(super) declared_nulls: Vec<&'static str>,
-    splitter: Splitter,
+    pub(super) splitter: Splitter,
+    pub(super) format: u8,
 }
 
 pub(super) const NULLS: [&str; 4] = ["~", "null", "Null", "NULL"];
 
 impl<'a> Shapes<'a> {
     pub fn new(problems: &'a mut Problems) -> Self {
-        Self { problems, declared_nulls: Vec::new(), splitter: Splitter::default() }
+        Self { problems, declared_nulls: Vec::new(), splitter: Splitter::default(), format: 1 }
     }
 
     pub fn is_null(&self, node: &Node) -> bool {
@@ -62,6 +63,21 @@ impl<'a> Shapes<'a> {
             }
         }
         values
+    }
+
+    /// A key's value even if it is null, which `fields` would not tell from a key that is left out.
+    pub(super) fn written<'n>(node: &'n Node, key: &str) -> Option<&'n (Name, Node)> {
+        let Value::Map(entries) = &node.value else { return None };
+        entries.iter().find(|(own, _)| own.text == key)
+    }
+
+    /// Reports each of these keys that a file in format 1 has.
+    pub(super) fn new_keys<'k>(&mut self, node: &Node, keys: impl IntoIterator<Item = &'k str>) {
+        for (key, _) in
+            keys.into_iter().filter(|_| self.format < 2).filter_map(|key| Self::written(node, key))
+        {
+            self.problems.add(needs_format_2(key.span, &quoted(&key.text)));
+        }
     }
 
     pub fn name<'n>(&mut self, node: impl Into<Option<&'n Node>>) -> Option<Name> {

@@ -52,10 +52,16 @@ fn ticks(most: f64) -> impl Iterator<Item = f64> {
 impl Braking {
     /// One self-contained page, with a chart for each route and kind of train.
     pub fn html(&self) -> String {
+        let short = self
+            .locking
+            .iter()
+            .filter(|locking| locking.is_short())
+            .map(|locking| self.locking_shortfall(locking));
+        let locking = short.map(|found| format!("{}: {}; {}.", found.code, found.message, found.help));
         let charts = self.cases.iter().map(|case| self.chart(case)).collect();
         BrakingPage {
             name: &self.scheme.name,
-            conclusion: self.conclusion(),
+            conclusion: self.conclusion().into_iter().chain(locking).collect(),
             passed: self.passed(),
             charts,
             record: Record::of(&self.scheme, None),

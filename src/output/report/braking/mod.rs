@@ -1,6 +1,7 @@
 //! Braking results as text and JSON. Every figure is rounded towards the unsafe side.
 
 mod chart;
+mod locking;
 
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
@@ -47,7 +48,16 @@ pub(super) const HEADINGS: [&str; 8] =
 impl Braking {
     /// Whether every train stops within every route and overlap that was judged.
     pub fn passed(&self) -> bool {
-        self.cases.iter().all(|case| self.shortfalls(case).is_empty())
+        self.findings().next().is_none()
+    }
+
+    fn findings(&self) -> impl Iterator<Item = Shortfall> {
+        let locking = self
+            .locking
+            .iter()
+            .filter(|locking| locking.is_short())
+            .map(|locking| self.locking_shortfall(locking));
+        self.cases.iter().flat_map(|case| self.shortfalls(case)).chain(locking)
     }
 
     pub(super) fn shortfalls(&self, case: &Case) -> Vec<Shortfall> {
@@ -80,8 +90,10 @@ impl Braking {
             let message = format!(
                 "passing {end} at {speed}, {train} needs {needed} to stop and reaches {reaches}, but route {name} holds {available} clear"
             );
-            let adding = (!overlap.to_add.is_empty())
-                .then(|| format!("add {} to `clear`", scheme.names(overlap.to_add.iter().copied())));
+            let column = if route.overlap.is_empty() { Column::Clear } else { Column::Overlap };
+            let adding = (!overlap.to_add.is_empty()).then(|| {
+                format!("add {} to `{}`", scheme.names(overlap.to_add.iter().copied()), column.name())
+            });
             let beyond = overlap
                 .runs_out
                 .then(|| format!("the track on the plan ends at {reaches} before the train stops"));
@@ -90,7 +102,7 @@ impl Braking {
             add(
                 "short-overlap",
                 &overlap.stop,
-                route.cell(Column::Clear),
+                route.cell(column),
                 message,
                 help,
                 json!({"reaches": reaches, "add": to_add}),
@@ -124,9 +136,9 @@ impl Braking {
     }
 
     pub(super) fn conclusion(&self) -> Vec<String> {
-        let findings = self.cases.iter().map(|case| self.shortfalls(case).len()).sum();
+        let findings = self.findings().count();
         let mut sentences = vec![match (findings, self.cases.is_empty()) {
-            (_, true) => "No route was judged.".to_owned(),
+            (0, true) => "No route was judged.".to_owned(),
             (0, _) => "Every train stops within the distance there is.".to_owned(),
             _ => format!("{}.", count(findings, "error")),
         }];
@@ -149,6 +161,7 @@ impl Braking {
     pub fn text(&self, colour: bool) -> String {
         let rows: Vec<_> = std::iter::once(HEADINGS.map(String::from))
             .chain(self.cases.iter().flat_map(|case| self.rows(case)))
+            .chain(self.locking.iter().map(|locking| self.locking_row(locking)))
             .collect();
         let widths: [usize; 8] =
             std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
@@ -161,7 +174,7 @@ impl Braking {
             out.extend([cells.collect::<Vec<_>>().join("  ").trim_end(), "\n"]);
         }
         out.push('\n');
-        for found in self.cases.iter().flat_map(|case| self.shortfalls(case)) {
+        for found in self.findings() {
             let diagnostic = Diagnostic::error(found.span, found.message).help(found.help);
             out += &self.scheme.sources.render_as(&format!("error[{}]", found.code), &diagnostic, colour);
         }
@@ -181,7 +194,8 @@ impl Braking {
             "scheme": scheme.path,
             "routes": routes.collect::<Value>(),
             "not_judged": self.not_judged.iter().map(|&route| scheme.name(route)).collect::<Value>(),
-            "findings": self.cases.iter().flat_map(|case| self.shortfalls(case)).map(|found| found.fields).collect::<Value>(),
+            "locking": self.locking.iter().map(|locking| self.locking_json(locking)).collect::<Value>(),
+        "findings": self.findings().map(|found| found.fields).collect::<Value>(),
         }))
     }
 }

@@ -6,7 +6,7 @@ mod tables;
 use askama::Template;
 
 use super::story::Story;
-use super::wording::{NOT_COVERED, PROPERTIES};
+use super::wording::{not_covered, properties};
 use super::{Report, Verdict};
 use crate::base::source::{Input, printable};
 use crate::output::draw::Plan;
@@ -105,10 +105,9 @@ impl Report {
                 format!("{}{reason}", finding.message),
             ]
         });
-        let mut facts =
-            vec![("Properties", PROPERTIES.to_owned()), ("Engine", self.engine_word().to_owned())];
+        let mut facts = vec![("Properties", properties(scheme)), ("Engine", self.engine_word().to_owned())];
         facts.extend(self.facts());
-        facts.push(("Left out", NOT_COVERED.to_owned()));
+        facts.push(("Left out", not_covered(scheme)));
         let plan = Plan::of(scheme);
         let page = Page {
             name: &scheme.name,

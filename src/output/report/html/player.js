@@ -77,6 +77,9 @@ function showEquipment(frame) {
   for (const signal of plan.querySelectorAll(".signal")) {
     signal.classList.toggle("green", frame.green.includes(Number(signal.id.slice(1))));
   }
+  for (const road of plan.querySelectorAll(".road")) {
+    road.classList.toggle("closed", frame.closed.includes(Number(road.dataset.crossing)));
+  }
   layers.ahead.replaceChildren();
   trace(frame.ahead, "ahead", layers.ahead);
 }

@@ -64,7 +64,8 @@ fn frame(scheme: &Scheme, plan: &Plan, state: &State) -> Value {
         let head = train.on[train.on.len() - 1];
         json!({"number": train.number, "at": place(scheme, plan, head.track), "right": plan.runs_right(head), "segments": segments(plan, &train.on)})
     });
-    let held = state.point_locks.iter().map(|&(route, _)| route);
+    let tracks = state.section_locks.keys().chain(state.overlap_locks.keys()).map(|lock| lock.0);
+    let held = state.point_locks.iter().map(|&(route, _)| route).chain(tracks);
     let set: std::collections::BTreeSet<RouteId> =
         state.proceed.values().chain(&state.route_locks).copied().chain(held).collect();
     let locks = state.point_locks.iter().map(|&(route, point)| {
@@ -74,7 +75,8 @@ fn frame(scheme: &Scheme, plan: &Plan, state: &State) -> Value {
         "trains": trains.collect::<Value>(),
         "green": state.proceed.keys().map(|signal| signal.index()).collect::<Value>(),
         "reversed": state.reversed.iter_ones().collect::<Value>(),
-        "locks": locks.collect::<Value>(),
+        "closed": state.closed.iter().map(|crossing| crossing.index()).collect::<Value>(),
+    "locks": locks.collect::<Value>(),
         "routes": set.iter().map(|&route| scheme.name(route)).collect::<Value>(),
         "ahead": segments(plan, &set.iter().flat_map(|&route| ahead(scheme, state, route)).collect::<Vec<_>>()),
     })

@@ -1,7 +1,7 @@
 //! The control and release tables as the page shows them, with the blamed cells marked.
 
 use crate::analysis::blame::faults::Fault;
-use crate::railway::scheme::{Change, PointId, RouteId, Scheme};
+use crate::railway::scheme::{Change, PointId, RouteId, Scheme, Triggers};
 
 pub(super) struct ShownCell {
     pub text: String,
@@ -18,19 +18,34 @@ pub(super) struct Tables {
 impl Tables {
     pub fn of(scheme: &Scheme, faults: &[Fault]) -> Self {
         let cell = |text| ShownCell { text, fixes: Vec::new() };
-        let mut control: Vec<Vec<_>> = scheme
-            .routes
-            .iter()
-            .map(|route| scheme.control_row(route).into_iter().map(cell).collect())
+        let edits = faults.iter().flat_map(|fault| {
+            fault
+                .blame
+                .suspects
+                .first()
+                .into_iter()
+                .flat_map(|best| best.edits.iter().map(|edit| edit.column(&fault.scheme)))
+        });
+        let mut columns: Vec<_> = scheme.columns_shown().into_iter().chain(edits).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let mut rows = scheme.control_table(&columns);
+        let headings = rows.next().unwrap_or_default();
+        let mut control: Vec<Vec<_>> = rows.map(|row| row.into_iter().map(cell).collect()).collect();
+        let entry = |(id, triggers): (RouteId, &Triggers)| {
+            let route = &scheme.routes[id];
+            let text = match triggers.is_empty() {
+                false => triggers.text(scheme),
+                true if route.sections.is_empty() && route.overlap.is_empty() => "never".into(),
+                true => return None,
+            };
+            Some((id.index(), cell(format!("{}: {text}", route.name))))
+        };
+        let mut release: Vec<(String, Vec<_>)> = scheme
+            .release_tables()
+            .into_iter()
+            .map(|(name, table)| (name.into(), table.into_iter().filter_map(entry).collect()))
             .collect();
-        let mut release: Vec<_> =
-            scheme.layout.points.iter().map(|point| (point.name.clone(), Vec::new())).collect();
-        for (index, route) in scheme.routes.iter().enumerate() {
-            for lock in &route.locks {
-                let trigger = lock.trigger().map_or("never".into(), |trigger| trigger.text(scheme));
-                release[lock.point.index()].1.push((index, cell(format!("{}: {trigger}", route.name))));
-            }
-        }
         for (fault, best) in faults.iter().filter_map(|fault| Some((fault, fault.blame.suspects.first()?))) {
             for edit in &best.edits {
                 let entry = |point: PointId, route: RouteId| {
@@ -40,12 +55,15 @@ impl Tables {
                     Change::ReleasePoint(point, _) if let Some(at) = entry(point, edit.route) => {
                         &mut release[point.index()].1[at].1
                     }
-                    _ => &mut control[edit.route.index()][1 + edit.column(&fault.scheme) as usize],
+                    _ => {
+                        &mut control[edit.route.index()]
+                            [1 + columns.partition_point(|&own| own < edit.column(&fault.scheme))]
+                    }
                 };
                 blamed.fixes.push(best.proposal(&fault.scheme));
             }
         }
         release.retain(|(_, entries)| !entries.is_empty());
-        Self { headings: scheme.control_headings(), control, release }
+        Self { headings, control, release }
     }
 }

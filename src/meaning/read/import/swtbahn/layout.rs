@@ -73,9 +73,12 @@ impl Config {
             signals.into_iter().filter(|(signal, ..)| !self.lights.contains(&signal.text))
         {
             match beyond.get(&end.text) {
-                Some(next) => draft
-                    .signals
-                    .push(SignalDraft { name: signal.clone(), joint: Some([segment.clone(), next.clone()]) }),
+                Some(next) => draft.signals.push(SignalDraft {
+                    name: signal.clone(),
+                    joint: Some([segment.clone(), next.clone()]),
+                    shunt: false,
+                    also: Vec::new(),
+                }),
                 None => _ = at_ends.insert(signal.text.clone(), segment.clone()),
             }
             guarded.extend(beyond.contains_key(&end.text).then(|| end.text.to_string()));
@@ -139,6 +142,7 @@ impl Config {
                 name: name.clone(),
                 track: Some(segment.clone()),
                 legs,
+                locked_by: None,
             }));
         }
     }

@@ -183,8 +183,12 @@ fn add_route(node: &Node, signals: &Signals, draft: &mut Draft, shapes: &mut Sha
             continue;
         }
         if let Some(last) = route.names[Column::Clear].last() {
-            let trigger = TriggerDraft { track: last.clone(), cleared: false, span: last.span };
-            draft.releases.push(ReleaseDraft { point: point.clone(), route: route.name.clone(), trigger });
+            let trigger = TriggerDraft { time: None, track: last.clone(), cleared: false, span: last.span };
+            draft.releases.push(ReleaseDraft {
+                point: point.clone(),
+                route: route.name.clone(),
+                triggers: vec![trigger],
+            });
         }
         route.locks.push(LockDraft { point, lie, flank: false });
     }

@@ -80,10 +80,12 @@ impl ZoneBuilder<'_> {
                 if enters {
                     let signal = Name::new(format!("virtual.{}", edge.text), name.span);
                     self.plan.draft.entries.push(edge.clone());
-                    self.plan
-                        .draft
-                        .signals
-                        .push(SignalDraft { name: signal.clone(), joint: Some([edge.clone(), last]) });
+                    self.plan.draft.signals.push(SignalDraft {
+                        name: signal.clone(),
+                        joint: Some([edge.clone(), last]),
+                        shunt: false,
+                        also: Vec::new(),
+                    });
                     self.plan.entrances.insert(name.text.clone(), (signal, starts_routes));
                     entrances.push(name.text.clone());
                 }

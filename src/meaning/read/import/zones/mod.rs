@@ -166,7 +166,12 @@ impl ZoneBuilder<'_> {
                     None => {
                         let joint =
                             [self.tracks[self.survey.zone_of[&gate]].clone(), self.beyond[&gate].clone()];
-                        self.plan.draft.signals.push(SignalDraft { name: name.clone(), joint: Some(joint) });
+                        self.plan.draft.signals.push(SignalDraft {
+                            name: name.clone(),
+                            joint: Some(joint),
+                            shunt: false,
+                            also: Vec::new(),
+                        });
                     }
                 },
                 Err(junction) => {
@@ -230,6 +235,7 @@ impl ZoneBuilder<'_> {
                 name: name.clone(),
                 track: Some(track.clone()),
                 legs: legs.clone(),
+                locked_by: None,
             };
             self.plan.draft.points.extend(points.into_iter().map(point));
         }

@@ -1,0 +1,99 @@
+//! Faults in the plan itself, which show as several rows that all disagree with it.
+
+use std::sync::Arc;
+
+use crate::analysis::verify::{Accident, Question};
+use crate::base::source::Span;
+use crate::meaning::interpreter::Interpreter;
+use crate::railway::scheme::{Layout, PointId, Route, RouteId, Scheme, SignalId, arrives, intended_path};
+
+/// One wrong row is more likely than a wrong plan.
+const FEWEST_ROWS: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum PlanChange {
+    SwapLegs(PointId),
+    TurnSignal(SignalId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PlanFault {
+    pub change: PlanChange,
+    /// The rows that agree with the plan once it is changed.
+    pub rows: Vec<RouteId>,
+    pub makes_safe: bool,
+}
+
+impl PlanChange {
+    pub fn span(self, layout: &Layout) -> Span {
+        match self {
+            Self::SwapLegs(point) => layout.points[point].span,
+            Self::TurnSignal(signal) => layout.signals[signal].span,
+        }
+    }
+
+    /// None if the plan would not be valid.
+    pub fn applied(self, scheme: &Scheme) -> Option<Scheme> {
+        let mut layout = Layout::clone(&scheme.layout);
+        match self {
+            Self::SwapLegs(point) => {
+                layout.points[point].legs.as_mut()?.swap(1, 2);
+                let lies =
+                    layout.tracks[layout.points[point].track].ways.iter_mut().flat_map(|way| &mut way.lies);
+                lies.filter(|need| need.0 == point).for_each(|need| need.1 = need.1.other());
+            }
+            Self::TurnSignal(id) => {
+                let (berth, ahead) = (layout.signals[id].berth, layout.signals[id].ahead);
+                if layout.signal_at(ahead, Some(berth)).is_some() {
+                    return None;
+                }
+                (layout.signals[id].berth, layout.signals[id].ahead) = (ahead, berth);
+                layout.tracks[berth].signals.retain(|&own| own != id);
+                layout.tracks[ahead].signals.push(id);
+            }
+        }
+        let mut routes = scheme.routes.clone();
+        routes
+            .iter_mut()
+            .filter(|_| scheme.format > 1)
+            .for_each(|route| route.complete(&layout, scheme.sectional));
+        Some(Scheme { layout: Arc::new(layout), routes, ..scheme.clone() })
+    }
+}
+
+fn agrees(layout: &Layout, route: &Route) -> bool {
+    intended_path(layout, route).is_some_and(|path| {
+        path.lies.iter().all(|&(point, lie)| route.sets(layout, point) == Some(lie))
+            && (route.class.on_sight() || path.occupied().all(|track| route.proves(track)))
+            && route.to.is_none_or(|to| arrives(layout, path.end, to.value))
+    })
+}
+
+pub(super) fn fault(question: &Question, accident: &Accident) -> Option<PlanFault> {
+    let (scheme, layout) = (question.scheme, &question.scheme.layout);
+    let odd = |&id: &RouteId| !agrees(layout, &scheme.routes[id]);
+    let used = accident.events.iter().filter_map(|event| event.requested()).filter(odd);
+    let mut changes = Vec::new();
+    for track in used.flat_map(|id| layout.touched(&scheme.routes[id])).map(|track| &layout.tracks[track]) {
+        changes.extend(track.points.iter().copied().map(PlanChange::SwapLegs));
+        changes.extend(track.signals.iter().copied().map(PlanChange::TurnSignal));
+    }
+    changes.sort_unstable();
+    changes.dedup();
+    let wrong: Vec<RouteId> = scheme.routes.indices().filter(|_| !changes.is_empty()).filter(odd).collect();
+    let tried = changes.into_iter().filter(|_| wrong.len() >= FEWEST_ROWS).filter_map(|change| {
+        let mended = change.applied(scheme)?;
+        let is_right = |id: &RouteId| agrees(&mended.layout, &mended.routes[*id]);
+        let rows: Vec<_> = wrong.iter().copied().filter(is_right).collect();
+        let helps = rows.len() >= FEWEST_ROWS
+            && mended.routes.indices().all(|id| wrong.binary_search(&id).is_ok() || is_right(&id))
+            && Interpreter::new(&mended, question.assumptions).replay(&accident.events).is_none();
+        helps.then_some((change, rows, mended))
+    });
+    let (change, rows, mended) = tried.max_by_key(|(_, rows, _)| rows.len())?;
+    Some(PlanFault {
+        change,
+        rows,
+        makes_safe: Question::new(&mended, question.assumptions, question.budget).is_proved(),
+    })
+}

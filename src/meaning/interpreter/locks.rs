@@ -1,0 +1,127 @@
+//! Track locks, and what a lock with no release entry goes with.
+
+use std::collections::BTreeSet;
+
+use super::{Interpreter, State};
+use crate::railway::scheme::{Lie, PointId, Route, RouteId, Side, TrackId, Triggers};
+
+#[derive(Clone, Copy)]
+pub(super) enum GoesWith<'a> {
+    /// Its release entry, which may be empty.
+    Entry(&'a Triggers),
+    Overlap,
+    Section(TrackId),
+}
+
+impl Interpreter<'_> {
+    /// Where a route's points let a train go on to from a track.
+    fn ways_on(&self, route: &Route, track: TrackId, from: TrackId) -> Vec<Side> {
+        let layout = &self.scheme.layout;
+        let against = |&(point, lie): &(PointId, Lie)| {
+            route.locks.iter().any(|lock| lock.lie != lie && layout.coupled(lock.point).contains(&point))
+        };
+        layout
+            .ways_from(track, Some(from))
+            .filter(|(_, lies)| !lies.iter().any(against))
+            .map(|(to, _)| to)
+            .collect()
+    }
+
+    pub fn last_tracks(&self, id: RouteId) -> Vec<TrackId> {
+        let (layout, route) = (&self.scheme.layout, &self.scheme.routes[id]);
+        let signal = &layout.signals[route.signal];
+        let mut last = Vec::new();
+        let mut reached = vec![(signal.ahead, signal.berth)];
+        let mut followed = 0;
+        while let Some(&(track, from)) = reached.get(followed) {
+            followed += 1;
+            for to in self.ways_on(route, track, from) {
+                let stops = layout.signal_at(track, to).is_some_and(|next| !route.via.contains(&next));
+                match to {
+                    Some(to) if !stops && reached.contains(&(to, track)) => {}
+                    Some(to) if !stops => reached.push((to, track)),
+                    // A trap is no buffer stop.
+                    None if !layout.tracks[track].is_plain() => {}
+                    _ => last.push(track),
+                }
+            }
+        }
+        last
+    }
+
+    fn side(&self, route: &Route, wanted: TrackId) -> Side {
+        let signal = &self.scheme.layout.signals[route.signal];
+        let (mut level, mut seen) = (vec![(signal.ahead, signal.berth)], BTreeSet::new());
+        while !level.is_empty() {
+            match level.iter().filter(|(track, _)| *track == wanted).collect::<Vec<_>>()[..] {
+                [] => {}
+                [&(_, from)] => return Some(from),
+                _ => return None,
+            }
+            let onward = |(track, from)| {
+                self.ways_on(route, track, from).into_iter().flatten().map(move |to| (to, track))
+            };
+            level = level.into_iter().flat_map(onward).filter(|&next| seen.insert(next)).collect();
+        }
+        None
+    }
+
+    /// Takes them all if each agrees with those that are held, and else none.
+    pub(super) fn take_track_locks(&self, state: &mut State, id: RouteId) -> bool {
+        let route = &self.scheme.routes[id];
+        let sided = |tracks: &[TrackId]| -> Vec<_> {
+            tracks.iter().map(|&track| ((id, track), self.side(route, track))).collect()
+        };
+        let (sections, overlap) = (sided(&route.sections), sided(&route.overlap));
+        let agrees = |&((_, track), side): &((RouteId, TrackId), Side)| {
+            let mut held =
+                state.section_locks.iter().chain(&state.overlap_locks).filter(|(lock, _)| lock.1 == track);
+            held.all(|(_, &other)| other == side && side.is_some())
+        };
+        let excused =
+            |track| route.class.on_sight() && state.occupied(track) && self.last_tracks(id).contains(&track);
+        let granted =
+            sections.iter().all(|lock| agrees(lock) || excused(lock.0.1)) && overlap.iter().all(agrees);
+        if granted {
+            state.section_locks.extend(sections);
+            state.overlap_locks.extend(overlap);
+        }
+        granted
+    }
+
+    /// `homes` are the lock's own tracks, and then those of the points coupled with it.
+    fn goes_with<'r>(&self, route: &Route, entry: &'r Triggers, homes: [&[TrackId]; 2]) -> GoesWith<'r> {
+        if !entry.is_empty() {
+            return GoesWith::Entry(entry);
+        }
+        let last_of =
+            |tracks: &[TrackId]| route.sections.iter().rev().find(|section| tracks.contains(section));
+        for tracks in homes {
+            if tracks.iter().any(|track| route.overlap.contains(track)) {
+                return GoesWith::Overlap;
+            }
+            if let Some(&section) = last_of(tracks) {
+                return GoesWith::Section(section);
+            }
+        }
+        let with_points: Vec<_> =
+            route.locks.iter().map(|lock| self.scheme.layout.points[lock.point].track).collect();
+        last_of(&with_points)
+            .or(route.sections.last())
+            .map_or(GoesWith::Entry(entry), |&section| GoesWith::Section(section))
+    }
+
+    /// Drops the locks on points and crossings that `goes` picks.
+    pub(super) fn drop_locks(&self, state: &mut State, goes: impl Fn(RouteId, GoesWith) -> bool) {
+        let (routes, layout) = (&self.scheme.routes, &self.scheme.layout);
+        state.point_locks.retain(|&(id, point)| {
+            let coupled: Vec<_> = layout.coupled(point).iter().map(|&end| layout.points[end].track).collect();
+            let with = |entry| self.goes_with(&routes[id], entry, [&[layout.points[point].track], &coupled]);
+            routes[id].lock(point).is_some_and(|lock| !goes(id, with(&lock.release)))
+        });
+        state.crossing_locks.retain(|&(id, crossing)| {
+            let with = |entry| self.goes_with(&routes[id], entry, [&layout.crossings[crossing].tracks, &[]]);
+            routes[id].closure(crossing).is_some_and(|closure| !goes(id, with(&closure.release)))
+        });
+    }
+}
