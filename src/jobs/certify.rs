@@ -34,7 +34,7 @@ mod tests {
     use crate::analysis::certificate::{digest, write};
     use crate::analysis::verify::Question;
     use crate::base::engine::Budget;
-    use crate::testing::{every_assumption, random_scheme, shipped};
+    use crate::testing::{any_scheme, every_assumption, shipped};
 
     /// With the checksum made right again, so that only the checker stands in the way.
     fn forged(body: &str) -> Vec<u8> {
@@ -45,7 +45,7 @@ mod tests {
     fn the_checker_accepts_an_invariant_exactly_when_the_prover_leaves_no_hazard_open() {
         let mut accepted = [0, 0];
         for seed in 0..250 {
-            let (scheme, budget) = (random_scheme(seed), Budget::new(1 << 30));
+            let (scheme, budget) = (any_scheme(seed), Budget::new(1 << 30));
             let assumptions = &every_assumption(["1", "unlimited"][seed as usize % 2].parse().unwrap())
                 [seed as usize / 2 % 8];
             let proof = Question::new(&scheme, assumptions, &budget).prove().unwrap();

@@ -79,6 +79,35 @@ mod tests {
     }
 
     #[test]
+    fn overlaps_make_a_random_layout_safe_with_overruns_unless_a_note_says_where_they_cannot() {
+        let (mut random, mut safe, mut options) = (fastrand::Rng::with_seed(5), 0, strictest(1, false));
+        options.check.assume.rules = crate::Rules::built_in("overrun");
+        for derived in (0..1500)
+            .map(|_| random_layout(&mut random, 2))
+            .filter(is_signalled)
+            .filter_map(|layout| derive(&layout, &options).ok())
+        {
+            let (report, scheme) = (&derived.report, &derived.report.lint.scheme);
+            let is_excused = derived.notes(false).contains("is not protected")
+                || report.summary(false).contains("its own rear")
+                || scheme.layout.points.iter().any(|point| point.locked_by.is_some());
+            assert!(derived.scheme().is_some() || is_excused, "{}{}", scheme.to_yaml(), report.text(false));
+            safe += usize::from(!is_excused);
+        }
+        assert!(safe > 100, "{safe}");
+    }
+
+    /// Whether no train can set off without passing a signal.
+    fn is_signalled(scheme: &Scheme) -> bool {
+        let layout = &scheme.layout;
+        let mut origins =
+            layout.tracks.iter_enumerated().filter(|(_, about)| about.is_entry() || about.is_turnback());
+        origins.all(|(track, _)| {
+            layout.neighbours(track).all(|next| layout.signal_at(track, Some(next)).is_some())
+        })
+    }
+
+    #[test]
     fn a_corridor_has_the_routes_that_its_paths_give() {
         assert_eq!(
             [corridor(1, 2), corridor(1, 6), corridor(4, 6)].map(|scheme| scheme.routes.len()),
@@ -89,14 +118,10 @@ mod tests {
     #[test]
     fn a_random_layout_gets_safe_tables_unless_it_lacks_a_signal() {
         let (mut random, mut safe) = (fastrand::Rng::with_seed(4), 0);
-        for derived in (0..400).filter_map(|_| derive(&random_layout(&mut random), &strictest(0, false)).ok())
+        for derived in
+            (0..400).filter_map(|_| derive(&random_layout(&mut random, 1), &strictest(0, false)).ok())
         {
-            let layout = &derived.report.lint.scheme.layout;
-            let unguarded = |(track, about): (_, &crate::railway::scheme::Track)| {
-                let sets_off = about.is_entry() || about.is_turnback();
-                sets_off && layout.neighbours(track).any(|next| layout.signal_at(track, Some(next)).is_none())
-            };
-            if !layout.tracks.iter_enumerated().any(unguarded) {
+            if is_signalled(&derived.report.lint.scheme) {
                 let report = &derived.report;
                 assert!(derived.scheme().is_some(), "{}{}", report.lint.scheme.to_yaml(), report.text(false));
                 safe += 1;

@@ -48,7 +48,7 @@ impl<'a> Simulation<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{corridor, random_scheme, shipped};
+    use crate::testing::{corridor, random_scheme, shipped, shipped_in_format_2};
     use crate::{Length, Monitor, MonitorOptions, Options, Verdict, check};
 
     fn findings(scheme: &Scheme, log: &str) -> Vec<String> {
@@ -58,13 +58,14 @@ mod tests {
 
     #[test]
     fn long_runs_of_safe_schemes_never_jam_use_every_route_and_give_no_finding() {
-        for scheme in shipped().into_iter().chain([corridor(2, 4)]) {
+        for scheme in shipped().into_iter().chain(shipped_in_format_2()).chain([corridor(2, 4)]) {
             for length in [None, Some(Length::Short)] {
                 let mut simulation =
                     Simulation::new(&scheme, &Assume { length, ..Assume::default() }, 7).unwrap();
                 let mut log = String::new();
                 assert!((0..12_000).all(|_| simulation.step(&mut log).is_none()), "{}", scheme.name);
-                assert!(simulation.run.uses.iter().all(|&uses| uses > 0), "{}", scheme.name);
+                let mut uses = simulation.run.uses.iter().zip(&scheme.routes);
+                assert!(uses.all(|(&uses, route)| uses > 0 || route.class.on_sight()), "{}", scheme.name);
                 assert_eq!(findings(&scheme, &log), [""; 0], "{}", scheme.name);
             }
         }

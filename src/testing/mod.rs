@@ -5,9 +5,10 @@ mod corridor;
 mod random_layout;
 mod slips;
 
+use crate::analysis::derive::{Wishes, tables};
 use crate::railway::rules::Rules;
 use crate::railway::scheme::{Assume, Assumptions, Length, Points, Scheme, Trains};
-use crate::{DeriveOptions, Engine, derive};
+use crate::{DeriveOptions, derive};
 pub(crate) use random_layout::random_layout;
 pub(crate) use slips::spoil;
 
@@ -21,6 +22,16 @@ pub(crate) fn shipped() -> Vec<Scheme> {
         include_str!("../../schemes/passing_loop.yaml"),
         include_str!("../../schemes/terminus.yaml"),
         include_str!("../../schemes/figure_of_eight.yaml"),
+    ];
+    texts.map(read).into()
+}
+
+pub(crate) fn shipped_in_format_2() -> Vec<Scheme> {
+    let texts = [
+        include_str!("../../schemes/format2/call_on.yaml"),
+        include_str!("../../schemes/format2/fouling.yaml"),
+        include_str!("../../schemes/format2/sub_routes.yaml"),
+        include_str!("../../schemes/format2/timed_overlap.yaml"),
     ];
     texts.map(read).into()
 }
@@ -47,18 +58,45 @@ pub(crate) fn every_assumption(trains: Trains) -> Vec<Assumptions> {
     all
 }
 
-/// A small railway with derived tables, which up to three slips may have spoiled.
+/// A small railway in format 1 with derived tables, which up to three slips may have spoiled.
 pub(crate) fn random_scheme(seed: u64) -> Scheme {
+    random_scheme_in(1, seed)
+}
+
+pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
     let mut random = fastrand::Rng::with_seed(seed);
-    let mut options = DeriveOptions {
-        overlap: random.usize(..2),
+    let (overlap, assume) = (random.usize(..3), Assume::default());
+    let wishes = Wishes {
+        overlap: if format > 1 { overlap } else { 0 },
         flank_protection: random.u8(..4) == 0,
-        ..DeriveOptions::default()
+        format,
+        assume: &assume,
     };
-    options.check.engine = Engine::Prove;
-    let derived = std::iter::repeat_with(|| derive(&random_layout(&mut random), &options)).flatten().next();
-    let mut scheme = derived.unwrap().report().lint.scheme.clone();
-    (0..random.usize(..4)).for_each(|_| _ = spoil(&mut scheme, &mut random));
+    let mut scheme = std::iter::repeat_with(|| tables(&random_layout(&mut random, format), &wishes))
+        .flatten()
+        .next()
+        .unwrap();
+    let layout = scheme.layout.clone();
+    for route in scheme.routes.iter_mut().filter(|_| format == 1 && overlap == 1) {
+        let beyond = layout.reach(route).ends.into_iter().filter_map(|(last, _)| last.to);
+        route.clear.extend(
+            beyond.filter(|&track| {
+                track != layout.signals[route.signal].berth && !layout.tracks[track].is_exit()
+            }),
+        );
+    }
+    if format > 1 {
+        scheme.track_locking = random.u8(..4) > 0;
+        scheme.sectional = random.bool();
+        (0..random.usize(..4)).for_each(|_| _ = slips::vary(&mut scheme, &mut random));
+    }
+    (0..random.usize(..4 / usize::from(format))).for_each(|_| _ = spoil(&mut scheme, &mut random));
     // Through the reader, so that no slip leaves a table that a user could not write.
-    Scheme::from_text("test.yaml", &scheme.to_yaml()).unwrap_or_else(|_| random_scheme(random.u64(..)))
+    Scheme::from_text("test.yaml", &scheme.to_yaml())
+        .unwrap_or_else(|_| random_scheme_in(format, random.u64(..)))
+}
+
+/// Each format in turn, in runs long enough for a test's own choices by seed to meet both.
+pub(crate) fn any_scheme(seed: u64) -> Scheme {
+    random_scheme_in(1 + (seed / 7 % 2) as u8, seed)
 }

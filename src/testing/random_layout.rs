@@ -12,6 +12,7 @@ enum Piece {
     TwoPoints,
     Diamond,
     Slip,
+    Trap,
     End,
 }
 
@@ -19,23 +20,24 @@ impl Piece {
     fn ports(self) -> usize {
         match self {
             Self::End => 1,
-            Self::Plain => 2,
+            Self::Plain | Self::Trap => 2,
             Self::Point => 3,
             Self::TwoPoints | Self::Diamond | Self::Slip => 4,
         }
     }
 }
 
-pub(crate) fn random_layout(random: &mut Rng) -> Scheme {
-    let valid = |random: &mut Rng| Scheme::from_text("test.yaml", &describe(random).to_string());
+pub(crate) fn random_layout(random: &mut Rng, format: u8) -> Scheme {
+    let valid = |random: &mut Rng| Scheme::from_text("test.yaml", &describe(random, format).to_string());
     std::iter::repeat_with(|| valid(random)).flatten().next().unwrap()
 }
 
 /// Each track with its neighbours.
-fn wire(random: &mut Rng) -> Vec<(Piece, Vec<usize>)> {
+fn wire(random: &mut Rng, format: u8) -> Vec<(Piece, Vec<usize>)> {
     let junctions = [Piece::Point, Piece::Point, Piece::Point, Piece::TwoPoints, Piece::Diamond, Piece::Slip];
     let mut kinds: Vec<Piece> = (0..random.usize(1..=2)).filter_map(|_| random.choice(junctions)).collect();
     kinds.extend(vec![Piece::Plain; random.usize(1..=4)]);
+    kinds.extend((format > 1 && random.bool()).then_some(Piece::Trap));
     let mut ports: Vec<usize> =
         kinds.iter().enumerate().flat_map(|(track, kind)| vec![track; kind.ports()]).collect();
     random.shuffle(&mut ports);
@@ -53,10 +55,10 @@ fn wire(random: &mut Rng) -> Vec<(Piece, Vec<usize>)> {
 }
 
 /// It may break the rules of the format, and is then thrown away.
-fn describe(random: &mut Rng) -> Value {
-    let tracks = wire(random);
+fn describe(random: &mut Rng, format: u8) -> Value {
+    let tracks = wire(random, format);
     let mut scheme =
-        json!({"format": 1, "track_locking": random.bool(), "points": {}, "ways": {}, "signals": {}});
+        json!({"format": format, "track_locking": random.bool(), "points": {}, "ways": {}, "signals": {}});
     let mut list = std::collections::BTreeMap::<&str, Vec<Value>>::new();
     for (index, (kind, neighbours)) in tracks.iter().enumerate() {
         let (track, point, second) = (format!("T{index}"), format!("P{index}"), format!("Q{index}"));
@@ -66,6 +68,7 @@ fn describe(random: &mut Rng) -> Value {
         let mut roles = Vec::new();
         match kind {
             Piece::Point => scheme["points"][&point] = legs(&next[0], &next[1], &next[2]),
+            Piece::Trap => scheme["points"][&point] = legs(&next[0], "trap", &next[1]),
             Piece::TwoPoints => {
                 scheme["points"][&point] = legs(&second, &next[0], &next[1]);
                 scheme["points"][&second] = legs(&point, &next[2], &next[3]);
@@ -101,6 +104,15 @@ fn describe(random: &mut Rng) -> Value {
                 scheme["signals"][format!("S{index}_{other}")] = json!({"from": track, "to": next});
             }
             list.entry("lines").or_default().push(json!([track, next]));
+        }
+        if format > 1 && kind.ports() > 2 && random.u8(..3) == 0 {
+            list.entry("foul_joints").or_default().push(json!([track, next[random.usize(..next.len())]]));
+        }
+        if format > 1 && *kind != Piece::End && roles.is_empty() && random.u8(..8) == 0 {
+            scheme["level_crossings"][format!("X{index}")] = json!([&track, &next[0]][..random.usize(1..=2)]);
+        }
+        if format > 1 && *kind == Piece::Point && random.u8(..4) == 0 {
+            scheme["points"][&point]["locked_by"] = json!([&track, &next[0], &track][random.usize(..2)..2]);
         }
         roles.into_iter().for_each(|role| list.entry(role).or_default().push(json!(track)));
     }

@@ -3,7 +3,10 @@
 use fastrand::Rng;
 
 use crate::railway::scheme::intended_path;
-use crate::railway::scheme::{Change, Edit, End, Lie, PointId, RouteId, Scheme, TrackId, Trigger};
+use crate::railway::scheme::{
+    ApproachLocking, Change, Class, Edit, End, Lie, Need, PointId, RouteId, Scheme, TrackId, Trigger,
+    Triggers,
+};
 
 /// Changes one entry, if the row picked has one of the kind picked. Returns the row.
 pub(crate) fn spoil(scheme: &mut Scheme, random: &mut Rng) -> Option<RouteId> {
@@ -49,4 +52,59 @@ pub(crate) fn spoil(scheme: &mut Scheme, random: &mut Rng) -> Option<RouteId> {
     };
     Edit { route: id, change }.apply(scheme);
     Some(id)
+}
+
+/// Changes one entry in a column of format 2, for better or worse.
+pub(crate) fn vary(scheme: &mut Scheme, random: &mut Rng) -> Option<()> {
+    let (layout, routes) = (scheme.layout.clone(), scheme.routes.len());
+    let (other, route) =
+        (RouteId::new(random.usize(..routes)), &mut scheme.routes[RouteId::new(random.usize(..routes))]);
+    let near = layout.touched(route);
+    let track = |random: &mut Rng| match random.u8(..5) {
+        0 => TrackId::new(random.usize(..layout.tracks.len())),
+        _ => near[random.usize(..near.len())],
+    };
+    let point = random.choice(0..layout.points.len()).map(PointId::new);
+    let span = Some(route.span);
+    let triggers = |random: &mut Rng| {
+        let kinds = [Trigger::Occupied, Trigger::Cleared, |track| Trigger::Timed(track, 30_000)];
+        Triggers {
+            any: (0..random.usize(1..3)).map(|_| kinds[random.usize(..3)](track(random))).collect(),
+            span,
+        }
+    };
+    let need = |random: &mut Rng| match random.u8(..6) {
+        0 => Some(Need::Clear(track(random))),
+        1 => Some(Need::Occupied(track(random))),
+        2 => Some(Need::Lies(point?, random.choice(Lie::BOTH)?)),
+        3 => Some(Need::Red(random.usize(..layout.signals.len()).into())),
+        4 => Some(Need::Set(other)),
+        _ => Some(Need::Free(other)),
+    };
+    match random.u8(..17) {
+        0 => route.class = Class::Shunt,
+        1 | 2 => {
+            route.class = Class::CallOn;
+            route.requires.push(vec![Need::Occupied(route.clear.pop()?)]);
+            route.requires.truncate(random.usize(..3));
+        }
+        3 => route.requires.push((0..random.usize(1..4)).map(|_| need(random)).collect::<Option<_>>()?),
+        4 => _ = route.requires.pop(),
+        5 => _ = route.sections.remove(random.choice(0..route.sections.len())?),
+        6 => random.shuffle(&mut route.sections),
+        7 => route.sections.insert(random.usize(..=route.sections.len()), track(random)),
+        8 => route.sections_given = false,
+        9 => route.overlap = (0..random.usize(..2)).map(|_| track(random)).collect(),
+        10 => route.overlap_release = triggers(random),
+        11 => {
+            route.approach = ApproachLocking::Tracks((0..random.usize(..2)).map(|_| track(random)).collect())
+        }
+        12 => route.replacement = triggers(random),
+        13 if random.bool() => _ = route.crossings.pop(),
+        13 => route.crossings.first_mut()?.release = triggers(random),
+        14 => route.calls.push((point?, None)),
+        15 => route.locks.first_mut()?.release = triggers(random),
+        _ => route.release = triggers(random),
+    }
+    Some(())
 }

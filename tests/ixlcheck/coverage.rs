@@ -54,7 +54,7 @@ fn an_import_says_what_it_derived() {
     let report = run("tests/data/fork.json --format json").exits(0).json();
     assert_eq!(
         report["coverage"],
-        json!({"read": ["normal", "reverse", "release"], "derived": ["clear", "conflicts"], "unread": []})
+        json!({"read": ["normal", "reverse", "release", "sections"], "derived": ["clear", "conflicts"], "unread": []})
     );
     run("tests/data/fork.json").prints("derail. Derived, and so not checked: clear and conflicts. (Tables");
 }

@@ -13,7 +13,7 @@ fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
 /// A random corridor with derived tables in `t/`.
 fn random_scheme(random: &mut Rng) -> (Folder, Vec<Vec<String>>) {
     let folder = scheme(corridor(1, random.usize(2..4)));
-    let flags = pick(random, &["", "--flank", "--overlap"]);
+    let flags = pick(random, &["", "--flank"]);
     folder.write("s.yaml", folder.run(&format!("derive s.yaml --csv t {flags}")).exits(0).out);
     let table = cells(&folder.read("t/control_table.csv"));
     (folder, table)

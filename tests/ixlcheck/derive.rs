@@ -9,7 +9,9 @@ fn layout(name: &str) -> String {
 fn overlaps_and_flank_protection_are_added_on_request() {
     let folder = scheme(layout("double_junction"));
     folder.run("derive s.yaml").exits(0).prints("S3_1: {signal: S3, to: S5, normal: P101, clear: AB AC AD}");
-    folder.run("derive s.yaml --overlap").prints("clear: AB AC AD AE}");
+    folder
+        .run("derive s.yaml --overlap")
+        .prints("sections: AB AC AD, overlap: AE, overlap_release: AD occupied for 60 s");
     folder.run("derive s.yaml --flank").prints("track_locking: true").prints("normal: P101 P103*");
 }
 

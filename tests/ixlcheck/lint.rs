@@ -23,6 +23,18 @@ const FIXTURES: &[(&str, &str, Edits)] = &[
     ("signal-without-route", "double_junction", &[("  5A:  {signal: S5,  clear: AE}\n", "")]),
     ("unusable-route", "double_junction", &[("  19A: {signal: S19, clear: DP DR}\n", "")]),
     ("unreachable-track", "double_junction", &[("  17A: {signal: S17, clear: CL}\n", "")]),
+    ("missing-opposing-lock", "format2/sub_routes", &[("sections: WP Main", "sections: WP")]),
+    ("section-off-path", "format2/sub_routes", &[("sections: W1 W2", "sections: W1 W2 Loop")]),
+    ("section-out-of-order", "format2/sub_routes", &[("sections: W1 W2", "sections: W2 W1")]),
+    ("no-approach-locking", "format2/sub_routes", &[("approach: Main", "approach: none")]),
+    ("foul-not-proved", "format2/fouling", &[("P2 reverse)", "P2 normal)")]),
+    ("crossing-not-locked", "format2/fouling", &[("crossings: Mill, ", "")]),
+    ("route-into-trap", "format2/timed_overlap", &[("reverse: 22, ", "")]),
+    ("trap-left-open", "format2/timed_overlap", &[("coupled: {22: [22A, 22B]}", ""), ("21 22,", "21 22A,"), ("normal: 22,", "normal: 22A 22B*,"), ("reverse: 22,", "reverse: 22A 22B,")]),
+    ("early-overlap-release", "format2/timed_overlap", &[(" for 45 s", "")]),
+    ("overlap-point-not-set", "format2/timed_overlap", &[("S1, normal: 21,", "S1,")]),
+    ("missing-overlap", "format2/timed_overlap", &[("A1 A2, overlap: J,", "A1 A2,")]),
+    ("missing-flank", "double_junction", &[("format: 1", "format: 2")]),
     ("unused-allow", "double_junction", &[("format: 1", "format: 1\nallow: [{rule: half-coupled-pair, reason: Old}]")]),
 ];
 

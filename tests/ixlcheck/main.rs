@@ -10,6 +10,7 @@ mod decorated;
 mod derive;
 mod docs;
 mod files;
+mod format_2;
 mod imports;
 mod layers;
 mod limits;

@@ -3,7 +3,9 @@
 use crate::support::*;
 
 /// Each with the exit code that ixlcheck gives.
-const CASES: [(&str, &str, i32); 5] = [
+const CASES: [(&str, &str, i32); 7] = [
+    ("format2/fouling", "--trains 2", 0),
+    ("format2/call_on", "--trains 2 --rules overrun", 1),
     ("passing_loop", "--trains 2", 0),
     ("terminus", "--length short", 0),
     ("figure_of_eight", "", 0),

@@ -112,6 +112,13 @@ impl Traffic {
     pub fn is_open(&self, interpreter: Interpreter, state: &State) -> bool {
         let mut stands: Vec<Passage> =
             state.trains.iter().filter_map(|train| Some(destination(interpreter, state, train)?.0)).collect();
+        // Trains are never joined, so one that is called on at a buffer stop shuts the other in.
+        if stands.iter().enumerate().any(|(index, stand)| {
+            stand.to.is_none() && stands[..index].contains(stand)
+                || stands[..index].iter().any(|other| other.track == stand.track && other != stand)
+        }) {
+            return false;
+        }
         while let Some(leaver) = stands.iter().position(|&stand| self.gets_away(stand, &stands)) {
             if !self.has_exits {
                 return true;

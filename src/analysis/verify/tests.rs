@@ -1,5 +1,6 @@
 //! The engines against each other and against the reference interpreter, on seeded random railways.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use rayon::prelude::*;
@@ -9,7 +10,7 @@ use super::*;
 use crate::meaning::interpreter::Interpreter;
 use crate::meaning::interpreter::explore::Explored;
 use crate::railway::scheme::Trains;
-use crate::testing::{corridor, defaults, every_assumption, random_scheme, shipped, spoil};
+use crate::testing::{any_scheme, corridor, defaults, every_assumption, random_scheme_in, shipped, spoil};
 
 fn budget() -> Budget {
     Budget::new(1 << 30)
@@ -46,7 +47,7 @@ fn assert_both_are_common(safe: &[bool], least: usize) {
 #[test]
 fn the_search_agrees_with_the_interpreter_on_verdict_states_and_trace_length() {
     let compare = |seed| {
-        let (scheme, all) = (random_scheme(seed), every_assumption(trains(seed)));
+        let (scheme, all) = (any_scheme(seed), every_assumption(trains(seed)));
         // The first four have standard rules, under which most is safe and so most is counted.
         let assumptions = &all[(seed / 5) as usize % if seed % 3 == 0 { all.len() } else { 4 }];
         let expected = Interpreter::new(&scheme, assumptions).explore(4000)?;
@@ -54,13 +55,28 @@ fn the_search_agrees_with_the_interpreter_on_verdict_states_and_trace_length() {
         assert_eq!(found.as_ref(), Some(&expected), "{}", case(&scheme, assumptions));
         Some(matches!(expected, Explored::Safe { .. }))
     };
-    assert_both_are_common(&seeds(500).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 100);
+    assert_both_are_common(&seeds(900).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 100);
+}
+
+#[test]
+fn random_schemes_meet_every_event_and_every_cause() {
+    let (mut channels, mut causes) = (BTreeSet::new(), BTreeSet::new());
+    for seed in 0..1500 {
+        let (scheme, budget) = (random_scheme_in(2, seed), budget().with_states(3000));
+        let assumptions = &every_assumption(trains(1))[seed as usize % 8];
+        if let Answer::Unsafe(accident) = Question::new(&scheme, assumptions, &budget).answer(Engine::Search)
+        {
+            channels.extend(accident.events.iter().map(|event| event.parts(&scheme)[0].to_owned()));
+            causes.insert(accident.hazard.cause.word());
+        }
+    }
+    assert_eq!((channels.len(), causes.len()), (12, 8), "{channels:?} {causes:?}");
 }
 
 #[test]
 fn the_prover_never_says_safe_where_the_search_finds_a_hazard() {
     let compare = |seed| {
-        let (scheme, budget) = (random_scheme(seed), budget().with_states(20_000));
+        let (scheme, budget) = (any_scheme(seed), budget().with_states(20_000));
         every_assumption(trains(seed)).into_iter().filter_map(move |assumptions| {
             let question = Question::new(&scheme, &assumptions, &budget);
             let proof = question.prove().unwrap();
@@ -78,7 +94,7 @@ fn the_prover_never_says_safe_where_the_search_finds_a_hazard() {
 #[test]
 fn the_default_engine_gives_the_verdict_of_the_plain_search() {
     let compare = |seed| {
-        let (scheme, budget) = (random_scheme(seed), budget().with_states(50_000));
+        let (scheme, budget) = (any_scheme(seed), budget().with_states(50_000));
         let assumptions = &every_assumption(trains(seed))[(seed / 5) as usize % 8];
         let question = Question::new(&scheme, assumptions, &budget);
         let (searched, auto) = (outcome(&question.answer(Engine::Search))?, question.answer(Engine::Auto));
@@ -98,7 +114,7 @@ fn the_default_engine_gives_the_verdict_of_the_plain_search() {
 fn what_the_model_carries_for_the_prover_changes_no_behaviour() {
     let compare = |seed| {
         let (scheme, assumptions) =
-            (random_scheme(seed), &every_assumption(trains(seed))[(seed / 5) as usize % 8]);
+            (any_scheme(seed), &every_assumption(trains(seed))[(seed / 5) as usize % 8]);
         let [plain, tagged] = [Tags::LeftOut, Tags::Carried].map(|tags| {
             let model = compose(&scheme, assumptions, tags, &budget()).unwrap().limited(&scheme, assumptions);
             match search(&model, &budget().with_states(20_000)) {

@@ -136,11 +136,11 @@ impl Kind {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{corridor, random_scheme, shipped};
+    use crate::testing::{any_scheme, corridor, shipped};
 
     #[test]
     fn every_name_is_drawn_once_and_none_overlaps_another() {
-        let random = (0..150).map(random_scheme);
+        let random = (0..150).map(any_scheme);
         for scheme in shipped().into_iter().chain([corridor(3, 6)]).chain(random) {
             let (plan, layout) = (Plan::of(&scheme), &scheme.layout);
             assert_eq!(

@@ -169,8 +169,11 @@ impl Report {
         }
         let locking = if scheme.track_locking { "; track locking" } else { "" };
         facts.push(("Assumed", format!("{}{locking}.", capitalised(&assumed(assumptions)))));
-        let read = Some(list(scheme.columns_read())).filter(|read| !read.is_empty());
-        let read = read.unwrap_or("only each route's signal".into());
+        let read = match &scheme.columns_read()[..] {
+            [] => "only each route's signal".to_owned(),
+            [only] => (*only).to_owned(),
+            [most @ .., last] => format!("{} and {last}", most.join(", ")),
+        };
         facts.push(("Coverage", format!("Read: {read}.{}", coverage(scheme))));
         if let Some(unusable) = &self.unusable {
             let total = scheme.routes.len();

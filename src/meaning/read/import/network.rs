@@ -83,6 +83,8 @@ pub(super) struct Network {
     pub terminals: Vec<LineEnd>,
     /// Each with whether it faces trains that run towards the rail's far end.
     pub signals: Vec<(Mileage, bool)>,
+    /// Derailers and level crossings. Each comes with whether it acts on trains that run towards the rail's far end.
+    pub fittings: Vec<(Mileage, bool)>,
     /// How far past its detector a signal may stand and still belong to it.
     pub signal_slack: f64,
     /// Named detection sections, each with the detectors and terminals that bound it.

@@ -133,8 +133,8 @@ impl ImportedRows {
     }
 
     /// A row that proves its path clear, and has no points yet.
-    pub fn row(&self, name: &Name, signal: SignalId, path: &Path) -> RouteDraft {
-        let layout = &self.scheme.layout;
+    pub fn row(&mut self, name: &Name, signal: SignalId, path: &Path) -> RouteDraft {
+        let layout = std::sync::Arc::clone(&self.scheme.layout);
         let passed = path
             .passages
             .iter()
@@ -147,7 +147,31 @@ impl ImportedRows {
         row.names[Column::Via].extend(passed.map(|via| self.named(via, name.span)));
         row.names[Column::Clear].extend(path.occupied().map(|track| self.named(track, name.span)));
         row.names[Column::To].push(self.named(path.end.destination(), name.span));
+        for crossing in &layout.crossings {
+            let Some(index) = path.passages.iter().rposition(|at| crossing.tracks.contains(&at.track)) else {
+                continue;
+            };
+            row.names[Column::Crossings].push(Name::new(&crossing.name, name.span));
+            let triggers = vec![self.trigger(Trigger::Cleared(path.passages[index].track), name.span)];
+            self.plan.draft.releases.push(ReleaseDraft {
+                point: Name::new(&crossing.name, name.span),
+                route: name.clone(),
+                triggers,
+            });
+        }
         row
+    }
+
+    pub fn trigger(&self, trigger: Trigger, span: Span) -> TriggerDraft {
+        let (cleared, time) =
+            (matches!(trigger, Trigger::Cleared(_)), trigger.time().map(|time| time.as_secs_f64()));
+        TriggerDraft { track: self.named(trigger.track(), span), cleared, time, span }
+    }
+
+    /// Has the row hold some tracks of its path as sections.
+    pub fn add_sections(&mut self, row: &mut RouteDraft, tracks: impl Iterator<Item = TrackId>) {
+        row.names[Column::Sections].extend(tracks.map(|track| self.named(track, row.name.span)));
+        self.plan.draft.format = 2;
     }
 
     /// The train has left the track at an index of the path, or as much of the path as it ever leaves.
@@ -164,22 +188,16 @@ impl ImportedRows {
         row: &mut RouteDraft,
         path: &Path,
         (point, lie): (Name, Lie),
-        release: Trigger,
+        release: &[Trigger],
         at: Span,
     ) {
         if row.locks.iter().any(|lock| lock.point.text == point.text && lock.lie == lie) {
             return;
         }
-        let trigger = TriggerDraft {
-            track: self.named(release.track(), at),
-            cleared: matches!(release, Trigger::Cleared(_)),
-            time: None,
-            span: at,
-        };
         self.plan.draft.releases.push(ReleaseDraft {
             point: point.clone(),
             route: row.name.clone(),
-            triggers: vec![trigger],
+            triggers: release.iter().map(|&trigger| self.trigger(trigger, at)).collect(),
         });
         row.locks.push(LockDraft {
             flank: !self.point(&point).is_some_and(|id| path.runs_over(id)),
@@ -204,7 +222,7 @@ impl ImportedRows {
         let given = self.plan.draft.routes.len();
         for (name, _) in entrances.iter().filter(|(_, has_routes)| !has_routes) {
             let (signal, mut rows) = (self.signal(name)?, Vec::new());
-            self.scheme.layout.each_path(
+            std::sync::Arc::clone(&self.scheme.layout).each_path(
                 signal,
                 |_| false,
                 |_, _| 0,

@@ -157,7 +157,7 @@ impl Header {
                 // A running number may stand beside the route's name.
                 && (plain_route && own.field == Some(Field::Route) && !gist.has("route")
                     || locked_apart && gist.subject() == Some(Subject::Points) && gist.has("set") && !gist.has("locked")
-                    || plain_clear && *gist == Gist::of("track")
+                    || plain_clear && *gist == Gist::of("track") && own.field == Some(Field::Column(Column::Clear))
                     || release_in_parts && is_release(own));
             if means_something_else {
                 own.field = None;

@@ -117,6 +117,7 @@ impl<'a> Import<'a> {
             }
         }
         let mut row = rows.row(name, signal, &path);
+        rows.add_sections(&mut row, path.occupied());
         for (point, lie) in lies.iter().cloned() {
             let index = rows
                 .point(&point)
@@ -128,7 +129,7 @@ impl<'a> Import<'a> {
                 .filter(|release| release.0 >= index)
                 .min()
                 .unwrap_or((usize::MAX, name.span));
-            rows.lock(&mut row, &path, (point, lie), ImportedRows::left(&path, index), at);
+            rows.lock(&mut row, &path, (point, lie), &[ImportedRows::left(&path, index)], at);
         }
         rows.plan.draft.routes.push(row);
         Some(())

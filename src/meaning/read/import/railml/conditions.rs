@@ -7,7 +7,7 @@ use super::interlocking::Interlocking;
 use crate::base::source::{Diagnostic, Span, quoted};
 use crate::meaning::read::draft::Name;
 use crate::meaning::read::xml::Element;
-use crate::railway::scheme::{Lie, TrackId};
+use crate::railway::scheme::{Leg, Lie, TrackId};
 
 impl<'a> Interlocking<'_, 'a, '_> {
     /// What a switch with an `inPosition` is set to. None too for a slip, whose lies come from the path.
@@ -67,7 +67,22 @@ impl<'a> Interlocking<'_, 'a, '_> {
                 (self.enforced(demand, true)?, self.reading.child(demand, "relatedSwitchAndPosition")?);
             self.position(setting, negated)
         };
-        demands.filter_map(lie).collect()
+        let mut lies: Vec<_> = demands.filter_map(lie).collect();
+        lies.extend(
+            owner.elements("requiredDerailerPosition").filter_map(|demand| self.derailer_lie(demand)),
+        );
+        lies
+    }
+
+    fn derailer_lie(&mut self, demand: Node<'a, 'a>) -> Option<(Name, Lie)> {
+        let (negated, setting) =
+            (self.enforced(demand, true)?, self.reading.child(demand, "relatedDerailerAndPosition")?);
+        let name = self.infrastructure.real(&self.reading.reference(setting, "refersToDerailer")?);
+        let position =
+            self.reading.one_of(setting, "inPosition", &["derailingPosition", "passablePosition"])?;
+        let legs = self.rows.scheme.layout.points[self.rows.point(&name)?].legs?;
+        let derailing = Lie::BOTH[legs[1..].iter().position(|&leg| leg == Leg::Trap)?];
+        Some((name, if (position == "derailingPosition") != negated { derailing } else { derailing.other() }))
     }
 
     /// The sections that a relation proves vacant.

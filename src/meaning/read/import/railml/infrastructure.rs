@@ -70,6 +70,10 @@ pub(super) fn read(reading: &mut Reading) -> Infrastructure {
     for (node, id) in [reading.identified("signalIL"), reading.identified("switchIL")].concat() {
         aliases.extend(reading.reference(node, "refersTo").map(|real| (id.text, real.text)));
     }
+    for node in reading.root.all("derailerIL") {
+        let names = node.value("id").zip(node.elements("refersTo").find_map(|real| real.value("ref")));
+        aliases.extend(names.map(|(id, real)| (id.into(), real.into())));
+    }
     let network = Network { signal_slack: SIGNAL_SLACK, ..Network::default() };
     let out = Infrastructure {
         network,
@@ -85,6 +89,7 @@ pub(super) fn read(reading: &mut Reading) -> Infrastructure {
     builder.check_branches();
     builder.add_detection();
     builder.add_signals();
+    builder.add_fittings();
     builder.out.network.merge_coincident_detectors();
     builder.out
 }
@@ -98,6 +103,17 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
         ends.filter_map(|end| self.reading.optional(end, "ref"))
             .map(|name| self.out.real(&name).text)
             .collect()
+    }
+
+    fn add_fittings(&mut self) {
+        let root = self.reading.root;
+        let is_placed = |node: &Node| node.elements("spotLocation").next().is_some();
+        for node in root.all("derailerIS").chain(root.all("levelCrossingIS")).filter(is_placed) {
+            let Some(name) = self.reading.optional(node, "id") else { continue };
+            if let Some((spot, location)) = self.spot(node, &name) {
+                self.out.network.fittings.push((spot, !location.says("applicationDirection", "reverse")));
+            }
+        }
     }
 
     fn add_detection(&mut self) {

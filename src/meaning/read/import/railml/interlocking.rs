@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Reading;
 use super::infrastructure::Infrastructure;
 use crate::base::source::{Span, quoted};
-use crate::meaning::read::draft::Name;
+use crate::meaning::read::draft::{Name, RouteDraft};
 use crate::meaning::read::import::routes::ImportedRows;
 use crate::meaning::read::validate::Names;
 use crate::meaning::read::xml::Element;
@@ -30,7 +30,7 @@ pub(super) struct Interlocking<'r, 'a, 'p> {
     pub reading: &'r mut Reading<'a, 'p>,
     pub infrastructure: &'r Infrastructure,
     pub rows: &'r mut ImportedRows,
-    sections: Names<TrackId>,
+    pub sections: Names<TrackId>,
     groups: Names<Node<'a, 'a>>,
     pub overlaps: Names<Node<'a, 'a>>,
     pub relations: Names<Node<'a, 'a>>,
@@ -129,7 +129,6 @@ impl<'a> Interlocking<'_, 'a, '_> {
             .flat_map(|kind| node.elements(kind))
             .filter_map(|setting| self.position(setting, false))
             .collect();
-        self.read_route_types(node);
         let (entry, exit) = (entry?, exit?);
         let (signal, goal) = (
             self.rows.signal(&entry),
@@ -230,19 +229,34 @@ impl<'a> Interlocking<'_, 'a, '_> {
             } else {
                 ImportedRows::left(path, last.unwrap_or(usize::MAX))
             };
-            self.rows.lock(&mut row, path, (point, lie), release, group.map_or(span, |group| group.1));
+            self.rows.lock(&mut row, path, (point, lie), &[release], group.map_or(span, |group| group.1));
         }
+        // Where the file lists conflicts, those are what keeps routes apart, and sections would hide a gap in them.
+        if !groups.is_empty() && self.reading.root.all("conflictingRoute").next().is_none() {
+            let last =
+                groups.iter().flat_map(|group| &group.0).filter_map(|&track| path.position(track)).max();
+            self.rows.add_sections(&mut row, path.occupied().take(last.map_or(0, |last| last + 1)));
+        }
+        self.read_route_types(route.node, &mut row);
+        self.add_approach(&route, berth, &mut row);
         self.add_protection(&route, &mut row);
         self.rows.plan.draft.routes.push(row);
         is_derived
     }
 
-    fn read_route_types(&mut self, route: Node<'a, 'a>) {
+    fn read_route_types(&mut self, route: Node<'a, 'a>, row: &mut RouteDraft) {
+        let alone = route.elements("handlesRouteType").count() == 1;
         for kind in route.elements("handlesRouteType") {
             match kind.value("ref").and_then(|name| self.route_types.get(name)) {
-                Some(&"normal" | &"block") => self.reading.take_whole(kind),
-                _ => self.reading.leave_out(kind, "every route is verified as a main route"),
+                Some(&"normal" | &"block") => {}
+                Some(&word @ ("shunting" | "occupied")) if alone => {
+                    let class = if word == "occupied" { "call-on" } else { "shunt" };
+                    row.names[Column::Class].push(Name::new(class, self.reading.span(kind)));
+                    self.rows.plan.draft.format = 2;
+                }
+                _ => self.reading.leave_out(kind, "the route is verified as a main route"),
             }
+            self.reading.take_whole(kind);
         }
     }
 

@@ -1,6 +1,7 @@
 //! railML 3.1 and 3.2.
 
 mod conditions;
+mod equipment;
 mod infrastructure;
 mod interlocking;
 mod junctions;
@@ -46,7 +47,9 @@ pub(in crate::meaning::read) fn read(
     if problems.errors() > 0 {
         return None;
     }
-    let mut rows = ImportedRows::new(zones::plan(network, top, problems)?, problems)?;
+    let mut plan = zones::plan(network, top, problems)?;
+    equipment::read(&mut reading, &infrastructure, &mut plan);
+    let mut rows = ImportedRows::new(plan, reading.problems)?;
     rows.plan.draft.name = root.all("title").find_map(|title| title.text()).unwrap_or("").to_owned();
     let conflicts_given = interlocking::read(&mut reading, &infrastructure, &mut rows);
     reading.report_leftovers(root);

@@ -5,11 +5,62 @@ use crate::base::source::count;
 use crate::meaning::read::draft::{Name, RouteDraft};
 use crate::meaning::read::validate::Names;
 use crate::meaning::read::xml::Element;
-use crate::railway::scheme::{Column, Trigger};
+use crate::railway::scheme::{Column, TrackId, Trigger};
+use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 impl<'a> Interlocking<'_, 'a, '_> {
-    /// Overlaps and flank protection. Their locks go as the train reaches the last section, before any timer could.
+    /// A train in an activation section locks the route, which then stays locked up to the signal.
+    pub(super) fn add_approach(&mut self, route: &Traced<'a>, berth: TrackId, row: &mut RouteDraft) {
+        for node in route.node.elements("routeActivationSection") {
+            let tracks: Option<Vec<_>> = node
+                .elements("activationSection")
+                .map(|part| self.sections.get(part.value("ref")?))
+                .collect();
+            let Some(tracks) = tracks.filter(|tracks| !tracks.is_empty()) else { continue };
+            let span = self.reading.span(node);
+            self.reading.take_whole(node);
+            row.place(Column::Approach, span);
+            row.names[Column::Approach]
+                .extend(tracks.into_iter().chain([berth]).map(|track| self.rows.named(track, span)));
+            self.rows.plan.draft.format = 2;
+        }
+    }
+
+    /// What releases an overlap, if the file says so in a way that the model has.
+    fn overlap_release(&mut self, overlap: Node<'a, 'a>) -> Vec<Trigger> {
+        let mut triggers = Vec::new();
+        for node in overlap.elements("overlapRelease") {
+            let track =
+                node.elements("releaseTriggerSection").find_map(|part| self.sections.get(part.value("ref")?));
+            let trigger = |timer: Node| match timer.value("overlapReleaseCondition")? {
+                "startTimerUponOccupation" => Some(match milliseconds(timer.value("timerValue")?)? {
+                    0 => Trigger::Occupied(track?),
+                    time => Trigger::Timed(track?, time),
+                }),
+                // The timer only holds it for longer.
+                "startTimerAfterVacating" => track.map(Trigger::Cleared),
+                _ => None,
+            };
+            match node
+                .elements("overlapReleaseTimer")
+                .map(trigger)
+                .collect::<Option<Vec<_>>>()
+                .filter(|own| !own.is_empty())
+            {
+                Some(own) => triggers.extend(own),
+                None => {
+                    self.reading
+                        .leave_out(node, "the overlap goes as the train reaches the route's last section");
+                    return Vec::new();
+                }
+            }
+            self.reading.take_whole(node);
+        }
+        triggers
+    }
+
+    /// Overlaps and flank protection. With no release given, their locks go as the train reaches the last section.
     pub(super) fn add_protection(&mut self, route: &Traced<'a>, row: &mut RouteDraft) {
         let mut extras = self.overlaps_of.get(&route.name.text).cloned().unwrap_or_default();
         for name in route
@@ -23,20 +74,29 @@ impl<'a> Interlocking<'_, 'a, '_> {
         for name in self.reading.references(route.node, "additionalRelation") {
             extras.extend(self.relations.find(&name, self.reading.problems));
         }
-        let release = Trigger::Occupied(route.path.passages[route.path.passages.len() - 1].track);
+        let last = route.path.passages[route.path.passages.len() - 1].track;
         for extra in extras {
-            let mut sections = self.sections_of(extra, "hasTvdSection");
-            sections.extend(self.required_vacant(extra));
-            row.names[Column::Clear]
-                .extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
-            for lie in self.required_lies(extra) {
-                self.rows.lock(row, &route.path, lie, release, self.reading.span(extra));
+            let (span, mut release) = (self.reading.span(extra), self.overlap_release(extra));
+            let column = if release.is_empty() { Column::Clear } else { Column::Overlap };
+            if release.is_empty() {
+                release.push(Trigger::Occupied(last));
+            } else {
+                row.triggers.extend(
+                    release.iter().map(|&trigger| (Column::OverlapRelease, self.rows.trigger(trigger, span))),
+                );
+                row.place(Column::OverlapRelease, span);
+                release.extend(
+                    (!self.rows.scheme.layout.tracks[last].is_exit()).then_some(Trigger::Cleared(last)),
+                );
+                self.rows.plan.draft.format = 2;
             }
-            // Any timer runs for longer than this.
-            extra.elements("overlapRelease").for_each(|timer| {
-                self.reading
-                    .leave_out(timer, "the overlap goes as the train reaches the route's last section")
-            });
+            let sections = self.sections_of(extra, "hasTvdSection");
+            row.names[column].extend(sections.into_iter().map(|(track, at)| self.rows.named(track, at)));
+            let vacant = self.required_vacant(extra);
+            row.names[Column::Clear].extend(vacant.into_iter().map(|(track, at)| self.rows.named(track, at)));
+            for lie in self.required_lies(extra) {
+                self.rows.lock(row, &route.path, lie, &release, span);
+            }
         }
     }
 
@@ -90,4 +150,15 @@ impl<'a> Interlocking<'_, 'a, '_> {
         }
         !pairs.is_empty()
     }
+}
+
+/// A duration such as `PT1M30S`.
+fn milliseconds(duration: &str) -> Option<u32> {
+    let (mut rest, mut seconds) = (duration.trim().strip_prefix("PT")?, 0.0);
+    for (unit, length) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
+        if let Some((amount, after)) = rest.split_once(unit) {
+            (rest, seconds) = (after, seconds + length * amount.parse::<f64>().ok()?);
+        }
+    }
+    (rest.is_empty() && (0.0..=86_400.0).contains(&seconds)).then_some((seconds * 1000.0) as u32)
 }

@@ -34,6 +34,8 @@ pub(super) struct Zoned {
     pub virtual_tracks: FxHashSet<CompactString>,
     /// The buffer stops that stand short of the end of their line, by the track that each is in.
     pub blocked: ByName<Name>,
+    /// The track of each fitting, and the tracks behind and ahead of it where no junction lies between.
+    pub fittings: ByName<(Name, [Option<Name>; 2])>,
 }
 
 struct ZoneBuilder<'a> {
@@ -71,6 +73,7 @@ pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Opt
         sections: ByName::default(),
         virtual_tracks: FxHashSet::default(),
         blocked: ByName::default(),
+        fittings: ByName::default(),
     };
     let (used, tracks, beyond, joints, signalled) = Default::default();
     let mut builder = ZoneBuilder {
@@ -91,6 +94,7 @@ pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Opt
         return None;
     }
     builder.add_ways(problems);
+    builder.place_fittings();
     builder.plan.draft.lines = lines::chain(&builder.joints, &builder.plan.draft);
     let mut added: Vec<_> = builder.plan.virtual_tracks.iter().collect();
     added.sort();
@@ -190,6 +194,18 @@ impl ZoneBuilder<'_> {
             problems,
         );
         facing_ends
+    }
+
+    fn place_fittings(&mut self) {
+        for (spot, forward) in &self.survey.network.fittings {
+            let gates = [!forward, *forward].map(|forward| self.survey.gate_from(spot, forward).ok());
+            if let Some(gate) = gates.into_iter().flatten().next() {
+                let sides = gates.map(|gate| self.beyond.get(&gate?).cloned());
+                self.plan
+                    .fittings
+                    .insert(spot.name.text.clone(), (self.tracks[self.survey.zone_of[&gate]].clone(), sides));
+            }
+        }
     }
 
     fn add_ways(&mut self, problems: &mut Problems) {

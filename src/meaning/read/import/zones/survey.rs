@@ -160,6 +160,12 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// The first gate from a place, unless a junction comes before it.
+    pub fn gate_from(&self, spot: &Mileage, forward: bool) -> Result<Gate, &'a Junction> {
+        let stretch = self.cuts[spot.rail].partition_point(|&cut| self.network.detectors[cut].at < spot.at);
+        self.follow(Bearing { rail: spot.rail, stretch, forward })
+    }
+
     /// The gate by which a train leaves the zone in which it passes a signal.
     pub fn gate_of_signal(&self, signal: &Mileage, forward: bool) -> Result<Gate, &'a Junction> {
         let (cuts, detectors) = (&self.cuts[signal.rail], &self.network.detectors);
