@@ -2,7 +2,7 @@
 """Times ixlcheck beside its peers, whole process, and prints the tables of docs/performance.md.
 
 Needs a release build, gcc, GNU time, and Debian's rumur, spin and berkeley-abc. Name parts to run only those:
-search, proof, corridors, slips, monitor. Commands that are compared take turns, so that they share any noise.
+search, proof, corridors, termini, slips, monitor. Commands that are compared take turns, so that they share any noise.
 """
 
 import json
@@ -128,6 +128,44 @@ def corridors(folder: Path) -> None:
     print(f"\nFrom 4 stations to 40: time {large.seconds / small.seconds:.1f}, memory {large.megabytes / small.megabytes:.1f}")
 
 
+def terminus(lines: int, folder: Path, overruns: bool = False) -> Path:
+    """Two ladders of crossovers, then three platforms to a line. With overruns, each starter has a track of its own."""
+    plan: dict[str, list[list[str]]] = {"lines": []}
+    points, signals, platforms = {}, {}, []
+    for line in range(lines):
+        across = {f"X{line}a": f"X{line - 1}b", f"X{line}b": f"X{line + 1}a", f"Y{line}a": f"Y{line + 1}b", f"Y{line}b": f"Y{line - 1}a"}
+        across = {track: far for track, far in across.items() if 0 <= int(far[1:-1]) < lines}
+        tails = [[f"D{line}_{n}"] * overruns + [f"Pl{line}_{n}"] for n in range(3)]
+        run = [f"Line{line}", f"A{line}", *across, f"F{line}_1", f"F{line}_2", *tails[0]]
+        across |= {f"F{line}_{n}": tails[n][0] for n in (1, 2)}
+        for track, far in across.items():
+            toe, normal = (run[run.index(track) + step] for step in ((1, -1) if track.endswith("a") else (-1, 1)))
+            points[f"P{track}"] = {"track": track, "toe": toe, "normal": normal, "reverse": far}
+        plan["lines"] += [run, *([track, far] for track, far in across.items()), *(tail for tail in tails[1:] if overruns)]
+        signals |= {f"S{run[at]}": {"from": run[at], "to": run[at + 1]} for at in (0, 1)}
+        for n, tail in enumerate(tails):
+            signals[f"S{tail[-1]}"] = {"from": tail[-1], "to": tail[0] if overruns else f"F{line}_{n or 2}"}
+            platforms.append(tail[-1])
+    ends = [f"Line{line}" for line in range(lines)]
+    path = folder / f"terminus_{lines}_{overruns}.yaml"
+    path.write_text(json.dumps({"format": 1, "entries": ends, "exits": ends, "turnbacks": platforms, "points": points, "signals": signals} | plan))
+    path.write_text(shell(f"{PROGRAM} derive {path}" + " --overlap --rules overrun" * overruns, folder))
+    return path
+
+
+def termini(folder: Path) -> None:
+    paths = {f"{lines} lines": terminus(lines, folder) for lines in (4, 8, 12)}
+    paths["8 lines, format 2, overruns"] = terminus(8, folder, True)
+    jobs = {"check": "{0} --certificate {0}.cert", "certify": "certify {0} {0}.cert"}
+    found = race({f"{name}: {job}": f"{PROGRAM} {rest.format(path)}" for name, path in paths.items() for job, rest in jobs.items()}, 5, folder)
+    table("terminus", "routes", "default check", "peak memory", "certificate", "certify")
+    for name, path in paths.items():
+        check, size = found[f"{name}: check"], Path(f"{path}.cert").stat().st_size
+        assert check.output.startswith("SAFE") and "ACCEPTED" in found[f"{name}: certify"].output
+        figures = f"{check.seconds:.2f} s", f"{check.megabytes:.0f} MB", f"{size / 1e3:.0f} kB", f"{found[f'{name}: certify'].seconds:.2f} s"
+        row(name, f"{path.read_text().count('{signal:'):,}", *figures)
+
+
 def spoil(text: str, chance: random.Random) -> tuple[str, str]:
     """Drops a name from a `clear` or a `conflicts`, or releases a lock as the signal is passed. Returns the route too."""
     route = chance.choice(list(re.finditer(r"^  (\S+): \{signal: .*clear: (\w+).*$", text, re.MULTILINE)))
@@ -145,8 +183,9 @@ def spoil(text: str, chance: random.Random) -> tuple[str, str]:
 
 def slips(folder: Path) -> None:
     table("scheme", "slips", "unsafe", "blamed first", "median", "slowest")
-    for name, count in [("line of 4", 60), ("line of 40", 15)]:
-        text, chance, times, blamed = corridor(name, folder).read_text(), random.Random(1), [], []
+    for name, count in [("line of 4", 60), ("line of 40", 15), ("terminus of 8 lines", 15)]:
+        path = corridor(name, folder) if name in CORRIDORS else terminus(8, folder)
+        text, chance, times, blamed = path.read_text(), random.Random(1), [], []
         for _ in range(count):
             spoiled, route = spoil(text, chance)
             (folder / "slip.yaml").write_text(spoiled)
@@ -169,7 +208,7 @@ def monitor(folder: Path) -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path], None]] = {part.__name__: part for part in (search, proof, corridors, slips, monitor)}
+    parts: dict[str, Callable[[Path], None]] = {part.__name__: part for part in (search, proof, corridors, termini, slips, monitor)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:

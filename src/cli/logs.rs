@@ -41,7 +41,11 @@ impl Session {
     }
 
     pub(super) fn monitor(&mut self, args: &args::MonitorFlags) -> Ending {
-        let scheme = self.load_layout(&args.scheme)?;
+        // The tables say only which aspects are on sight or are replaced late, so faults in them do not matter.
+        let scheme = match ixlcheck::Scheme::load(&args.scheme, &self.disk) {
+            Ok(scheme) => scheme,
+            Err(_) => self.load_layout(&args.scheme)?,
+        };
         let (name, input): (String, Box<dyn Read>) = if args.log == Path::new("-") {
             ("standard input".into(), Box::new(std::io::stdin().lock()))
         } else {

@@ -32,7 +32,7 @@ pub fn certify_under(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Re
 mod tests {
     use super::*;
     use crate::analysis::certificate::{digest, write};
-    use crate::analysis::verify::Question;
+    use crate::analysis::verify::{Evidence, Question};
     use crate::base::engine::Budget;
     use crate::testing::{any_scheme, every_assumption, shipped};
 
@@ -49,22 +49,61 @@ mod tests {
             let assumptions = &every_assumption(["1", "unlimited"][seed as usize % 2].parse().unwrap())
                 [seed as usize / 2 % 8];
             let proof = Question::new(&scheme, assumptions, &budget).prove().unwrap();
-            match certify(&scheme, write(&scheme, assumptions, &proof).as_bytes()) {
-                Ok(_) => assert!(proof.open.is_empty()),
-                Err(why) if why.0.contains("no train can move") => assert!(proof.open.is_empty()),
+            let closed = proof.open.is_empty();
+            match certify(&scheme, write(&scheme, assumptions, &Evidence::Pairs(Box::new(proof))).as_bytes())
+            {
+                Ok(_) => assert!(closed),
+                Err(why) if why.0.contains("no train can move") => assert!(closed),
                 Err(why) => {
-                    assert!(!proof.open.is_empty() && why.0.contains("does not exclude"), "{seed}: {why}")
+                    assert!(!closed && why.0.contains("does not exclude"), "{seed}: {why}")
                 }
             }
-            accepted[usize::from(proof.open.is_empty())] += 1;
+            accepted[usize::from(closed)] += 1;
         }
         assert!(accepted.iter().all(|&count| count > 50), "{accepted:?}");
     }
 
     #[test]
+    fn the_route_wise_checker_accepts_exactly_what_the_prover_does() {
+        let mut accepted = [0, 0];
+        for (scheme, budget) in (0..1000).map(|seed| (any_scheme(seed), Budget::new(1 << 30))) {
+            for assumptions in &every_assumption(crate::Trains::Unlimited)[..8] {
+                let argument = Question::new(&scheme, assumptions, &budget).argue().unwrap();
+                let breaches = argument.breaches.clone();
+                let checked =
+                    certify(&scheme, write(&scheme, assumptions, &Evidence::RouteWise(argument)).as_bytes());
+                assert_eq!(
+                    checked.is_ok(),
+                    breaches.is_empty(),
+                    "{checked:?} {breaches:?}\n{}{}",
+                    crate::output::report::wording::assumed(assumptions),
+                    scheme.to_yaml()
+                );
+                accepted[usize::from(checked.is_ok())] += 1;
+            }
+        }
+        assert!(accepted.iter().all(|&count| count > 500), "{accepted:?}");
+    }
+
+    #[test]
+    fn a_route_wise_certificate_with_a_wrong_or_missing_path_is_refused() {
+        let scheme = &shipped()[1];
+        let honest = crate::check(scheme, &crate::Options::default()).unwrap().certificate().unwrap();
+        let body = &honest[..honest.rfind("end ").unwrap()];
+        assert!(body.starts_with("ixlcheck certificate 2\n") && certify(scheme, &forged(body)).is_ok());
+        for line in [r#"["3A",["WP","Loop"]]"#, r#"["3A",["WP"]]"#, r#"["other",[]]"#] {
+            let refusal =
+                certify(scheme, &forged(&body.replace(r#"["3A",["WP","Main"]]"#, line))).unwrap_err();
+            assert!(refusal.0.contains("not kept by route 3A"), "{line}: {refusal}");
+        }
+    }
+
+    #[test]
     fn a_forged_certificate_fails_the_obligation_that_it_breaks() {
         let scheme = &shipped()[0];
-        let honest = crate::check(scheme, &crate::Options::default()).unwrap().certificate().unwrap();
+        let (assumptions, budget) = (crate::testing::defaults(scheme), Budget::new(1 << 30));
+        let proof = Question::new(scheme, &assumptions, &budget).prove().unwrap();
+        let honest = write(scheme, &assumptions, &Evidence::Pairs(Box::new(proof)));
         let (head, _) = honest.split_at(honest.match_indices('\n').nth(2).unwrap().0 + 1);
         let refusal = |scheme: &Scheme, body: &str| certify(scheme, &forged(body)).unwrap_err().0;
         assert!(refusal(scheme, head).contains("does not exclude"));

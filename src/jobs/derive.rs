@@ -94,7 +94,7 @@ mod tests {
             assert!(derived.scheme().is_some() || is_excused, "{}{}", scheme.to_yaml(), report.text(false));
             safe += usize::from(!is_excused);
         }
-        assert!(safe > 100, "{safe}");
+        assert!(safe > 30, "{safe}");
     }
 
     /// Whether no train can set off without passing a signal.

@@ -20,6 +20,9 @@ const TRIALS: (usize, usize) = (3, 40);
 /// A proof of this many steps takes a few milliseconds.
 const SMALL_MODEL: usize = 1000;
 
+/// About what a route adds to a model, for where none is built.
+const STEPS_PER_ROUTE: usize = 25;
+
 /// What an edit achieves beyond removing the accident in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effect {
@@ -111,6 +114,12 @@ pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Finding
 
 /// With the size of the model, which is what the trial cost.
 fn effect(trial: &Question) -> Option<(Effect, usize)> {
+    let steps = trial.scheme.routes.len() * STEPS_PER_ROUTE;
+    match trial.argue().map(|argument| argument.breaches.len()) {
+        Some(0) if steps > SMALL_MODEL => return Some((Effect::Safe, steps)),
+        Some(open) if trial.is_big() => return Some((Effect::Partial { certain: false, open }, steps)),
+        _ => {}
+    }
     let proof = trial.prove().ok()?;
     let (open, steps) = (proof.open.len(), proof.composed.model.steps.len());
     let effect = match (open > 0 && steps <= SMALL_MODEL).then(|| trial.search_briefly(2 << 20)) {

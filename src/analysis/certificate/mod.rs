@@ -1,10 +1,11 @@
-//! The invariant as a file, which a small checker can confirm without trusting the prover.
+//! A proof as a file, which a small checker can confirm without trusting the prover.
 //!
 //! `docs/proof.md` gives the format. Facts are named in the railway's words, so a certificate does not
 //! depend on how a release numbers them.
 
 mod checker;
 pub(crate) mod digest;
+mod movements;
 mod reading;
 mod writing;
 
@@ -12,16 +13,19 @@ pub(crate) use writing::write;
 
 use crate::analysis::verify::{Runs, proof_model};
 use crate::base::engine::{Budget, DEFAULT_MEMORY};
-use crate::railway::scheme::{Assume, Assumptions, Event, Scheme};
+use crate::railway::scheme::{Assume, Assumptions, Event, RouteId, Scheme};
 use checker::Flaw;
 
 const HEADING: &str = "ixlcheck certificate";
-const FORMAT: u32 = 1;
+/// The format of a pairwise invariant, and that of a route-wise proof.
+const PAIRS: u32 = 1;
+const ROUTE_WISE: u32 = 2;
 
 /// What an accepted certificate shows.
 pub(crate) struct Certified {
     pub assumptions: Assumptions,
-    pub steps: usize,
+    /// None for a route-wise proof, which has no model.
+    pub steps: Option<usize>,
     pub usable_routes: usize,
 }
 
@@ -35,6 +39,8 @@ pub(crate) enum Defect {
     NotPreserved(Event),
     LeavesHazard(Event),
     NothingMoves,
+    /// None for trains that enter or start.
+    DutyNotDone(Option<RouteId>),
 }
 
 pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<Certified, Defect> {
@@ -45,6 +51,19 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
     if saved.scheme != digest::of(scheme) {
         return Err(Defect::OtherScheme);
     }
+    let steps = if saved.format == ROUTE_WISE {
+        let paths = saved.paths(scheme).map_err(Defect::Unreadable)?;
+        movements::check(scheme, &saved.assumptions, &paths).map_err(Defect::DutyNotDone)?;
+        None
+    } else {
+        Some(judge_pairs(scheme, &saved)?)
+    };
+    let usable_routes = scheme.routes.len() - Runs::drive(scheme, &saved.assumptions).unusable().count();
+    Ok(Certified { steps, assumptions: saved.assumptions, usable_routes })
+}
+
+/// Returns the number of steps checked.
+fn judge_pairs(scheme: &Scheme, saved: &reading::Saved) -> Result<usize, Defect> {
     let composed = proof_model(scheme, &saved.assumptions, &Budget::new(4 * DEFAULT_MEMORY))
         .map_err(|_| Defect::TooBig)?;
     let claim = saved.claim(&composed, scheme).map_err(Defect::Unreadable)?;
@@ -58,6 +77,5 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
     {
         return Err(Defect::NothingMoves);
     }
-    let usable_routes = scheme.routes.len() - Runs::drive(scheme, &saved.assumptions).unusable().count();
-    Ok(Certified { steps: composed.model.steps.len(), assumptions: saved.assumptions, usable_routes })
+    Ok(composed.model.steps.len())
 }

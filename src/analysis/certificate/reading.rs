@@ -1,18 +1,20 @@
 //! Reads a certificate. Nothing in it is believed until the checker has confirmed it.
 
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::checker::Claim;
-use super::{FORMAT, HEADING};
+use super::{HEADING, PAIRS, ROUTE_WISE};
 use crate::base::source::{Input, Problems, decode, sha256};
 use crate::meaning::compose::Composed;
 use crate::railway::rules::Rules;
-use crate::railway::scheme::{Assumptions, Scheme};
+use crate::railway::scheme::{Assumptions, RouteId, Scheme, TrackId};
 
 const HEAD_LINES: usize = 3;
 const MOST_PAIRS: usize = 400_000_000;
 
 pub(super) struct Saved {
+    pub format: u32,
     pub scheme: String,
     pub assumptions: Assumptions,
     body: String,
@@ -31,9 +33,11 @@ pub(super) fn read(bytes: &[u8]) -> Result<Saved, String> {
     // Version control or an editor may have changed the line ends or the encoding.
     let text = decode("", bytes, &[], &mut Problems::default()).unwrap_or_default();
     let format = text.lines().next().and_then(|line| line.strip_prefix(HEADING)?.trim().parse::<u32>().ok());
-    match format.ok_or("this is not an ixlcheck certificate")? {
-        FORMAT => {}
-        other => return Err(format!("it is in format {other}, and this ixlcheck reads format {FORMAT}")),
+    let format = format.ok_or("this is not an ixlcheck certificate")?;
+    if ![PAIRS, ROUTE_WISE].contains(&format) {
+        return Err(format!(
+            "it is in format {format}, and this ixlcheck reads formats {PAIRS} and {ROUTE_WISE}"
+        ));
     }
     let end = text
         .trim_end()
@@ -50,7 +54,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Saved, String> {
     };
     let (scheme, assume) = (field("scheme ")?.to_owned(), field("assume ")?);
     let assumptions = assumptions(assume).ok_or("line 3: its assumptions cannot be read")?;
-    Ok(Saved { scheme, assumptions, body: lines.next().unwrap_or("").to_owned() })
+    Ok(Saved { format, scheme, assumptions, body: lines.next().unwrap_or("").to_owned() })
 }
 
 fn assumptions(json: &str) -> Option<Assumptions> {
@@ -68,6 +72,25 @@ fn assumptions(json: &str) -> Option<Assumptions> {
 }
 
 impl Saved {
+    /// The path that the certificate gives each route. One that it leaves out is empty, and fails the checker.
+    pub fn paths(&self, scheme: &Scheme) -> Result<IndexVec<RouteId, Vec<TrackId>>, String> {
+        let tracks: FxHashMap<_, _> =
+            scheme.layout.tracks.iter_enumerated().map(|(id, track)| (track.name.as_str(), id)).collect();
+        let mut paths = FxHashMap::default();
+        for (index, line) in self.body.lines().enumerate() {
+            let read = serde_json::from_str::<(String, Vec<String>)>(line).ok().and_then(|(route, path)| {
+                Some((
+                    route,
+                    path.iter()
+                        .map(|track| tracks.get(track.as_str()).copied())
+                        .collect::<Option<Vec<_>>>()?,
+                ))
+            });
+            paths.extend([read.ok_or_else(|| format!("line {} cannot be read", index + HEAD_LINES + 1))?]);
+        }
+        Ok(scheme.routes.iter().map(|route| paths.remove(&route.name).unwrap_or_default()).collect())
+    }
+
     /// What the certificate says of the model's facts. It says nothing of a fact that it does not name.
     pub fn claim(&self, composed: &Composed, scheme: &Scheme) -> Result<Claim, String> {
         let facts = composed

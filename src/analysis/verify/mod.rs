@@ -1,7 +1,9 @@
 //! Puts the engines to work on a railway, and turns what they find back into events.
 
 mod accident;
+mod extract;
 pub(crate) mod margins;
+pub(crate) mod routewise;
 mod runs;
 mod slice;
 #[cfg(test)]
@@ -18,6 +20,7 @@ use crate::base::engine::search::{Searched, search};
 use crate::base::engine::{Budget, Limit};
 use crate::meaning::compose::{Composed, Danger, Tags, compose};
 use crate::railway::scheme::{Assumptions, Scheme, TrackId};
+use routewise::Argument;
 
 /// How to look for the verdict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,7 +31,7 @@ pub enum Engine {
     Auto,
     /// The plain exhaustive breadth-first search.
     Search,
-    /// The pairwise invariant alone. It never answers unsafe.
+    /// The route-wise proof, and then the pairwise invariant. It never answers unsafe.
     Prove,
 }
 
@@ -40,6 +43,11 @@ const NEVER_DENSE: usize = 40_000;
 const QUICK_SEARCH_BYTES: usize = 24 << 20;
 const QUICK_SEARCH_STEPS: usize = 8192;
 
+/// Up to this many routes, the pairwise invariant of the whole scheme takes a fraction of a second.
+const FEW_ROUTES: usize = 100;
+/// From this many, it may take minutes, and is not tried for a side question.
+const MANY_ROUTES: usize = 400;
+
 pub(crate) struct Proof {
     pub composed: Composed,
     pub invariant: Invariant,
@@ -47,8 +55,13 @@ pub(crate) struct Proof {
     pub open: Vec<Label>,
 }
 
+pub(crate) enum Evidence {
+    RouteWise(Argument),
+    Pairs(Box<Proof>),
+}
+
 pub(crate) enum Answer {
-    Proved(Box<Proof>),
+    Proved(Evidence),
     Searched { states: usize, transitions: usize },
     Unsafe(Accident),
     Undecided(Doubt),
@@ -128,17 +141,44 @@ impl<'a> Question<'a> {
         match engine {
             Engine::Auto => self.decide(Effort::Full),
             Engine::Search => self.search(|_| usize::MAX),
+            Engine::Prove
+                if let Some(argument) = self.argue().filter(|argument| argument.breaches.is_empty()) =>
+            {
+                Answer::Proved(Evidence::RouteWise(argument))
+            }
             Engine::Prove => match self.prove().map(|proof| self.strengthen(proof)) {
-                Ok(proof) if proof.open.is_empty() => Answer::Proved(Box::new(proof)),
+                Ok(proof) if proof.open.is_empty() => Answer::Proved(Evidence::Pairs(Box::new(proof))),
                 Ok(proof) => with_open(undecided(Reason::ProofTooWeak), &proof),
                 Err(limit) => undecided(Reason::Limit(limit)),
             },
         }
     }
 
+    pub fn argue(&self) -> Option<Argument> {
+        routewise::argue(self.scheme, self.assumptions, self.budget)
+    }
+
+    pub fn is_big(&self) -> bool {
+        self.scheme.routes.len() >= MANY_ROUTES
+    }
+
     pub fn decide(&self, effort: Effort) -> Answer {
+        match self.argue() {
+            Some(argument) if argument.breaches.is_empty() => Answer::Proved(Evidence::RouteWise(argument)),
+            Some(argument)
+                if self.scheme.routes.len() > FEW_ROUTES
+                    && let Some(accident) = extract::find(self, &argument.breaches, effort) =>
+            {
+                Answer::Unsafe(accident)
+            }
+            _ if effort == Effort::Quick && self.is_big() => undecided(Reason::Limit(Limit::Effort)),
+            _ => self.by_pairs(effort),
+        }
+    }
+
+    fn by_pairs(&self, effort: Effort) -> Answer {
         let proof = match self.prove() {
-            Ok(proof) if proof.open.is_empty() => return Answer::Proved(Box::new(proof)),
+            Ok(proof) if proof.open.is_empty() => return Answer::Proved(Evidence::Pairs(Box::new(proof))),
             Ok(proof) => proof,
             Err(Limit::Memory) if effort == Effort::Full => return self.search(|_| usize::MAX),
             Err(limit) => return undecided(Reason::Limit(limit)),
@@ -159,7 +199,7 @@ impl<'a> Question<'a> {
             return with_open(answer, &proof);
         }
         match self.strengthen(proof) {
-            proof if proof.open.is_empty() => Answer::Proved(Box::new(proof)),
+            proof if proof.open.is_empty() => Answer::Proved(Evidence::Pairs(Box::new(proof))),
             proof => with_open(self.search(|_| usize::MAX), &proof),
         }
     }
@@ -174,7 +214,8 @@ impl<'a> Question<'a> {
     }
 
     pub fn is_proved(&self) -> bool {
-        self.prove().is_ok_and(|proof| proof.open.is_empty())
+        self.argue().is_some_and(|argument| argument.breaches.is_empty())
+            || !self.is_big() && self.prove().is_ok_and(|proof| proof.open.is_empty())
     }
 
     /// Tries again with every pair, for the rare table whose safety rests on something far away.

@@ -17,7 +17,7 @@ fn budget() -> Budget {
 }
 
 /// `IXLCHECK_SEEDS=100` runs a hundred times as many.
-fn seeds(usual: u64) -> std::ops::Range<u64> {
+pub(super) fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..usual * std::env::var("IXLCHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
@@ -25,7 +25,7 @@ fn trains(seed: u64) -> Trains {
     ["1", "2", "2", "3", "unlimited"][seed as usize % 5].parse().unwrap()
 }
 
-fn case(scheme: &Scheme, assumptions: &Assumptions) -> String {
+pub(super) fn case(scheme: &Scheme, assumptions: &Assumptions) -> String {
     format!("{}\n{}", crate::output::report::wording::assumed(assumptions), scheme.to_yaml())
 }
 

@@ -88,9 +88,10 @@ impl Interpreter<'_> {
 
     pub(super) fn time(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
         let timer = Trigger::Timed(track, 0);
-        if !state.occupied(track)
-            || !self.scheme.routes.iter().flat_map(Route::triggers).any(|own| own.untimed() == timer)
-        {
+        // The likeliest rows first, which spares a pass over the whole table.
+        let rows =
+            state.overlap_locks.keys().map(|lock| &self.scheme.routes[lock.0]).chain(&self.scheme.routes);
+        if !state.occupied(track) || !rows.flat_map(Route::triggers).any(|own| own.untimed() == timer) {
             return None;
         }
         for train in &mut state.trains {

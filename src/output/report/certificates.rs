@@ -12,10 +12,18 @@ impl Certified {
             format!("\nThe driving rules are the certificate's own:{lines}")
         });
         format!(
-            "The invariant holds at the start, is preserved by all {}, and excludes every hazard.\n\
+            "{}\n\
              So no train can collide or derail, assuming {}.\n\
              A train can run {} of {} to the end.{}",
-            count(self.steps, "step"),
+            match self.steps {
+                Some(steps) => format!(
+                    "The invariant holds at the start, is preserved by all {}, and excludes every hazard.",
+                    count(steps, "step")
+                ),
+                None =>
+                    "Every route keeps its path to itself, which is an invariant that excludes every hazard."
+                        .into(),
+            },
             assumed(&self.assumptions),
             self.usable_routes,
             count(scheme.routes.len(), "route"),
@@ -37,6 +45,10 @@ impl Defect {
             Self::FalseAtStart => "its invariant does not hold at the start".into(),
             Self::NotPreserved(by) => format!("its invariant is not preserved by {}", event(by)),
             Self::LeavesHazard(of) => format!("its invariant does not exclude the hazard of {}", event(of)),
+            Self::DutyNotDone(Some(route)) => {
+                format!("its invariant is not kept by route {}", scheme.name(*route))
+            }
+            Self::DutyNotDone(None) => "its invariant is not kept by trains that have no route".into(),
             Self::NothingMoves => {
                 "no train can move under its assumptions, so it shows nothing of the tables".into()
             }

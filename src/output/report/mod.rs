@@ -74,7 +74,7 @@ impl Report {
         &self.lint
     }
 
-    /// The invariant, for [`certify`](crate::certify). None unless the prover showed the scheme safe.
+    /// The proof, for [`certify`](crate::certify). None unless the prover showed the scheme safe.
     pub fn certificate(&self) -> Option<String> {
         let Answer::Proved(proof) = &self.answer else { return None };
         Some(crate::analysis::certificate::write(self.scheme(), &self.lint.assumptions, proof))

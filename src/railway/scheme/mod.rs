@@ -119,6 +119,11 @@ impl Scheme {
         Err(self.error(Diagnostic::error(self.table_span, message).help(help)))
     }
 
+    /// The same plan with other rows, and so with none of the warnings that were allowed for these.
+    pub(crate) fn with_routes(&self, routes: IndexVec<RouteId, Route>) -> Self {
+        Self { routes, allowances: Vec::new(), ..self.clone() }
+    }
+
     /// For each signal, the routes that start at it.
     pub(crate) fn routes_by_signal(&self) -> IndexVec<SignalId, Vec<RouteId>> {
         let mut routes = index_vec::index_vec![Vec::new(); self.layout.signals.len()];

@@ -9,7 +9,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::{
-    GroupId, Layout, Lie, Need, Path, Route, RouteId, Scheme, Side, TrackId, Until, first_phase, lasts,
+    GroupId, IdSet, Layout, Lie, Need, Path, Route, RouteId, Scheme, Side, TrackId, Until, first_phase, lasts,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +66,11 @@ pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) 
         .map(|(path, route)| path.as_ref().map_or(Vec::new(), |path| track_locks(layout, route, path)))
         .collect();
     let permissive = scheme.permissive_tracks();
+    let mut needing: IndexVec<GroupId, _> =
+        index_vec![[IdSet::new(paths.len()), IdSet::new(paths.len())]; layout.groups.len()];
+    for (id, held) in held.iter_enumerated() {
+        held.iter().for_each(|(&group, hold)| needing[group][hold.0 as usize].insert(id));
+    }
     let mut clashes = Vec::new();
     let mut met: IndexVec<RouteId, Option<RouteId>> = index_vec![None; paths.len()];
     for (first, route, path) in routes() {
@@ -74,11 +79,19 @@ pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) 
         } else {
             first_phase(layout, route, path, &route.release)
         };
+        let mut locked_out = IdSet::new(paths.len());
         // Backwards, so that each other route is met first at the last track that it shares.
         for (last_shared, ours) in path.passages.iter().enumerate().rev() {
+            // In a big station most pairs part at a point, which settles them at once.
+            let outlasts = |until: usize| {
+                until == last_shared + 1 || until > last_shared && last_shared + 1 == path.passages.len()
+            };
+            let lasting = held[first].iter().filter(|(_, hold)| outlasts(hold.1));
+            lasting.for_each(|(&group, hold)| locked_out.add(&needing[group][hold.0.other() as usize]));
             for &(second, index) in &users[ours.track] {
                 let (other, Some(other_path)) = (&scheme.routes[second], &paths[second]) else { continue };
-                if second == first || met[second].replace(first) == Some(first) {
+                if locked_out.contains(second) || second == first || met[second].replace(first) == Some(first)
+                {
                     continue;
                 }
                 // Two trains on sight stop short of each other there.

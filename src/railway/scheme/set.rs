@@ -24,6 +24,22 @@ impl<I: Idx> IdSet<I> {
         self.0.set(id.index(), true);
     }
 
+    pub fn add(&mut self, others: &Self) {
+        self.0
+            .as_raw_mut_slice()
+            .iter_mut()
+            .zip(others.0.as_raw_slice())
+            .for_each(|(own, other)| *own |= other);
+    }
+
+    /// The first member that none of the other sets has.
+    pub fn first_outside(&self, others: &[&Self]) -> Option<I> {
+        self.0.as_raw_slice().iter().enumerate().find_map(|(index, &own)| {
+            let left = others.iter().fold(own, |left, other| left & !other.0.as_raw_slice()[index]);
+            (left != 0).then(|| I::from_usize(index * usize::BITS as usize + left.trailing_zeros() as usize))
+        })
+    }
+
     pub fn contains(&self, id: I) -> bool {
         self.0[id.index()]
     }
