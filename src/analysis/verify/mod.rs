@@ -44,7 +44,7 @@ const QUICK_SEARCH_BYTES: usize = 24 << 20;
 const QUICK_SEARCH_STEPS: usize = 8192;
 
 /// Up to this many routes, the pairwise invariant of the whole scheme takes a fraction of a second.
-const FEW_ROUTES: usize = 100;
+const FEW_ROUTES: usize = 200;
 /// From this many, it may take minutes, and is not tried for a side question.
 const MANY_ROUTES: usize = 400;
 
