@@ -156,14 +156,17 @@ def terminus(lines: int, folder: Path, overruns: bool = False) -> Path:
 def termini(folder: Path) -> None:
     paths = {f"{lines} lines": terminus(lines, folder) for lines in (4, 8, 12)}
     paths["8 lines, format 2, overruns"] = terminus(8, folder, True)
-    jobs = {"check": "{0} --certificate {0}.cert", "certify": "certify {0} {0}.cert"}
-    found = race({f"{name}: {job}": f"{PROGRAM} {rest.format(path)}" for name, path in paths.items() for job, rest in jobs.items()}, 5, folder)
-    table("terminus", "routes", "default check", "peak memory", "certificate", "certify")
-    for name, path in paths.items():
-        check, size = found[f"{name}: check"], Path(f"{path}.cert").stat().st_size
-        assert check.output.startswith("SAFE") and "ACCEPTED" in found[f"{name}: certify"].output
-        figures = f"{check.seconds:.2f} s", f"{check.megabytes:.0f} MB", f"{size / 1e3:.0f} kB", f"{found[f'{name}: certify'].seconds:.2f} s"
-        row(name, f"{path.read_text().count('{signal:'):,}", *figures)
+    found = race({name: f"{PROGRAM} {path}" for name, path in paths.items()}, 3, folder)
+    table("terminus", "routes", "default check", "peak memory")
+    for name, timing in found.items():
+        assert timing.output.startswith("SAFE"), timing.output
+        row(name, f"{paths[name].read_text().count('{signal:'):,}", f"{timing.seconds:.2f} s", f"{timing.megabytes:.0f} MB")
+    table("certificate", "size", "certify")
+    for name, path in {"line of 40": corridor("line of 40", folder), "terminus of 8 lines": paths["8 lines"]}.items():
+        shell(f"{PROGRAM} {path} --certificate proof", folder)
+        timing = race({name: f"{PROGRAM} certify {path} proof"}, 3, folder)[name]
+        assert "ACCEPTED" in timing.output, timing.output
+        row(name, f"{(folder / 'proof').stat().st_size / 1e3:.0f} kB", f"{timing.seconds:.2f} s")
 
 
 def spoil(text: str, chance: random.Random) -> tuple[str, str]:
