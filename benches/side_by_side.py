@@ -186,9 +186,8 @@ def spoil(text: str, chance: random.Random) -> tuple[str, str]:
 
 def slips(folder: Path) -> None:
     table("scheme", "slips", "unsafe", "blamed first", "median", "slowest")
-    for name, count in [("line of 4", 60), ("line of 40", 15), ("terminus of 8 lines", 15)]:
-        path = corridor(name, folder) if name in CORRIDORS else terminus(8, folder)
-        text, chance, times, blamed = path.read_text(), random.Random(1), [], []
+    for name, count in [("line of 4", 60), ("line of 40", 15)]:
+        text, chance, times, blamed = corridor(name, folder).read_text(), random.Random(1), [], []
         for _ in range(count):
             spoiled, route = spoil(text, chance)
             (folder / "slip.yaml").write_text(spoiled)
