@@ -170,32 +170,36 @@ def termini(folder: Path) -> None:
 
 
 def spoil(text: str, chance: random.Random) -> tuple[str, str]:
-    """Drops a name from a `clear` or a `conflicts`, or releases a lock as the signal is passed. Returns the route too."""
-    route = chance.choice(list(re.finditer(r"^  (\S+): \{signal: .*clear: (\w+).*$", text, re.MULTILINE)))
-    column = chance.choice(["clear", "conflicts", "release"])
-    if column == "release":
-        return re.sub(rf"\b{route[1]}: \w+ cleared", f"{route[1]}: {route[2]}", text, count=1), route[1]
-
-    def drop(cell: re.Match[str]) -> str:
-        names = cell[1].split()
-        names.remove(chance.choice(names))
-        return f"{column}: [{', '.join(names)}]"
-
-    return text.replace(route[0], re.sub(rf"{column}: ([^,}}]+)", drop, route[0])), route[1]
+    """One slip in a random row: a name dropped, a point the wrong way, or a lock released early. Returns the route too."""
+    found = chance.choice(list(re.finditer(r"^  (\S+): \{(signal: .*)\}$", text, re.MULTILINE)))
+    route, cells = found[1], {key: value.split() for key, value in re.findall(r"(\w+): ([^,]+)", found[2])}
+    lies = [lie for lie in ("normal", "reverse") if lie in cells]
+    kind = chance.choice(["clear"] + ["conflicts"] * ("conflicts" in cells) + ["release", "wrong", "missing"] * bool(lies))
+    column = kind if kind in cells else chance.choice(lies)
+    item = chance.choice(cells[column])
+    if kind in ("release", "missing"):
+        entry = rf"(?m)^(  {item}: \{{(?:.*, )?){route}: [^,}}]+(, )?"
+        text = re.sub(entry, rf"\g<1>{route}: {cells['clear'][0]}\2" if kind == "release" else r"\1", text)
+    if kind != "release":
+        cells[column].remove(item)
+    if kind == "wrong":
+        cells.setdefault("reverse" if column == "normal" else "normal", []).append(item)
+    new = ", ".join(f"{key}: {' '.join(names)}" for key, names in cells.items() if names)
+    return text.replace(found[0], f"  {route}: {{{new}}}"), route
 
 
 def slips(folder: Path) -> None:
     table("scheme", "slips", "unsafe", "blamed first", "median", "slowest")
-    for name, count in [("line of 4", 60), ("line of 40", 15)]:
-        text, chance, times, blamed = corridor(name, folder).read_text(), random.Random(1), [], []
-        for _ in range(count):
+    for name, path in {"line of 40": corridor("line of 40", folder), "terminus of 8 lines": terminus(8, folder)}.items():
+        text, chance, times, blamed = path.read_text(), random.Random(1), [], []
+        for _ in range(100):
             spoiled, route = spoil(text, chance)
             (folder / "slip.yaml").write_text(spoiled)
-            seconds, output = timed(f"{PROGRAM} slip.yaml --format json", folder)
+            seconds, output = timed(f"{PROGRAM} slip.yaml --format json --timeout 60", folder)
             times.append(seconds)
             if (suspects := json.loads(output).get("suspects")) is not None:
                 blamed.append([suspect["route"] for suspect in suspects[:1]] == [route])
-        row(name, count, len(blamed), sum(blamed), f"{statistics.median(times):.2f} s", f"{max(times):.2f} s")
+        row(name, len(times), len(blamed), sum(blamed), f"{statistics.median(times):.2f} s", f"{max(times):.2f} s")
 
 
 def monitor(folder: Path) -> None:

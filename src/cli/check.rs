@@ -73,11 +73,13 @@ impl Session {
     }
 
     fn check_one(&mut self, path: &Path, args: &args::Check, options: &Options, sarif: &mut Sarif) -> Ending {
+        let (began, mut options) = (std::time::Instant::now(), options.clone());
         let scheme = self.load_for_findings(path, &args.findings)?;
+        options.timeout = options.timeout.map(|timeout| timeout.saturating_sub(began.elapsed()));
         let page = self.disk.claim_if(args.report.as_deref())?;
         let certificate = self.disk.claim_if(args.certificate.as_deref())?;
         let log = self.disk.claim_if(args.log.as_deref())?;
-        let report = self.terminal.with_progress(options, |options| ixlcheck::check(&scheme, &options))?;
+        let report = self.terminal.with_progress(&options, |options| ixlcheck::check(&scheme, &options))?;
         let colour = self.terminal.colour;
         match args.findings.format {
             Format::Text if args.schemes.len() > 1 => self.terminal.print(report.summary(colour))?,

@@ -43,7 +43,7 @@ impl Session {
     pub(super) fn monitor(&mut self, args: &args::MonitorFlags) -> Ending {
         // The tables say only which aspects are on sight or are replaced late, so faults in them do not matter.
         let scheme = match ixlcheck::Scheme::load(&args.scheme, &self.disk) {
-            Ok(scheme) => scheme,
+            Ok(scheme) => self.with_notes(scheme),
             Err(_) => self.load_layout(&args.scheme)?,
         };
         let (name, input): (String, Box<dyn Read>) = if args.log == Path::new("-") {

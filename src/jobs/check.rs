@@ -61,11 +61,18 @@ pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
 fn verify(scheme: &Scheme, options: &Options) -> Report {
     let (assumptions, budget) = (Assumptions::of(scheme, &options.assume), options.budget());
     let question = Question::new(scheme, &assumptions, &budget);
-    let began = Instant::now();
-    let answer = question.answer(options.engine);
-    // A stricter question takes at least as long as this one did.
-    let time_for_margins = if began.elapsed() < margins::TIME { margins::TIME } else { Duration::ZERO };
-    let findings = crate::analysis::lint::lint(scheme, &assumptions, question.runs());
+    let decide = || {
+        let began = Instant::now();
+        let answer = question.answer(options.engine);
+        // A stricter question takes at least as long as this one did.
+        let time = if began.elapsed() < margins::TIME { margins::TIME } else { Duration::ZERO };
+        let margins =
+            (answer.is_safe() && options.engine == Engine::Auto).then(|| margins::margins(&question, time));
+        (answer, margins)
+    };
+    // Lint cannot be cut short, so it goes first, and the engines have what time is left.
+    let (findings, (answer, margins)) =
+        rayon::join(|| crate::analysis::lint::lint(scheme, &assumptions, question.runs()), decide);
     let (mut faults, mut rest) = (Vec::new(), None);
     if let Answer::Unsafe(accident) = &answer {
         let first = Fault::of(&question, accident.clone(), &findings);
@@ -76,10 +83,9 @@ fn verify(scheme: &Scheme, options: &Options) -> Report {
             faults.push(first);
         }
     }
-    let thorough = answer.is_safe() && options.engine == Engine::Auto;
     Report {
-        margins: if thorough { margins::margins(&question, time_for_margins) } else { Vec::new() },
-        unusable: thorough.then(|| question.runs().unusable().collect()),
+        unusable: margins.is_some().then(|| question.runs().unusable().collect()),
+        margins: margins.unwrap_or_default(),
         lint: Lint { scheme: scheme.clone(), assumptions: assumptions.clone(), findings },
         engine: options.engine,
         memory: budget.memory,

@@ -27,25 +27,23 @@ pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, evidence: &Evide
     format!("{out}end {}\n", sha256(out.as_bytes()))
 }
 
+/// Only the facts and pairs that the proof needs.
 fn pairs(scheme: &Scheme, proof: &Proof) -> String {
-    let (invariant, model, mut out) = (&proof.invariant, &proof.composed.model, String::new());
-    for fact in
-        model.sizes.iter_enumerated().flat_map(|(var, &size)| (0..size).map(move |value| var.is(value)))
-    {
-        out += &proof.composed.variables.describe(fact, scheme);
-        out.push('\t');
-        let number = invariant.numbering.of(fact);
-        if !invariant.reachable(number) {
-            out += "never\n";
-            continue;
-        }
-        let later: Vec<usize> = invariant.excluded_after(number).collect();
+    let needed = proof.invariant.needed(&proof.composed.model);
+    let mut facts: Vec<_> = needed.iter().flatten().copied().collect();
+    facts.sort_unstable();
+    facts.dedup();
+    let (mut pairs, mut out) = (needed.iter().peekable(), String::new());
+    for (line, &fact) in facts.iter().enumerate() {
+        let own = std::iter::from_fn(|| pairs.next_if(|pair| pair[0] == fact));
+        let later: Vec<_> = own.map(|pair| facts.partition_point(|&other| other < pair[1]) - line).collect();
         let ranges = later.chunk_by(|a, b| a + 1 == *b).map(|range| match range {
-            [first, .., last] => format!("{}-{}", first - number, last - number),
-            _ => (range[0] - number).to_string(),
+            [first, .., last] => format!("{first}-{last}"),
+            _ => range[0].to_string(),
         });
-        out += &ranges.collect::<Vec<_>>().join(" ");
-        out.push('\n');
+        let said =
+            if later.first() == Some(&0) { "never".into() } else { ranges.collect::<Vec<_>>().join(" ") };
+        out += &format!("{}\t{said}\n", proof.composed.variables.describe(fact, scheme));
     }
     out
 }

@@ -1,6 +1,7 @@
 //! What several rules need to know, worked out once.
 
 use index_vec::IndexVec;
+use rayon::prelude::*;
 
 use crate::analysis::verify::Runs;
 use crate::railway::scheme::{
@@ -21,7 +22,9 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(scheme: &'a Scheme, assumptions: &'a Assumptions, runs: &'a Runs) -> Self {
         let layout = &*scheme.layout;
-        let paths = scheme.routes.iter().map(|route| intended_path(layout, route)).collect();
+        let paths = IndexVec::from_vec(
+            scheme.routes.raw.par_iter().map(|route| intended_path(layout, route)).collect(),
+        );
         let clashes = clashes(scheme, &paths);
         Self {
             scheme,

@@ -3,6 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::{Answer, Question, Reason, undecided};
+use crate::base::engine::Trace;
 use crate::base::engine::model::{Guard, Label, VarId};
 use crate::meaning::compose::Composed;
 use crate::meaning::interpreter::{Hazard, Interpreter};
@@ -28,6 +29,11 @@ impl Accident {
         }
         routes
     }
+}
+
+pub(super) fn of_trace(question: &Question, composed: &Composed, trace: &Trace, shortest: bool) -> Answer {
+    let steps: Vec<_> = trace.steps.iter().map(|&label| (label, false)).collect();
+    confirm(question, composed, &steps, trace.hazard, shortest)
 }
 
 /// Each step comes with whether it is part of an approach.

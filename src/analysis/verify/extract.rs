@@ -2,8 +2,6 @@
 //!
 //! The model of the whole scheme is never built. The trace is replayed on the whole, so nothing rests on the copy.
 
-use index_vec::IndexVec;
-
 use super::routewise::Breach;
 use super::{Accident, Answer, Effort, Question};
 use crate::meaning::interpreter::Interpreter;
@@ -15,7 +13,7 @@ const MOST_BREACHES: usize = 6;
 const NEIGHBOURS: [usize; 3] = [0, 6, 24];
 
 pub(super) fn find(question: &Question, breaches: &[Breach], effort: Effort) -> Option<Accident> {
-    let (scheme, runs) = (question.scheme, question.runs());
+    let (scheme, runs) = (question.scheme, question.pilot.unwrap_or(question).runs());
     let approach = |id: RouteId| runs.approach(scheme.routes[id].signal);
     let mut breaches = breaches.to_vec();
     breaches.sort_by_cached_key(|breach| {
@@ -26,13 +24,11 @@ pub(super) fn find(question: &Question, breaches: &[Breach], effort: Effort) -> 
     } else {
         (breaches.get(..1)?, &NEIGHBOURS[..2])
     };
-    let touched: IndexVec<RouteId, _> =
-        scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect();
     let mut tries = widths.iter().flat_map(|&width| breaches.iter().map(move |breach| (width, breach)));
     tries.find_map(|(width, breach)| {
         question.budget.check(0).ok()?;
-        let near: Vec<_> =
-            scheme.routes.indices().filter(|&id| touched[id].binary_search(&breach.track).is_ok()).collect();
+        let is_near = |route: &Route| route.proves(breach.track) || route.sections.contains(&breach.track);
+        let near: Vec<_> = scheme.routes.indices().filter(|&id| is_near(&scheme.routes[id])).collect();
         // Spread over the table, since neighbouring rows come from one signal.
         let spread = near.iter().copied().step_by(near.len().div_ceil(width.max(1)).max(1)).take(width);
         let mut rows: Vec<_> = breach.route.into_iter().chain(breach.rival).chain(spread).collect();

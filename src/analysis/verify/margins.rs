@@ -26,12 +26,14 @@ pub(crate) fn margins(question: &Question, time: Duration) -> Vec<Margin> {
     use rayon::prelude::*;
     let (made, budget) = (question.assumptions, question.budget.within(time));
     let ask = |strain| {
-        let holds =
-            match Question::new(question.scheme, &made.with(strain, true), &budget).decide(Effort::Quick) {
-                Answer::Unsafe(accident) => Standing::No(accident.hazard),
-                Answer::Undecided(_) => Standing::Unknown,
-                Answer::Proved(_) | Answer::Searched { .. } => Standing::Yes,
-            };
+        let holds = match Question::new(question.scheme, &made.with(strain, true), &budget)
+            .piloted_by(question)
+            .decide(Effort::Quick)
+        {
+            Answer::Unsafe(accident) => Standing::No(accident.hazard),
+            Answer::Undecided(_) => Standing::Unknown,
+            Answer::Proved(_) | Answer::Focused | Answer::Searched { .. } => Standing::Yes,
+        };
         Margin { strain, holds }
     };
     [Strain::LongTrains, Strain::KeyedPoints, Strain::Overruns]

@@ -14,6 +14,7 @@ use std::sync::OnceLock;
 pub(crate) use accident::Accident;
 pub(crate) use runs::{Runs, Usability};
 
+use crate::base::engine::focus::{Cap, focus};
 use crate::base::engine::model::{Label, Model};
 use crate::base::engine::prove::{Invariant, fixpoint};
 use crate::base::engine::search::{Searched, search};
@@ -55,6 +56,12 @@ pub(crate) struct Proof {
     pub open: Vec<Label>,
 }
 
+impl Proof {
+    fn bytes(&self) -> usize {
+        self.composed.bytes + self.invariant.bytes()
+    }
+}
+
 pub(crate) enum Evidence {
     RouteWise(Argument),
     Pairs(Box<Proof>),
@@ -62,14 +69,19 @@ pub(crate) enum Evidence {
 
 pub(crate) enum Answer {
     Proved(Evidence),
-    Searched { states: usize, transitions: usize },
+    /// By a search of the parts that each hazard rests on.
+    Focused,
+    Searched {
+        states: usize,
+        transitions: usize,
+    },
     Unsafe(Accident),
     Undecided(Doubt),
 }
 
 impl Answer {
     pub fn is_safe(&self) -> bool {
-        matches!(self, Self::Proved(_) | Self::Searched { .. })
+        matches!(self, Self::Proved(_) | Self::Focused | Self::Searched { .. })
     }
 }
 
@@ -109,6 +121,8 @@ pub(crate) struct Question<'a> {
     /// Tracks whose hazards have been reported already. With any, "safe" means only "nothing else".
     pub set_aside: &'a [TrackId],
     runs: OnceLock<Runs>,
+    /// A question with the same rows, whose runs will do to find the routes that lead to a signal.
+    pilot: Option<&'a Question<'a>>,
 }
 
 /// The model that proofs and certificates are about. Pairs cannot count beyond one train.
@@ -126,11 +140,15 @@ pub(crate) fn proof_model(
 
 impl<'a> Question<'a> {
     pub fn new(scheme: &'a Scheme, assumptions: &'a Assumptions, budget: &'a Budget) -> Self {
-        Self { scheme, assumptions, budget, set_aside: &[], runs: OnceLock::new() }
+        Self { scheme, assumptions, budget, set_aside: &[], runs: OnceLock::new(), pilot: None }
     }
 
     pub fn setting_aside(self, set_aside: &'a [TrackId]) -> Self {
         Self { set_aside, ..self }
+    }
+
+    pub fn piloted_by(self, pilot: &'a Question<'a>) -> Self {
+        Self { pilot: Some(pilot), ..self }
     }
 
     pub fn runs(&self) -> &Runs {
@@ -148,7 +166,7 @@ impl<'a> Question<'a> {
             }
             Engine::Prove => match self.prove().map(|proof| self.strengthen(proof)) {
                 Ok(proof) if proof.open.is_empty() => Answer::Proved(Evidence::Pairs(Box::new(proof))),
-                Ok(proof) => with_open(undecided(Reason::ProofTooWeak), &proof),
+                Ok(proof) => with_open(undecided(Reason::ProofTooWeak), open_dangers(&proof)),
                 Err(limit) => undecided(Reason::Limit(limit)),
             },
         }
@@ -196,19 +214,30 @@ impl<'a> Question<'a> {
             return accident;
         }
         if effort == Effort::Quick {
-            return with_open(answer, &proof);
+            return with_open(answer, open_dangers(&proof));
         }
         match self.strengthen(proof) {
             proof if proof.open.is_empty() => Answer::Proved(Evidence::Pairs(Box::new(proof))),
-            proof => with_open(self.search(|_| usize::MAX), &proof),
+            proof => self.by_focus(&proof).unwrap_or_else(|| {
+                let open = open_dangers(&proof);
+                drop(proof);
+                with_open(self.search(|_| usize::MAX), open)
+            }),
         }
+    }
+
+    fn by_focus(&self, proof: &Proof) -> Option<Answer> {
+        let (composed, counts) = (&proof.composed, |fact| proof.composed.variables.is_front(fact));
+        let cap = self.assumptions.trains.limit().map(|most| Cap { most, counts: &counts });
+        let found = focus(&composed.model, &proof.invariant, cap, &self.budget.less(proof.bytes())).ok()?;
+        Some(found.map_or(Answer::Focused, |trace| accident::of_trace(self, composed, &trace, false)))
     }
 
     pub fn prove(&self) -> Result<Proof, Limit> {
         let composed = self.without_set_aside(proof_model(self.scheme, self.assumptions, self.budget)?);
         let near =
             (composed.model.numbering().count() > ALWAYS_DENSE).then(|| composed.neighbourhoods(self.scheme));
-        let invariant = fixpoint(&composed.model, near.as_deref(), self.budget)?;
+        let invariant = fixpoint(&composed.model, near.as_deref(), &self.budget.less(composed.bytes))?;
         let open = invariant.open(&composed.model).map(|hazard| hazard.label).collect();
         Ok(Proof { composed, invariant, open })
     }
@@ -222,7 +251,9 @@ impl<'a> Question<'a> {
     fn strengthen(&self, mut proof: Proof) -> Proof {
         let (model, facts) = (&proof.composed.model, proof.invariant.numbering.count());
         let worthwhile = !proof.open.is_empty() && (ALWAYS_DENSE + 1..=NEVER_DENSE).contains(&facts);
-        if let Some(Ok(invariant)) = worthwhile.then(|| fixpoint(model, None, self.budget)) {
+        if let Some(Ok(invariant)) =
+            worthwhile.then(|| fixpoint(model, None, &self.budget.less(proof.bytes())))
+        {
             proof.open = invariant.open(model).map(|hazard| hazard.label).collect();
             proof.invariant = invariant;
         }
@@ -250,12 +281,9 @@ impl<'a> Question<'a> {
             Err(limit) => return undecided(Reason::Limit(limit)),
         };
         let model = composed.limited(self.scheme, self.assumptions);
-        match search(&model, &self.budget.with_states(most_states(&model))) {
+        match search(&model, &self.budget.less(2 * composed.bytes).with_states(most_states(&model))) {
             Searched::Safe { states, transitions } => Answer::Searched { states, transitions },
-            Searched::Unsafe(trace) => {
-                let steps: Vec<_> = trace.steps.iter().map(|&label| (label, false)).collect();
-                accident::confirm(self, &composed, &steps, trace.hazard, true)
-            }
+            Searched::Unsafe(trace) => accident::of_trace(self, &composed, &trace, true),
             Searched::Stopped { limit, states, depth } => Answer::Undecided(Doubt {
                 reason: Reason::Limit(limit),
                 open: Vec::new(),
@@ -265,11 +293,16 @@ impl<'a> Question<'a> {
     }
 }
 
-fn with_open(mut answer: Answer, proof: &Proof) -> Answer {
-    if let Answer::Undecided(doubt) = &mut answer {
-        doubt.open = proof.open.iter().map(|&label| proof.composed.dangers[label]).collect();
-        doubt.open.sort_by_key(|danger| (danger.track, danger.collision));
-        doubt.open.dedup_by_key(|danger| (danger.track, danger.collision));
+fn open_dangers(proof: &Proof) -> Vec<Danger> {
+    let mut open: Vec<_> = proof.open.iter().map(|&label| proof.composed.dangers[label]).collect();
+    open.sort_by_key(|danger| (danger.track, danger.collision));
+    open.dedup_by_key(|danger| (danger.track, danger.collision));
+    open
+}
+
+fn with_open(answer: Answer, open: Vec<Danger>) -> Answer {
+    match answer {
+        Answer::Undecided(doubt) => Answer::Undecided(Doubt { open, ..doubt }),
+        answer => answer,
     }
-    answer
 }

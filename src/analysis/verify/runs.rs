@@ -30,10 +30,18 @@ struct Stand {
     state: State,
 }
 
+/// A lone train's run from one stand to the next. Stands go by number, and none is off the plan.
+pub(super) struct Hop {
+    pub from: Option<usize>,
+    pub to: Option<usize>,
+    pub events: Vec<Event>,
+}
+
 pub(crate) struct Runs {
     pub routes: IndexVec<RouteId, Usability>,
     pub reached: IdSet<TrackId>,
     stops: Vec<Stand>,
+    pub(super) hops: Vec<Hop>,
     first_at: IndexVec<SignalId, Option<usize>>,
 }
 
@@ -44,6 +52,7 @@ impl Runs {
             routes: index_vec![Usability::SignalNotReached; scheme.routes.len()],
             reached: IdSet::new(layout.tracks.len()),
             stops: Vec::new(),
+            hops: Vec::new(),
             first_at: index_vec![None; layout.signals.len()],
         };
         let interpreter = Interpreter::new(scheme, assumptions);
@@ -209,7 +218,14 @@ impl Tour<'_> {
                 interpreter.tidyings(&state).into_iter().filter(|&event| interpreter.step(&mut state, event)),
             );
             let train = state.trains.last().filter(|train| Some(train.number) == number);
-            let Some(front) = train.and_then(Train::front) else { return Ok(()) };
+            let Some(front) = train.and_then(Train::front) else {
+                self.runs.hops.extend(state.trains.is_empty().then_some(Hop {
+                    from: after,
+                    to: None,
+                    events,
+                }));
+                return Ok(());
+            };
             self.runs.reached.insert(front.track);
             let signal = layout.signal_at(front.track, front.to);
             let cleared =
@@ -243,8 +259,14 @@ impl Tour<'_> {
                 && other.overlap_locks == state.overlap_locks
                 && other.trains == state.trains
         };
-        if stop.state.trains.len() == 1 && earlier.len() < VARIANTS && !earlier.iter().any(alike) {
-            earlier.push(self.runs.stops.len());
+        let known = earlier.iter().copied().find(alike);
+        if stop.state.trains.len() > 1 || known.is_none() && earlier.len() == VARIANTS {
+            return;
+        }
+        let to = known.unwrap_or(self.runs.stops.len());
+        self.runs.hops.push(Hop { from: stop.after, to: Some(to), events: stop.events.clone() });
+        if known.is_none() {
+            earlier.push(to);
             self.runs.stops.push(stop);
         }
     }

@@ -48,6 +48,11 @@ impl Budget {
         self.deadline.filter(|&deadline| Instant::now() >= deadline).map_or(Ok(()), |_| Err(Limit::Time))
     }
 
+    /// What is left while so many bytes are held.
+    pub fn less(&self, bytes: usize) -> Self {
+        Self { memory: self.memory.saturating_sub(bytes), ..self.clone() }
+    }
+
     pub fn with_states(&self, states: usize) -> Self {
         Self { states: states.min(self.states), ..self.clone() }
     }

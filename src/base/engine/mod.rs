@@ -1,6 +1,7 @@
 //! The engines. They see a `Model` and no railway words.
 
 mod budget;
+pub(crate) mod focus;
 pub(crate) mod model;
 mod pages;
 pub(crate) mod prove;

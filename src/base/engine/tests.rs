@@ -147,12 +147,23 @@ fn the_prover_excludes_nothing_that_a_naive_search_reaches() {
         proved += usize::from(closed && !model.hazards.is_empty());
         for state in states.iter().take(10) {
             let facts = state.iter().enumerate().map(|(var, &value)| VarId::new(var).is(value));
-            let facts: BTreeSet<usize> = facts.map(|fact| invariant.numbering.of(fact)).collect();
-            for &fact in &facts {
-                let allowed = invariant.excluded_after(fact).all(|other| !facts.contains(&other));
-                assert!(invariant.reachable(fact) && allowed, "seed {seed}");
+            for fact in facts.clone() {
+                assert!(facts.clone().all(|other| invariant.together(fact, other)), "seed {seed}");
             }
         }
     }
     assert!(proved > 40, "{proved}");
+}
+
+#[test]
+fn a_focused_search_gives_the_verdict_of_a_naive_one() {
+    let mut beyond_pairs = 0;
+    for seed in 0..3000 {
+        let (model, budget) = (random_model(&mut Rng::with_seed(seed)), Budget::new(1 << 28));
+        let invariant = fixpoint(&model, None, &budget).unwrap();
+        let found = super::focus::focus(&model, &invariant, None, &budget).unwrap();
+        assert_eq!(found.is_none(), naive(&model).is_ok(), "seed {seed}");
+        beyond_pairs += usize::from(found.is_none() && invariant.open(&model).next().is_some());
+    }
+    assert!(beyond_pairs > 10, "{beyond_pairs}");
 }

@@ -37,6 +37,8 @@ pub(crate) struct Composed {
     pub events: IndexVec<Label, Event>,
     pub dangers: IndexVec<Label, Danger>,
     pub variables: Variables,
+    /// About what the model takes.
+    pub bytes: usize,
 }
 
 impl Composed {
@@ -64,9 +66,14 @@ pub(crate) fn compose(
     budget: &Budget,
 ) -> Result<Composed, Limit> {
     let variables = Variables::new(scheme, assumptions, tags);
-    let composed =
-        Composed { model: Model::default(), events: IndexVec::new(), dangers: IndexVec::new(), variables };
-    let mut composer = Composer { scheme, assumptions, tags, budget, out: composed, bytes: 0 };
+    let composed = Composed {
+        model: Model::default(),
+        events: IndexVec::new(),
+        dangers: IndexVec::new(),
+        variables,
+        bytes: 0,
+    };
+    let mut composer = Composer { scheme, assumptions, tags, budget, out: composed };
     composer.add_interlocking()?;
     composer.add_trains()?;
     let mut composed = composer.out;
@@ -80,7 +87,6 @@ struct Composer<'a> {
     tags: Tags,
     budget: &'a Budget,
     out: Composed,
-    bytes: usize,
 }
 
 /// None if the facts contradict each other.
@@ -102,7 +108,7 @@ impl Composer<'_> {
         if matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_)) {
             effects.extend(self.out.variables.begun.map(|begun| begun.is(1)));
         }
-        self.bytes += 200 + (all.capacity() + effects.capacity()) * size_of::<Fact>();
+        self.out.bytes += 200 + (all.capacity() + effects.capacity()) * size_of::<Fact>();
         let Some(all) = tidy(all) else { return };
         let label = self.out.events.push(event);
         self.out.model.steps.push(Step {
@@ -114,7 +120,7 @@ impl Composer<'_> {
     }
 
     fn hazard(&mut self, danger: Danger, all: Vec<Fact>, choices: Vec<Choice>) {
-        self.bytes += 150 + all.capacity() * size_of::<Fact>();
+        self.out.bytes += 150 + all.capacity() * size_of::<Fact>();
         let Some(all) = tidy(all) else { return };
         let label = self.out.dangers.push(danger);
         self.out.model.hazards.push(Bad { label, guard: Guard { all, choices } });
@@ -122,6 +128,6 @@ impl Composer<'_> {
 
     /// The engines work on a copy of the model, so it must fit twice.
     fn within_budget(&self) -> Result<(), Limit> {
-        self.budget.check(2 * self.bytes)
+        self.budget.check(2 * self.out.bytes)
     }
 }

@@ -298,6 +298,12 @@ impl Variables {
         Some((*track, cell.next_tag.or(cell.tag)))
     }
 
+    /// Whether a fact says that a train's front is on a track.
+    pub fn is_front(&self, fact: Fact) -> bool {
+        let Some(Meaning::Track(_, cells)) = self.meanings.get(fact.var) else { return false };
+        (fact.value as usize).checked_sub(1).is_some_and(|nth| cells[nth].driver.is_some())
+    }
+
     /// A fact in the railway's words. Saved certificates hold these, so the wording is fixed.
     pub fn describe(&self, fact: Fact, scheme: &Scheme) -> String {
         let quote = |name: &str| serde_json::Value::from(name).to_string();

@@ -157,7 +157,7 @@ impl Interpreter<'_> {
         let routes = &self.scheme.routes;
         let ends_overlap = |id: RouteId| {
             routes[id].overlap_release.fired_by(trigger)
-                || matches!(trigger, Trigger::Cleared(track) if self.last_tracks(id).contains(&track))
+                || matches!(trigger, Trigger::Cleared(track) if self.ends_on(id, track))
         };
         self.drop_locks(state, |holder, with| match with {
             GoesWith::Entry(triggers) => triggers.fired_by(trigger),
@@ -169,9 +169,7 @@ impl Interpreter<'_> {
             signal != routes[id].signal || !routes[id].replacement.fired_by(trigger)
         });
         state.route_locks.retain(|&route| match trigger {
-            Trigger::Occupied(track) if routes[route].release.is_empty() => {
-                !self.last_tracks(route).contains(&track)
-            }
+            Trigger::Occupied(track) if routes[route].release.is_empty() => !self.ends_on(route, track),
             _ => !routes[route].release.fired_by(trigger),
         });
     }

@@ -49,6 +49,12 @@ impl Interpreter<'_> {
         last
     }
 
+    pub(super) fn ends_on(&self, id: RouteId, track: TrackId) -> bool {
+        let about = &self.scheme.layout.tracks[track];
+        // Most tracks end no route, which spares following this one.
+        (!about.signals.is_empty() || about.is_plain()) && self.last_tracks(id).contains(&track)
+    }
+
     fn side(&self, route: &Route, wanted: TrackId) -> Side {
         let signal = &self.scheme.layout.signals[route.signal];
         let (mut level, mut seen) = (vec![(signal.ahead, signal.berth)], BTreeSet::new());
@@ -78,8 +84,7 @@ impl Interpreter<'_> {
                 state.section_locks.iter().chain(&state.overlap_locks).filter(|(lock, _)| lock.1 == track);
             held.all(|(_, &other)| other == side && side.is_some())
         };
-        let excused =
-            |track| route.class.on_sight() && state.occupied(track) && self.last_tracks(id).contains(&track);
+        let excused = |track| route.class.on_sight() && state.occupied(track) && self.ends_on(id, track);
         let granted =
             sections.iter().all(|lock| agrees(lock) || excused(lock.0.1)) && overlap.iter().all(agrees);
         if granted {
@@ -90,13 +95,18 @@ impl Interpreter<'_> {
     }
 
     /// `homes` are the lock's own tracks, and then those of the points coupled with it.
-    fn goes_with<'r>(&self, route: &Route, entry: &'r Triggers, homes: [&[TrackId]; 2]) -> GoesWith<'r> {
+    fn goes_with<'r>(
+        &self,
+        route: &Route,
+        entry: &'r Triggers,
+        homes: impl Fn() -> [Vec<TrackId>; 2],
+    ) -> GoesWith<'r> {
         if !entry.is_empty() {
             return GoesWith::Entry(entry);
         }
         let last_of =
             |tracks: &[TrackId]| route.sections.iter().rev().find(|section| tracks.contains(section));
-        for tracks in homes {
+        for tracks in &homes() {
             if tracks.iter().any(|track| route.overlap.contains(track)) {
                 return GoesWith::Overlap;
             }
@@ -115,12 +125,18 @@ impl Interpreter<'_> {
     pub(super) fn drop_locks(&self, state: &mut State, goes: impl Fn(RouteId, GoesWith) -> bool) {
         let (routes, layout) = (&self.scheme.routes, &self.scheme.layout);
         state.point_locks.retain(|&(id, point)| {
-            let coupled: Vec<_> = layout.coupled(point).iter().map(|&end| layout.points[end].track).collect();
-            let with = |entry| self.goes_with(&routes[id], entry, [&[layout.points[point].track], &coupled]);
+            let with = |entry| {
+                self.goes_with(&routes[id], entry, || {
+                    let coupled = layout.coupled(point).iter().map(|&end| layout.points[end].track);
+                    [vec![layout.points[point].track], coupled.collect()]
+                })
+            };
             routes[id].lock(point).is_some_and(|lock| !goes(id, with(&lock.release)))
         });
         state.crossing_locks.retain(|&(id, crossing)| {
-            let with = |entry| self.goes_with(&routes[id], entry, [&layout.crossings[crossing].tracks, &[]]);
+            let with = |entry| {
+                self.goes_with(&routes[id], entry, || [layout.crossings[crossing].tracks.clone(), Vec::new()])
+            };
             routes[id].closure(crossing).is_some_and(|closure| !goes(id, with(&closure.release)))
         });
     }

@@ -105,7 +105,7 @@ impl Interpreter<'_> {
 
     fn is_permissive(&self, track: TrackId) -> bool {
         self.scheme.routes.iter_enumerated().filter(|(_, route)| route.class.on_sight()).any(|(id, route)| {
-            self.last_tracks(id).contains(&track) || route.needs().any(|need| need == Need::Occupied(track))
+            self.ends_on(id, track) || route.needs().any(|need| need == Need::Occupied(track))
         })
     }
 

@@ -45,7 +45,7 @@ impl Report {
                 // An empty list would read as "nothing is open".
                 object["open"] = if doubt.open.is_empty() { json!("all") } else { open.collect() };
             }
-            Answer::Proved(_) | Answer::Unsafe(_) => {}
+            Answer::Proved(_) | Answer::Focused | Answer::Unsafe(_) => {}
         }
         let faults = self.counterexamples();
         if let Some(fault) = faults.first() {

@@ -63,7 +63,7 @@ impl Report {
     /// Safe, unsafe or undecided.
     pub fn verdict(&self) -> Verdict {
         match self.answer {
-            Answer::Proved(_) | Answer::Searched { .. } => Verdict::Safe,
+            Answer::Proved(_) | Answer::Focused | Answer::Searched { .. } => Verdict::Safe,
             Answer::Unsafe(_) => Verdict::Unsafe,
             Answer::Undecided(_) => Verdict::Undecided,
         }
@@ -97,7 +97,7 @@ impl Report {
     /// The engine that gave the answer.
     fn engine_word(&self) -> &'static str {
         match (&self.answer, self.engine) {
-            (Answer::Proved(_), _) | (_, Engine::Prove) => "prove",
+            (Answer::Proved(_) | Answer::Focused, _) | (_, Engine::Prove) => "prove",
             (Answer::Unsafe(accident), _) if !accident.shortest => "slice",
             (Answer::Undecided(_), Engine::Auto) => "auto",
             _ => "search",

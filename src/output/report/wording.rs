@@ -155,6 +155,11 @@ impl Report {
                     format!("{properties} This is proved for {trains} and runs of any length."),
                 ));
             }
+            Answer::Focused => {
+                let how =
+                    "This is proved for runs of any length, by a search of all that each hazard rests on.";
+                facts.push(("Shown", format!("{properties} {how}")));
+            }
             Answer::Searched { states, .. } => {
                 facts.push((
                     "Shown",

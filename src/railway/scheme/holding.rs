@@ -31,6 +31,12 @@ impl Route {
         self.held(layout, &closure.release, [&own, &own])
     }
 
+    /// Each section and then each track of the overlap, with what ends its lock.
+    pub fn track_locks(&self) -> impl Iterator<Item = (TrackId, Until<'_>)> {
+        let sections = self.sections.iter().enumerate().map(|(index, &track)| (track, Until::Section(index)));
+        sections.chain(self.overlap.iter().map(|&track| (track, Until::Overlap)))
+    }
+
     fn held<'a>(
         &self,
         layout: &Layout,
@@ -137,6 +143,9 @@ impl Layout {
     /// The sides of a route's track locks: those of its sections, then those of its overlap.
     pub fn sides(&self, route: &Route) -> Vec<Side> {
         let wanted: Vec<TrackId> = route.sections.iter().chain(&route.overlap).copied().collect();
+        if wanted.is_empty() {
+            return Vec::new();
+        }
         let mut found: Vec<Option<(usize, Side)>> = vec![None; wanted.len()];
         let signal = &self.signals[route.signal];
         let (mut open, mut seen) = (VecDeque::from([(signal.ahead, signal.berth, 0)]), FxHashSet::default());

@@ -121,7 +121,21 @@ impl Scheme {
 
     /// The same plan with other rows, and so with none of the warnings that were allowed for these.
     pub(crate) fn with_routes(&self, routes: IndexVec<RouteId, Route>) -> Self {
-        Self { routes, allowances: Vec::new(), ..self.clone() }
+        Self {
+            routes,
+            allowances: Vec::new(),
+            path: self.path.clone(),
+            name: self.name.clone(),
+            layout: self.layout.clone(),
+            assume: self.assume.clone(),
+            positions: self.positions.clone(),
+            braking: self.braking.clone(),
+            sources: self.sources.clone(),
+            notes: self.notes.clone(),
+            cautions: self.cautions.clone(),
+            derived: self.derived.clone(),
+            ..*self
+        }
     }
 
     /// For each signal, the routes that start at it.

@@ -1,15 +1,17 @@
 //! Pairs of routes that share a track and that nothing keeps apart.
 //!
 //! A short train is walked along the first route; a long one only holds its locks for longer. At each
-//! Need, Side, Until, first_phase, lasts, counted in moves past the signal, the question is whether the second route could be set while
+//! phase, counted in moves past the signal, the question is whether the second route could be set while
 //! a shared track still lies ahead. Points and `clear` are taken as they should be, so that a slip there
 //! is reported once, by its own rule.
 
 use index_vec::{IndexVec, index_vec};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    GroupId, IdSet, Layout, Lie, Need, Path, Route, RouteId, Scheme, Side, TrackId, Until, first_phase, lasts,
+    GroupId, IdSet, Layout, Lie, Need, Path, Route, RouteId, Scheme, Side, SignalId, TrackId, first_phase,
+    lasts,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -42,104 +44,144 @@ fn holds(layout: &Layout, route: &Route, path: &Path) -> FxHashMap<GroupId, (Lie
 
 /// Each track lock with its side, and the phase at which it has gone.
 fn track_locks(layout: &Layout, route: &Route, path: &Path) -> Vec<(TrackId, Side, usize)> {
-    let sections = route.sections.iter().enumerate().map(|(index, &track)| (track, Until::Section(index)));
-    let locks = sections.chain(route.overlap.iter().map(|&track| (track, Until::Overlap)));
-    locks
-        .zip(layout.sides(route))
-        .map(|((track, until), side)| (track, side, lasts(layout, route, path, until)))
-        .collect()
+    let locks = route.track_locks().zip(layout.sides(route));
+    locks.map(|((track, until), side)| (track, side, lasts(layout, route, path, until))).collect()
+}
+
+type Routes = IdSet<RouteId>;
+
+struct Rivalry<'a> {
+    scheme: &'a Scheme,
+    paths: &'a IndexVec<RouteId, Option<Path>>,
+    held: IndexVec<RouteId, FxHashMap<GroupId, (Lie, usize)>>,
+    locked: IndexVec<RouteId, Vec<(TrackId, Side, usize)>>,
+    permissive: IdSet<TrackId>,
+    users: IndexVec<TrackId, Routes>,
+    proving: IndexVec<TrackId, Routes>,
+    starting: IndexVec<SignalId, Routes>,
+    needing: IndexVec<GroupId, [Routes; 2]>,
 }
 
 pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) -> Vec<Clash> {
-    let layout = &*scheme.layout;
-    let routes =
-        || paths.iter_enumerated().filter_map(|(id, path)| Some((id, &scheme.routes[id], path.as_ref()?)));
-    let mut users: IndexVec<TrackId, Vec<(RouteId, usize)>> = index_vec![Vec::new(); layout.tracks.len()];
-    let mut held: IndexVec<RouteId, _> = index_vec![FxHashMap::default(); paths.len()];
-    for (id, route, path) in routes() {
-        path.occupied().enumerate().for_each(|(index, track)| users[track].push((id, index)));
-        held[id] = holds(layout, route, path);
+    let (layout, none) = (&*scheme.layout, Routes::new(paths.len()));
+    let mut rivalry = Rivalry {
+        scheme,
+        paths,
+        held: index_vec![FxHashMap::default(); paths.len()],
+        locked: index_vec![Vec::new(); paths.len()],
+        permissive: scheme.permissive_tracks(),
+        users: index_vec![none.clone(); layout.tracks.len()],
+        proving: index_vec![none.clone(); layout.tracks.len()],
+        starting: index_vec![none.clone(); layout.signals.len()],
+        needing: index_vec![[none.clone(), none]; layout.groups.len()],
+    };
+    let routes: Vec<_> =
+        paths.iter_enumerated().filter_map(|(id, path)| Some((id, path.as_ref()?))).collect();
+    for &(id, path) in &routes {
+        let route = &scheme.routes[id];
+        path.occupied().for_each(|track| rivalry.users[track].insert(id));
+        route.proved().for_each(|track| rivalry.proving[track].insert(id));
+        rivalry.starting[route.signal].insert(id);
+        (rivalry.held[id], rivalry.locked[id]) =
+            (holds(layout, route, path), track_locks(layout, route, path));
+        rivalry.held[id].iter().for_each(|(&group, hold)| rivalry.needing[group][hold.0 as usize].insert(id));
     }
-    let locked: IndexVec<RouteId, _> = paths
-        .iter()
-        .zip(&scheme.routes)
-        .map(|(path, route)| path.as_ref().map_or(Vec::new(), |path| track_locks(layout, route, path)))
-        .collect();
-    let permissive = scheme.permissive_tracks();
-    let mut needing: IndexVec<GroupId, _> =
-        index_vec![[IdSet::new(paths.len()), IdSet::new(paths.len())]; layout.groups.len()];
-    for (id, held) in held.iter_enumerated() {
-        held.iter().for_each(|(&group, hold)| needing[group][hold.0 as usize].insert(id));
+    routes.par_iter().flat_map_iter(|&(id, path)| rivalry.of(id, path)).collect()
+}
+
+impl Rivalry<'_> {
+    /// For each phase, routes that are plainly refused then and at every earlier one. In a big station that is most.
+    fn plainly_refused(&self, id: RouteId, path: &Path) -> Vec<Routes> {
+        let mut by_points = Routes::new(self.paths.len());
+        let at = |phase: usize| {
+            let lasting =
+                self.held[id].iter().filter(|(_, hold)| hold.1.min(path.passages.len()) == phase + 1);
+            lasting.for_each(|(&group, hold)| by_points.add(&self.needing[group][hold.0.other() as usize]));
+            let mut refused = by_points.clone();
+            refused.add(match phase.checked_sub(1) {
+                Some(index) => &self.proving[path.passages[index].track],
+                None => &self.starting[self.scheme.routes[id].signal],
+            });
+            refused
+        };
+        let mut refused: Vec<_> = (0..path.passages.len()).rev().map(at).collect();
+        refused.reverse();
+        for phase in 1..refused.len() {
+            let (earlier, later) = refused.split_at_mut(phase);
+            later[0].keep(&earlier[phase - 1]);
+        }
+        refused
     }
-    let mut clashes = Vec::new();
-    let mut met: IndexVec<RouteId, Option<RouteId>> = index_vec![None; paths.len()];
-    for (first, route, path) in routes() {
+
+    fn of(&self, first: RouteId, path: &Path) -> Vec<Clash> {
+        let (mut clashes, refused) = (Vec::new(), self.plainly_refused(first, path));
+        let mut met = Routes::of(self.paths.len(), [first]);
+        // Backwards, so that each other route is met first at the last track that it shares.
+        for (last_shared, ours) in path.passages.iter().enumerate().rev() {
+            let (users, settled) = (&self.users[ours.track], [&met, &refused[last_shared]]);
+            clashes
+                .extend(users.outside(&settled).filter_map(|second| self.clash(first, second, last_shared)));
+            met.add(users);
+        }
+        clashes
+    }
+
+    fn clash(&self, first: RouteId, second: RouteId, last_shared: usize) -> Option<Clash> {
+        let (layout, route, other) =
+            (&*self.scheme.layout, &self.scheme.routes[first], &self.scheme.routes[second]);
+        let (path, other_path) = (self.paths[first].as_ref()?, self.paths[second].as_ref()?);
+        let ours = path.passages[last_shared];
+        // Two trains on sight stop short of each other there.
+        if route.class.on_sight() && other.class.on_sight() && self.permissive.contains(ours.track) {
+            return None;
+        }
+        let sure = |need| other.sure_needs(layout).any(|own| own == need);
+        let disagreeing = self.locked[first].iter().filter(|(track, side, _)| {
+            self.locked[second]
+                .iter()
+                .any(|theirs| theirs.0 == *track && (theirs.1 != *side || side.is_none()))
+        });
+        let opposed = self.held[first]
+            .iter()
+            .filter(|&(&group, hold)| self.needing[group][hold.0.other() as usize].contains(second));
+        let shared_signals = route
+            .signals()
+            .filter(|&signal| other.signals().any(|own| own == signal) || sure(Need::Red(signal)));
+        let green =
+            shared_signals.filter_map(|signal| path.position(layout.signals[signal].ahead)).map(|at| at + 1);
+        let barred = opposed
+            .map(|(_, hold)| hold.1)
+            .chain(green)
+            .chain(disagreeing.map(|lock| lock.2))
+            .max()
+            .unwrap_or(0);
+        let unseen = |&phase: &usize| {
+            let under_train = phase.checked_sub(1).map(|index| path.passages[index]);
+            under_train.is_none_or(|at| {
+                // A route on sight need not prove its path clear, but its train does not run into a rear.
+                let on_path = other_path
+                    .position(at.track)
+                    .is_some_and(|index| !other.class.on_sight() || other_path.passages[index] == at);
+                !other.proves(at.track) && !sure(Need::Clear(at.track)) && !on_path
+            })
+        };
+        let exposed = (barred..=last_shared).rfind(unseen)?;
         let route_lock = if route.release.is_empty() {
             path.passages.len()
         } else {
             first_phase(layout, route, path, &route.release)
         };
-        let mut locked_out = IdSet::new(paths.len());
-        // Backwards, so that each other route is met first at the last track that it shares.
-        for (last_shared, ours) in path.passages.iter().enumerate().rev() {
-            // In a big station most pairs part at a point, which settles them at once.
-            let outlasts = |until: usize| {
-                until == last_shared + 1 || until > last_shared && last_shared + 1 == path.passages.len()
-            };
-            let lasting = held[first].iter().filter(|(_, hold)| outlasts(hold.1));
-            lasting.for_each(|(&group, hold)| locked_out.add(&needing[group][hold.0.other() as usize]));
-            for &(second, index) in &users[ours.track] {
-                let (other, Some(other_path)) = (&scheme.routes[second], &paths[second]) else { continue };
-                if locked_out.contains(second) || second == first || met[second].replace(first) == Some(first)
-                {
-                    continue;
-                }
-                // Two trains on sight stop short of each other there.
-                if route.class.on_sight() && other.class.on_sight() && permissive.contains(ours.track) {
-                    continue;
-                }
-                let sure = |need| other.sure_needs(layout).any(|own| own == need);
-                let disagreeing = locked[first].iter().filter(|(track, side, _)| {
-                    locked[second]
-                        .iter()
-                        .any(|theirs| theirs.0 == *track && (theirs.1 != *side || side.is_none()))
-                });
-                let opposed = held[second]
-                    .iter()
-                    .filter_map(|(group, need)| held[first].get(group).filter(|hold| hold.0 != need.0));
-                let shared_signals = route
-                    .signals()
-                    .filter(|&signal| other.signals().any(|own| own == signal) || sure(Need::Red(signal)));
-                let green = shared_signals
-                    .filter_map(|signal| path.position(layout.signals[signal].ahead))
-                    .map(|at| at + 1);
-                let barred = opposed
-                    .map(|hold| hold.1)
-                    .chain(green)
-                    .chain(disagreeing.map(|lock| lock.2))
-                    .max()
-                    .unwrap_or(0);
-                let unseen = |&phase: &usize| {
-                    let under_train = phase.checked_sub(1).map(|index| path.passages[index]);
-                    under_train.is_none_or(|at| {
-                        // A route on sight need not prove its path clear, but its train does not run into a rear.
-                        let on_path = other_path
-                            .position(at.track)
-                            .is_some_and(|index| !other.class.on_sight() || other_path.passages[index] == at);
-                        !other.proves(at.track) && !sure(Need::Clear(at.track)) && !on_path
-                    })
-                };
-                let Some(exposed) = (barred..=last_shared).rfind(unseen) else { continue };
-                let listed = other.conflicts.contains(&first) || sure(Need::Free(first));
-                if !listed || route_lock <= exposed {
-                    let theirs = other_path.passages[index];
-                    let opposing = ours.from == theirs.to || ours.to == theirs.from;
-                    clashes.push(Clash { first, second, track: ours.track, opposing, listed });
-                }
-            }
-        }
+        let listed = other.conflicts.contains(&first) || sure(Need::Free(first));
+        let theirs = other_path.passages[other_path.position(ours.track)?];
+        let opposing = ours.from == theirs.to || ours.to == theirs.from;
+        (!listed || route_lock <= exposed).then_some(Clash {
+            first,
+            second,
+            track: ours.track,
+            opposing,
+            listed,
+        })
     }
-    clashes
 }
 
 /// Lists, on both rows, each pair that nothing else keeps apart and that has a `wanted` route. Returns how many.

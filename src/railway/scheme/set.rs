@@ -32,12 +32,27 @@ impl<I: Idx> IdSet<I> {
             .for_each(|(own, other)| *own |= other);
     }
 
-    /// The first member that none of the other sets has.
-    pub fn first_outside(&self, others: &[&Self]) -> Option<I> {
-        self.0.as_raw_slice().iter().enumerate().find_map(|(index, &own)| {
+    pub fn keep(&mut self, others: &Self) {
+        self.0
+            .as_raw_mut_slice()
+            .iter_mut()
+            .zip(others.0.as_raw_slice())
+            .for_each(|(own, other)| *own &= other);
+    }
+
+    /// The members that none of the other sets has.
+    pub fn outside<'a>(&'a self, others: &'a [&Self]) -> impl Iterator<Item = I> + 'a {
+        self.0.as_raw_slice().iter().enumerate().flat_map(|(index, &own)| {
             let left = others.iter().fold(own, |left, other| left & !other.0.as_raw_slice()[index]);
-            (left != 0).then(|| I::from_usize(index * usize::BITS as usize + left.trailing_zeros() as usize))
+            let rests = std::iter::successors(Some(left), |&left| Some(left & left.wrapping_sub(1)))
+                .take_while(|&left| left != 0);
+            rests
+                .map(move |left| I::from_usize(index * usize::BITS as usize + left.trailing_zeros() as usize))
         })
+    }
+
+    pub fn first_outside(&self, others: &[&Self]) -> Option<I> {
+        self.outside(others).next()
     }
 
     pub fn contains(&self, id: I) -> bool {

@@ -3,7 +3,7 @@
 use super::claims::Claims;
 use super::holds::{self, Hold};
 use super::{Breach, Duty, Index, Routes, Setting};
-use crate::railway::scheme::{CrossingId, GroupId, Lie, Passage, RouteId, TrackId, Trigger, Until};
+use crate::railway::scheme::{CrossingId, GroupId, Lie, Passage, RouteId, TrackId, Trigger};
 
 /// Which of a hold's stages counts.
 type Sense = fn(&Hold) -> usize;
@@ -38,10 +38,7 @@ impl Setting<'_> {
             refusals.push((hold, &index.setting[group][lock.lie.other() as usize]));
             points.push((group, hold));
         }
-        let sections = route.sections.iter().enumerate().map(|(at, &track)| (track, Until::Section(at)));
-        for ((track, goes), &side) in
-            sections.chain(route.overlap.iter().map(|&track| (track, Until::Overlap))).zip(&index.sides[id])
-        {
+        for ((track, goes), &side) in route.track_locks().zip(&index.sides[id]) {
             let (hold, others) = (until(goes), index.track_locks[track].iter());
             refusals.extend(
                 others.filter(|other| other.0 != side || side.is_none()).map(|other| (hold, &other.1)),

@@ -3,6 +3,7 @@
 //! A slice lets the signaller use only a few routes and keys, so a trace of it is a trace of the scheme.
 //! The prover picks them: the fewest with which a hazard still survives. A train is brought to each
 //! route's signal by one step that stands for a whole approach run, however long the line is.
+//! Where trains have to make way for each other, they get a step for each hop from stand to stand.
 //! A slice without a trace proves nothing.
 
 mod approach;
@@ -17,7 +18,7 @@ use crate::base::engine::prove::fixpoint;
 use crate::base::engine::search::{Searched, search};
 use crate::meaning::compose::Composed;
 use crate::railway::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
-use approach::Approach;
+use approach::Shortcut;
 use seeds::Seed;
 
 /// A few hundredths of a second, so that a fruitless slice costs little.
@@ -26,6 +27,8 @@ const STATES_PER_SLICE: usize = 300_000;
 const MOST_TRAINS: usize = 4;
 /// Seeds to try: enough to get past the strays around one fault. A side question gets one fault's two ends.
 const SEEDS: (usize, usize) = (24, 2);
+/// A slice with hops is as long as the line, so fewer seeds get one.
+const SEEDS_WITH_HOPS: usize = 6;
 /// Cores to try around one seed. Later ones mostly repeat what another seed will give.
 const CORES_PER_SEED: usize = 3;
 /// Widening by one lever at a time takes a search for each, so only the first cores and the nearest levers get it.
@@ -55,6 +58,7 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
         by_event: FxHashMap::default(),
         touched: scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect(),
         touching: index_vec::index_vec![Vec::new(); scheme.layout.tracks.len()],
+        shortcuts: Vec::new(),
         approaches: FxHashMap::default(),
         cores: FxHashSet::default(),
     };
@@ -70,8 +74,12 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
     let (mut turns, mut spread) = (FxHashMap::<TrackId, usize>::default(), Vec::from_iter(&seeds));
     spread.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
     let tries = spread.into_iter().take(if effort == Effort::Full { SEEDS.0 } else { SEEDS.1 });
-    let mut trace =
-        tries.take_while(|_| question.budget.check(0).is_ok()).find_map(|seed| slicer.around(seed))?;
+    let mut tries = tries.take_while(|_| question.budget.check(0).is_ok());
+    // An entry gives any number of trains, but a start gives one, which two approaches cannot share.
+    let has_starts = scheme.layout.tracks.iter().any(|track| track.start.is_some());
+    let mut trace = (has_starts.then(|| slicer.by_hops(tries.clone())).flatten())
+        .or_else(|| tries.clone().find_map(|seed| slicer.around(seed)))
+        .or_else(|| (!has_starts && effort == Effort::Full).then(|| slicer.by_hops(&mut tries))?)?;
     if effort == Effort::Full {
         trace = slicer.much_shorter(&trace, &seeds).unwrap_or(trace);
     }
@@ -84,7 +92,9 @@ struct Slicer<'a> {
     by_event: FxHashMap<Event, Vec<Label>>,
     touched: index_vec::IndexVec<RouteId, Vec<TrackId>>,
     touching: index_vec::IndexVec<TrackId, Vec<RouteId>>,
-    approaches: FxHashMap<SignalId, Option<Approach>>,
+    shortcuts: Vec<Shortcut>,
+    /// The number of the shortcut to each signal.
+    approaches: FxHashMap<SignalId, Option<usize>>,
     /// The sets of levers that have been searched around.
     cores: FxHashSet<Vec<Lever>>,
 }
@@ -99,19 +109,14 @@ impl Slicer<'_> {
         }
     }
 
-    /// Approaches are labelled after the composed steps, by their signal.
-    fn approach_of(&self, label: Label) -> Option<SignalId> {
-        label.index().checked_sub(self.composed.events.len()).map(SignalId::new)
+    fn shortcut(&self, label: Label) -> Option<&Shortcut> {
+        self.shortcuts.get(label.index().checked_sub(self.composed.events.len())?)
     }
 
     /// The composed steps of a trace, each with whether it is part of an approach.
     fn unfolded(&self, trace: &Trace) -> Vec<(Label, bool)> {
-        let unfold = |&label: &Label| match self.approach_of(label) {
-            Some(signal) => self.approaches[&signal]
-                .iter()
-                .flat_map(|run| &run.labels)
-                .map(|&label| (label, true))
-                .collect(),
+        let unfold = |&label: &Label| match self.shortcut(label) {
+            Some(run) => run.labels.iter().map(|&label| (label, true)).collect(),
             None => vec![(label, false)],
         };
         trace.steps.iter().flat_map(unfold).collect()
@@ -146,15 +151,15 @@ impl Slicer<'_> {
     /// The part of a model that some levers allow, with `more` steps to choose from.
     fn slice(&self, model: &Model, more: &[&Step], levers: &[Lever]) -> Model {
         let signals = self.signals(levers);
-        let arrivals = signals.iter().filter_map(|signal| self.approaches[signal].as_ref()?.arrival);
+        let arrivals =
+            signals.iter().filter_map(|signal| self.shortcuts[(*self.approaches.get(signal)?)?].arrival);
         let allowed: FxHashSet<Lever> = levers.iter().copied().chain(arrivals).collect();
         let allows = |event| self.lever(event).is_none_or(|lever| allowed.contains(&lever));
-        let steps = model.steps.iter().chain(more.iter().copied()).filter(|step| {
-            match self.approach_of(step.label) {
-                Some(signal) => signals.contains(&signal),
+        let steps =
+            model.steps.iter().chain(more.iter().copied()).filter(|step| match self.shortcut(step.label) {
+                Some(run) => run.signal.is_none_or(|signal| signals.contains(&signal)),
                 None => allows(self.composed.events[step.label]),
-            }
-        });
+            });
         let hazards = model.hazards.iter().filter(|hazard| allows(self.composed.dangers[hazard.label].event));
         model.part(steps, hazards).without_unread()
     }
@@ -164,12 +169,35 @@ impl Slicer<'_> {
         let signals = self.signals(levers);
         for &signal in &signals {
             if !self.approaches.contains_key(&signal) {
-                self.approaches.insert(signal, self.plan_approach(signal));
+                let approach = self.plan_approach(signal);
+                self.approaches.insert(signal, approach);
             }
         }
-        let runs = signals.iter().filter_map(|signal| self.approaches[signal].as_ref());
+        let runs = signals.iter().filter_map(|signal| Some(&self.shortcuts[self.approaches[signal]?]));
         let runs: Vec<&Step> = runs.filter(|run| !run.labels.is_empty()).map(|run| &run.step).collect();
         self.slice(&self.composed.model, &runs, levers)
+    }
+
+    /// Searches each seed's levers, and then some more, with every train free to hop anywhere.
+    fn by_hops<'s>(&mut self, seeds: impl Iterator<Item = &'s Seed>) -> Option<Trace> {
+        self.plan_hops();
+        let tracks = self.question.scheme.layout.tracks.indices();
+        let (arrivals, seeds): (Vec<_>, Vec<_>) =
+            (tracks.map(Lever::Arrival).collect(), seeds.take(SEEDS_WITH_HOPS).collect());
+        let hops = self.shortcuts.iter().filter(|run| run.signal.is_none() && !run.labels.is_empty());
+        let hops: Vec<&Step> = hops.map(|run| &run.step).collect();
+        let mut tries = [0, LEVERS_ADDED_TOGETHER[0]]
+            .into_iter()
+            .flat_map(|extra| seeds.iter().map(move |seed| (seed, extra)));
+        tries.find_map(|(seed, extra)| {
+            self.question.budget.check(0).ok()?;
+            let near = self.levers_near(seed).into_iter().take(seed.levers.len() + extra);
+            self.search(&self.slice(
+                &self.composed.model,
+                &hops,
+                &near.chain(arrivals.iter().copied()).collect::<Vec<_>>(),
+            ))
+        })
     }
 
     fn around(&mut self, seed: &Seed) -> Option<Trace> {

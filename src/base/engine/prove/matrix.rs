@@ -66,7 +66,10 @@ impl Matrix {
             budget.check(before * 65 * 8)?;
         }
         let mut bits = Pages::zeroed(before * 64).ok_or(Limit::Memory)?;
-        touch(&mut bits);
+        for part in bits.chunks_mut(1 << 23) {
+            budget.check(0)?;
+            touch(part);
+        }
         Ok(Self { bands, bits, unmirrored: vec![0; before] })
     }
 
@@ -121,8 +124,9 @@ impl Matrix {
     ///
     /// Transposing whole tiles costs a few instructions per 64 pairs. Setting each pair's mirror bit as
     /// it is found would cost a cache miss per pair.
-    pub fn mirror(&mut self, mut gained: impl FnMut(usize)) {
+    pub fn mirror(&mut self, budget: &Budget, mut gained: impl FnMut(usize)) -> Result<(), Limit> {
         for own in 0..self.bands.len() {
+            budget.check(0)?;
             let (width, before) = (self.bands[own].width, self.bands[own].before);
             for index in 0..self.bands[own].runs.len() {
                 let run = self.bands[own].runs[index];
@@ -146,6 +150,11 @@ impl Matrix {
                 }
             }
         }
+        Ok(())
+    }
+
+    pub fn bytes(&self) -> usize {
+        8 * (self.bits.len() + self.unmirrored.len())
     }
 }
 

@@ -5,6 +5,7 @@
 //! hazard that it excludes cannot happen, and one that survives may or may not.
 
 mod matrix;
+mod needed;
 
 use super::{Budget, Limit};
 use crate::base::engine::model::{Bad, Choice, Fact, Guard, Model, Numbering, Step, VarId};
@@ -60,7 +61,7 @@ impl Invariant {
     }
 
     /// Either half of the matrix will do: one may be behind while the fixpoint runs.
-    fn together(&self, a: Fact, b: Fact) -> bool {
+    pub fn together(&self, a: Fact, b: Fact) -> bool {
         let (a, b) = (self.numbering.of(a), self.numbering.of(b));
         self.matrix.get(a, b) || self.matrix.get(b, a)
     }
@@ -79,7 +80,7 @@ impl Invariant {
         choice.facts(model).filter(|&fact| self.fits(fact, &guard.all))
     }
 
-    fn allows(&self, model: &Model, guard: &Guard) -> bool {
+    pub fn allows(&self, model: &Model, guard: &Guard) -> bool {
         guard.all.iter().all(|&fact| self.reachable(self.numbering.of(fact)))
             && guard.choices.iter().all(|&choice| self.witnesses(model, guard, choice).next().is_some())
             && guard.all.iter().enumerate().all(|(index, &fact)| self.fits(fact, &guard.all[..index]))
@@ -90,17 +91,8 @@ impl Invariant {
         model.hazards.iter().filter(|hazard| self.allows(model, &hazard.guard))
     }
 
-    /// The later facts, by number, that never hold together with this one.
-    pub fn excluded_after(&self, fact: usize) -> impl Iterator<Item = usize> + '_ {
-        let words = self
-            .matrix
-            .runs(fact)
-            .iter()
-            .flat_map(move |run| run.blocks().zip(&self.matrix.row(fact)[run.words()]));
-        let zeros = words.filter(move |&(block, &word)| block >= fact / 64 && word != u64::MAX).flat_map(
-            |(block, &word)| (0..64).filter(move |bit| word >> bit & 1 == 0).map(move |bit| block * 64 + bit),
-        );
-        zeros.filter(move |&other| other > fact && other < self.numbering.count())
+    pub fn bytes(&self) -> usize {
+        self.matrix.bytes()
     }
 }
 
@@ -129,21 +121,21 @@ impl Fixpoint<'_> {
         loop {
             let mut gained = false;
             for (index, step) in model.steps.iter().enumerate() {
-                if index % 1024 == 0 {
-                    budget.check(0)?;
-                }
                 if !thorough && !self.is_stale(&step.guard, last_run[index]) {
                     continue;
                 }
                 self.clock += 1;
+                if self.clock.is_multiple_of(16) {
+                    budget.check(0)?;
+                }
                 last_run[index] = self.clock;
                 allowed[index] = allowed[index] || self.invariant.allows(model, &step.guard);
                 gained |= allowed[index] && self.apply(step);
             }
-            self.invariant.matrix.mirror(|fact| {
+            self.invariant.matrix.mirror(budget, |fact| {
                 self.changed[fact] = self.clock;
                 gained = true;
-            });
+            })?;
 
             if thorough && !gained {
                 return Ok(());
