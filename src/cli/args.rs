@@ -255,7 +255,7 @@ pub enum Engine {
     Auto,
     /// The plain exhaustive breadth-first search
     Search,
-    /// The pairwise invariant alone
+    /// The proofs alone: route by route, then by pairs of facts
     Prove,
 }
 

@@ -18,7 +18,15 @@ pub(crate) fn spoil(scheme: &mut Scheme, random: &mut Rng) -> Option<RouteId> {
     let cleared = random.bool() && !layout.tracks[track].is_exit();
     let trigger = if cleared { Trigger::Cleared(track) } else { Trigger::Occupied(track) };
     let locked = random.choice(route.locks.iter().map(|lock| lock.point).collect::<Vec<_>>());
-    let change = match random.u8(..11) {
+    let change = match random.u8(..12) {
+        11 => {
+            // Route locking stands in for a track in `clear`.
+            let (last, dropped) = (path?.occupied().next_back()?, random.choice(0..route.clear.len())?);
+            let dropped = route.clear.remove(dropped);
+            route.release = Triggers::one(Trigger::Cleared(last), route.span);
+            route.conflicts = routes.indices().filter(|&other| routes[other].proves(dropped)).collect();
+            return Some(id);
+        }
         0 => return random.choice(0..route.clear.len()).map(|at| route.clear.remove(at)).and(Some(id)),
         1 => return random.choice(0..route.locks.len()).map(|at| route.locks.remove(at)).and(Some(id)),
         2 => {

@@ -47,6 +47,7 @@ struct Checker<'a> {
     assumptions: &'a Assumptions,
     runs: IndexVec<RouteId, Run>,
     claimants: IndexVec<TrackId, Vec<(RouteId, Option<SignalId>)>>,
+    blind: IndexVec<TrackId, Vec<RouteId>>,
     setters: IndexVec<GroupId, Vec<(RouteId, Lie)>>,
 }
 
@@ -64,10 +65,17 @@ pub(super) fn check(
     must(assumptions.rules.is("standard") || assumptions.rules.is("overrun")).ok_or(None)?;
     let (claimants, setters) =
         (index_vec![Vec::new(); layout.tracks.len()], index_vec![Vec::new(); layout.groups.len()]);
-    let mut checker = Checker { scheme, layout, assumptions, runs: IndexVec::new(), claimants, setters };
+    let blind = index_vec![Vec::new(); layout.tracks.len()];
+    let mut checker =
+        Checker { scheme, layout, assumptions, runs: IndexVec::new(), claimants, blind, setters };
     for (id, route) in scheme.routes.iter_enumerated() {
         let run = checker.run(route, &paths[id]).ok_or(Some(id))?;
-        run.claims.iter().for_each(|claim| checker.claimants[claim.track].push((id, claim.past)));
+        for claim in &run.claims {
+            checker.claimants[claim.track].push((id, claim.past));
+            if !checker.proves(route, claim.track) {
+                checker.blind[claim.track].push(id);
+            }
+        }
         route.locks.iter().for_each(|lock| checker.setters[layout.group(lock.point)].push((id, lock.lie)));
         checker.runs.push(run);
     }
@@ -209,22 +217,33 @@ impl Checker<'_> {
                 past: None,
             }));
         }
-        must(
-            run.claims
-                .iter()
-                .all(|claim| self.proves(route, claim.track) && !layout.tracks[claim.track].is_entry()),
-        )
-        .map(|()| run)
+        must(run.claims.iter().all(|claim| !layout.tracks[claim.track].is_entry())).map(|()| run)
+    }
+
+    /// The routes that claim a track without proving it clear.
+    fn blind_to(&self, track: TrackId) -> impl Iterator<Item = RouteId> + '_ {
+        self.blind[track].iter().copied()
+    }
+
+    /// Whether each of two routes runs over the other's berth and proves it clear.
+    fn are_facing(&self, one: RouteId, other: RouteId) -> bool {
+        [(one, other), (other, one)].into_iter().all(|(own, theirs)| {
+            let (run, berth) =
+                (&self.runs[own], self.layout.signals[self.scheme.routes[theirs].signal].berth);
+            run.passages[..run.length].iter().any(|at| at.track == berth)
+                && self.proves(&self.scheme.routes[own], berth)
+        })
     }
 
     /// No route can take part of an area while a train is anywhere in it.
     fn is_kept(&self, area: &[(TrackId, Option<SignalId>)]) -> bool {
         area.iter().all(|&(track, past)| {
             let mut rivals = self.claimants[track].iter().map(|rival| &self.scheme.routes[rival.0]);
-            rivals.all(|rival| {
-                Some(rival.signal) == past
-                    || area.iter().all(|own| own.1.is_some() || self.proves(rival, own.0))
-            })
+            self.blind_to(track).next().is_none()
+                && rivals.all(|rival| {
+                    Some(rival.signal) == past
+                        || area.iter().all(|own| own.1.is_some() || self.proves(rival, own.0))
+                })
         })
     }
 
@@ -389,7 +408,8 @@ impl Checker<'_> {
             }
             for moves in stages {
                 let (refuses, is_locked) = self.stage(id, moves, span);
-                must(rivals.iter().all(|(&rival, &until)| until <= moves || refuses(rival)))?;
+                let faces = |rival| moves == 0 && span == Lasting::Front && self.are_facing(id, rival);
+                must(rivals.iter().all(|(&rival, &until)| until <= moves || refuses(rival) || faces(rival)))?;
                 let mut ahead = run.lies.iter().filter(|lie| wanted.contains(&lie.2) && lie.2 > moves);
                 must(ahead.all(|&(point, lie, _)| {
                     is_locked(layout.group(point)) || stays(layout.group(point), Some(lie), &refuses)
@@ -407,7 +427,8 @@ impl Checker<'_> {
             let mut groups = layout.tracks[at.track].points.iter().map(|&point| layout.group(point));
             must(groups.all(|group| is_locked(group) || stays(group, lie(group), &refuses)))?;
             must(self.scheme.track_locking || is_closed(at.track, moves, span))?;
+            must(self.blind_to(at.track).all(&refuses))?;
         }
-        must(self.is_kept(&run.area))
+        must(self.is_kept(&run.area) && run.overrun.is_none_or(|track| self.blind_to(track).next().is_none()))
     }
 }

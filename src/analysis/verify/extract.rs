@@ -17,7 +17,10 @@ pub(super) fn find(question: &Question, breaches: &[Breach], effort: Effort) -> 
     let approach = |id: RouteId| runs.approach(scheme.routes[id].signal);
     let mut breaches = breaches.to_vec();
     breaches.sort_by_cached_key(|breach| {
-        (breach.duty, breach.route.and_then(approach).map_or(usize::MAX, |events| events.len()))
+        (
+            breach.duty,
+            breach.route.and_then(|id| runs.distance(scheme.routes[id].signal)).unwrap_or(usize::MAX),
+        )
     });
     let (breaches, widths) = if effort == Effort::Full {
         (&breaches[..breaches.len().min(MOST_BREACHES)], &NEIGHBOURS[..])

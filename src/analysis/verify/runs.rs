@@ -86,6 +86,12 @@ impl Runs {
             .map(|(id, _)| id)
     }
 
+    /// The length of [`approach`](Self::approach).
+    pub fn distance(&self, signal: SignalId) -> Option<usize> {
+        let stops = std::iter::successors(Some(self.first_at[signal]?), |&stop| self.stops[stop].after);
+        Some(stops.map(|stop| self.stops[stop].events.len()).sum())
+    }
+
     /// The events that bring a train to a stand at a signal, over the fewest routes.
     pub fn approach(&self, signal: SignalId) -> Option<Vec<Event>> {
         let stops: Vec<usize> =

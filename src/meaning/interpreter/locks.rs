@@ -55,28 +55,29 @@ impl Interpreter<'_> {
         (!about.signals.is_empty() || about.is_plain()) && self.last_tracks(id).contains(&track)
     }
 
-    fn side(&self, route: &Route, wanted: TrackId) -> Side {
+    /// For each track, the side by which a train on the route first gets there, if there is just one.
+    fn sides(&self, route: &Route, tracks: &[TrackId]) -> Vec<Side> {
         let signal = &self.scheme.layout.signals[route.signal];
         let (mut level, mut seen) = (vec![(signal.ahead, signal.berth)], BTreeSet::new());
-        while !level.is_empty() {
-            match level.iter().filter(|(track, _)| *track == wanted).collect::<Vec<_>>()[..] {
-                [] => {}
-                [&(_, from)] => return Some(from),
-                _ => return None,
+        let mut sides = vec![None; tracks.len()];
+        while !level.is_empty() && sides.contains(&None) {
+            for (wanted, side) in tracks.iter().zip(&mut sides).filter(|(_, side)| side.is_none()) {
+                let mut ways = level.iter().filter(|(track, _)| track == wanted);
+                *side = ways.next().map(|&(_, from)| ways.next().is_none().then_some(from));
             }
             let onward = |(track, from)| {
                 self.ways_on(route, track, from).into_iter().flatten().map(move |to| (to, track))
             };
             level = level.into_iter().flat_map(onward).filter(|&next| seen.insert(next)).collect();
         }
-        None
+        sides.into_iter().map(Option::flatten).collect()
     }
 
     /// Takes them all if each agrees with those that are held, and else none.
     pub(super) fn take_track_locks(&self, state: &mut State, id: RouteId) -> bool {
         let route = &self.scheme.routes[id];
         let sided = |tracks: &[TrackId]| -> Vec<_> {
-            tracks.iter().map(|&track| ((id, track), self.side(route, track))).collect()
+            tracks.iter().map(|&track| (id, track)).zip(self.sides(route, tracks)).collect()
         };
         let (sections, overlap) = (sided(&route.sections), sided(&route.overlap));
         let agrees = |&((_, track), side): &((RouteId, TrackId), Side)| {

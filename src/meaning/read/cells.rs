@@ -1,4 +1,6 @@
 //! Reads the text of a table cell by `grammar/cells.pest`.
+//!
+//! Lists and plain triggers are split without it: they are nearly all of a big table, and a grammar took a quarter of its reading.
 
 use pest::Parser;
 use pest::iterators::Pair;
@@ -20,6 +22,12 @@ fn name(cell: &Name, pair: &Pair<Rule>) -> Name {
     Name::new(pair.as_str(), cell.span.part(pair.as_span().start()..pair.as_span().end()))
 }
 
+/// `part` is a slice of the cell's text.
+fn piece(cell: &Name, part: &str) -> Name {
+    let start = part.as_ptr().addr() - cell.text.as_ptr().addr();
+    Name::new(part, cell.span.part(start..start + part.len()))
+}
+
 /// Splits list cells, and keeps count so that a huge table is refused before it fills the memory.
 #[derive(Default)]
 pub(super) struct Splitter {
@@ -35,8 +43,8 @@ impl Splitter {
             problems.error(cell.span, format!("this cell is over the limit of {} kB", CELL_BYTES / 1024));
             return Vec::new();
         }
-        let words = parts(Rule::list, &cell.text).filter(|pair| pair.as_rule() == Rule::word);
-        let words: Vec<_> = words.map(|word| name(cell, &word)).collect();
+        let words = cell.text.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+        let words: Vec<_> = words.filter(|word| !word.is_empty()).map(|word| piece(cell, word)).collect();
         self.names += words.len();
         if self.names > NAMES {
             problems.error(cell.span, format!("the tables are over the limit of {NAMES} names"));
@@ -45,19 +53,16 @@ impl Splitter {
     }
 }
 
+/// `AD`, `AD occupied` or `AC cleared`. A track's name may hold spaces.
 pub(super) fn trigger(cell: &Name) -> TriggerDraft {
-    let mut trigger = TriggerDraft { track: cell.clone(), cleared: false, time: None, span: cell.span };
-    // Anything longer names no track, and is reported as such.
-    if cell.text.len() <= 2 * NAME_BYTES {
-        for part in parts(Rule::trigger, &cell.text) {
-            match part.as_rule() {
-                Rule::track => trigger.track = name(cell, &part),
-                Rule::cleared => trigger.cleared = true,
-                _ => {}
-            }
-        }
-    }
-    trigger
+    let text = cell.text.trim();
+    let (track, cleared) = match text.rsplit_once(char::is_whitespace) {
+        Some((track, word)) if word.eq_ignore_ascii_case("cleared") => (track.trim_end(), true),
+        Some((track, word)) if word.eq_ignore_ascii_case("occupied") => (track.trim_end(), false),
+        _ => (text, false),
+    };
+    let track = if track.is_empty() { cell.clone() } else { piece(cell, track) };
+    TriggerDraft { track, cleared, time: None, span: cell.span }
 }
 
 /// The parts of a cell that a rule gives. A cell that is too long for that stays whole, and names nothing.

@@ -23,6 +23,8 @@ pub(super) struct Claims {
     pub foul: Vec<Vec<TrackId>>,
     pub area: Area,
     pub overrun: Option<Overrun>,
+    /// What it claims and does not prove clear. A train there has to refuse it.
+    pub unproved: Vec<TrackId>,
 }
 
 pub(super) struct Overrun {
@@ -200,12 +202,16 @@ impl Setting<'_> {
         let turned = self.turned(last).filter(|_| !matches!(path.end, End::Exit(_)));
         let area =
             turned.map(|turned| self.roam(turned, |track| breach(Duty::Roaming, track))).unwrap_or_default();
-        let claims = Claims { path, foul, area, overrun };
+        let mut claims = Claims { path, foul, area, overrun, unproved: Vec::new() };
+        let mut unproved = Vec::new();
         for track in claims.tracks().chain(claims.overrun.as_ref().map(|overrun| overrun.track)) {
-            if !self.proves(route, track) || layout.tracks[track].is_entry() {
+            if layout.tracks[track].is_entry() {
                 breach(Duty::Clear, track);
+            } else if !self.proves(route, track) {
+                unproved.push(track);
             }
         }
+        claims.unproved = unproved;
         Some(claims)
     }
 }

@@ -1,5 +1,7 @@
 //! What a route has to keep from happening at each stage of its movement.
 
+use index_vec::IndexSlice;
+
 use super::claims::Claims;
 use super::holds::{self, Hold};
 use super::{Breach, Duty, Index, Routes, Setting};
@@ -21,7 +23,33 @@ struct Movement<'a> {
 }
 
 impl Setting<'_> {
-    pub(super) fn duties(&self, id: RouteId, claims: &Claims, index: &Index) -> Vec<Breach> {
+    /// The routes that run over this one's berth while it runs over theirs. With both set, neither can get a train.
+    fn facing(
+        &self,
+        id: RouteId,
+        own: &Claims,
+        all: &IndexSlice<RouteId, [Option<Claims>]>,
+        index: &Index,
+    ) -> Routes {
+        let berth = self.layout.signals[self.scheme.routes[id].signal].berth;
+        let covers = |route: RouteId, claims: &Claims, track: TrackId| {
+            index.proving[track].contains(route) && claims.path.occupied().any(|own| own == track)
+        };
+        let ahead = own.path.occupied().filter(|&track| covers(id, own, track));
+        let others = ahead.flat_map(|track| index.berthed[track].iter().copied());
+        Routes::of(
+            all.len(),
+            others.filter(|&other| all[other].as_ref().is_some_and(|theirs| covers(other, theirs, berth))),
+        )
+    }
+
+    pub(super) fn duties(
+        &self,
+        id: RouteId,
+        claims: &Claims,
+        all: &IndexSlice<RouteId, [Option<Claims>]>,
+        index: &Index,
+    ) -> Vec<Breach> {
         let (layout, route) = (self.layout, &self.scheme.routes[id]);
         let until = |until| holds::until(layout, route, claims, until);
         let listing = Routes::of(index.listing.len(), index.listing[id].iter().copied());
@@ -51,12 +79,15 @@ impl Setting<'_> {
             .collect();
         let mut movement =
             Movement { setting: self, index, id, claims, refusals, points, crossings, breaches: Vec::new() };
-        movement.guard_path();
+        movement.guard_path(&self.facing(id, claims, all, index));
         movement.guard_overrun();
         movement.guard_train();
         if let Some((track, rival)) = index.intruder(&claims.area) {
             movement.breach(Duty::Roaming, track, Some(rival));
         }
+        // A train that has turned or overrun holds no lock that says where it is.
+        let strayed = claims.area.all().chain(claims.overrun.as_ref().map(|overrun| overrun.track));
+        movement.breaches.extend(strayed.flat_map(|track| index.blind_to(track, None)));
         movement.breaches
     }
 }
@@ -135,7 +166,7 @@ impl Movement<'_> {
         }
     }
 
-    fn guard_path(&mut self) {
+    fn guard_path(&mut self, facing: &Routes) {
         let (claims, index) = (self.claims, self.index);
         let refused: Vec<_> =
             (0..claims.path.passages.len()).map(|stage| self.refused(stage, |hold| hold.front)).collect();
@@ -148,7 +179,8 @@ impl Movement<'_> {
                 index.add_claimants(next.track, Some(signal).filter(|_| stage == 0), &mut rivals);
             }
             claims.foul[stage].iter().for_each(|&track| index.add_claimants(track, None, &mut rivals));
-            if let Some(rival) = rivals.first_outside(&[&refused[stage]]) {
+            let excused = if stage == 0 { facing } else { &refused[stage] };
+            if let Some(rival) = rivals.first_outside(&[&refused[stage], excused]) {
                 self.breach(Duty::RivalAhead, next.track, Some(rival));
             }
             self.guard_equipment(next.track, Some(next), stage, |hold| hold.front, &refused);
@@ -172,11 +204,17 @@ impl Movement<'_> {
         self.guard_equipment(overrun.track, overrun.way, last, |hold| hold.unstood, &refused);
     }
 
-    /// Nothing moves under the train, on any track of the path that it may still be on.
+    /// Nothing moves under the train, and no route is set over it, on any track of the path that it may still be on.
     fn guard_train(&mut self) {
         let (scheme, layout) = (self.setting.scheme, self.setting.layout);
         let sense: Sense = if self.setting.long { |hold| hold.rear } else { |hold| hold.front };
         for (stage, track) in (1..).zip(self.claims.path.occupied()) {
+            if !self.index.unproving[track].is_empty() {
+                let refused = self.refused(stage, sense);
+                let blind = self.index.blind_to(track, Some(self.id));
+                self.breaches
+                    .extend(blind.filter(|breach| breach.route.is_some_and(|id| !refused.contains(id))));
+            }
             for group in layout.tracks[track].points.iter().map(|&point| layout.group(point)) {
                 if self.is_locked(group, stage, sense) {
                     continue;

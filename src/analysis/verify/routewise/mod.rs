@@ -19,11 +19,11 @@ use crate::railway::scheme::{
 };
 use claims::{Area, Claims};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Duty {
     /// Its points leave one path, and its `via` signals stand on that.
     OnePath,
-    /// It proves clear all that it claims.
+    /// It proves clear all that it claims, or is refused by any train that can be there.
     Clear,
     /// Its signal goes back only as the train passes.
     Signal,
@@ -71,6 +71,10 @@ struct Index {
     /// The routes that may overrun onto each track, by their end signal.
     overrunning: IndexVec<TrackId, Vec<(SignalId, RouteId)>>,
     proving: IndexVec<TrackId, Routes>,
+    /// The routes that claim each track without proving it clear.
+    unproving: IndexVec<TrackId, Vec<RouteId>>,
+    /// The routes that start from each track.
+    berthed: IndexVec<TrackId, Vec<RouteId>>,
     setting: IndexVec<GroupId, [Routes; 2]>,
     track_locks: IndexVec<TrackId, Vec<(Side, Routes)>>,
     sides: IndexVec<RouteId, Vec<Side>>,
@@ -104,8 +108,10 @@ pub(crate) fn argue(scheme: &Scheme, assumptions: &Assumptions, budget: &Budget)
     let index = setting.index(&claims);
     breaches.extend(setting.arrivals(&index));
     breaches.par_extend(ids().flat_map_iter(|id| {
-        claims[id].as_ref().map_or(Vec::new(), |claims| setting.duties(id, claims, &index))
+        claims[id].as_ref().map_or(Vec::new(), |own| setting.duties(id, own, &claims, &index))
     }));
+    let mut seen = rustc_hash::FxHashSet::default();
+    breaches.retain(|breach| seen.insert((breach.duty, breach.route, breach.track)));
     let paths =
         claims.iter().map(|claims| claims.iter().flat_map(|claims| claims.path.tracks()).collect()).collect();
     Some(Argument { breaches, paths })
@@ -118,6 +124,8 @@ impl Setting<'_> {
             claiming: index_vec![none.clone(); layout.tracks.len()],
             overrunning: index_vec![Vec::new(); layout.tracks.len()],
             proving: index_vec![none.clone(); layout.tracks.len()],
+            unproving: index_vec![Vec::new(); layout.tracks.len()],
+            berthed: index_vec![Vec::new(); layout.tracks.len()],
             setting: index_vec![[none.clone(), none.clone()]; layout.groups.len()],
             track_locks: index_vec![Vec::new(); layout.tracks.len()],
             sides: IndexVec::from_vec(
@@ -130,6 +138,8 @@ impl Setting<'_> {
         for (id, route) in self.scheme.routes.iter_enumerated() {
             if let Some(claims) = &claims[id] {
                 claims.tracks().for_each(|track| index.claiming[track].insert(id));
+                claims.unproved.iter().for_each(|&track| index.unproving[track].push(id));
+                index.berthed[layout.signals[route.signal].berth].push(id);
                 claims
                     .overrun
                     .iter()
@@ -188,6 +198,7 @@ impl Setting<'_> {
                     .filter(|&own| *owners[own].get_or_insert(track) != track)
                     .for_each(|shared| breach(shared, None));
                 index.intruder(&area).inspect(|&(track, rival)| breach(track, Some(rival)));
+                breaches.extend(area.all().flat_map(|track| index.blind_to(track, None)));
             }
         }
         breaches
@@ -199,6 +210,16 @@ impl Index {
     fn add_claimants(&self, track: TrackId, sparing: Option<SignalId>, to: &mut Routes) {
         to.add(&self.claiming[track]);
         self.overrunning[track].iter().filter(|own| Some(own.0) != sparing).for_each(|own| to.insert(own.1));
+    }
+
+    /// A breach for each route that claims a track and would not see a train on it.
+    fn blind_to(&self, track: TrackId, rival: Option<RouteId>) -> impl Iterator<Item = Breach> + '_ {
+        self.unproving[track].iter().map(move |&id| Breach {
+            duty: Duty::Clear,
+            route: Some(id),
+            track,
+            rival,
+        })
     }
 
     /// A route that claims part of an area, and can be set with a train elsewhere in it.

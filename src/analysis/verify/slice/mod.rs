@@ -74,12 +74,12 @@ pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option
     let (mut turns, mut spread) = (FxHashMap::<TrackId, usize>::default(), Vec::from_iter(&seeds));
     spread.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
     let tries = spread.into_iter().take(if effort == Effort::Full { SEEDS.0 } else { SEEDS.1 });
-    let mut tries = tries.take_while(|_| question.budget.check(0).is_ok());
+    let tries = tries.take_while(|_| question.budget.check(0).is_ok());
     // An entry gives any number of trains, but a start gives one, which two approaches cannot share.
     let has_starts = scheme.layout.tracks.iter().any(|track| track.start.is_some());
     let mut trace = (has_starts.then(|| slicer.by_hops(tries.clone())).flatten())
         .or_else(|| tries.clone().find_map(|seed| slicer.around(seed)))
-        .or_else(|| (!has_starts && effort == Effort::Full).then(|| slicer.by_hops(&mut tries))?)?;
+        .or_else(|| (!has_starts && effort == Effort::Full).then(|| slicer.by_hops(tries))?)?;
     if effort == Effort::Full {
         trace = slicer.much_shorter(&trace, &seeds).unwrap_or(trace);
     }
@@ -182,8 +182,10 @@ impl Slicer<'_> {
     fn by_hops<'s>(&mut self, seeds: impl Iterator<Item = &'s Seed>) -> Option<Trace> {
         self.plan_hops();
         let tracks = self.question.scheme.layout.tracks.indices();
-        let (arrivals, seeds): (Vec<_>, Vec<_>) =
-            (tracks.map(Lever::Arrival).collect(), seeds.take(SEEDS_WITH_HOPS).collect());
+        let (arrivals, seeds): (Vec<_>, Vec<_>) = (
+            tracks.map(Lever::Arrival).collect(),
+            self.seeds_of_breaches().into_iter().chain(seeds.take(SEEDS_WITH_HOPS).cloned()).collect(),
+        );
         let hops = self.shortcuts.iter().filter(|run| run.signal.is_none() && !run.labels.is_empty());
         let hops: Vec<&Step> = hops.map(|run| &run.step).collect();
         let mut tries = [0, LEVERS_ADDED_TOGETHER[0]]

@@ -2,6 +2,7 @@
 
 use super::{Lever, Slicer};
 use crate::analysis::verify::Proof;
+use crate::analysis::verify::routewise::Breach;
 use crate::meaning::compose::Danger;
 use crate::railway::scheme::{RouteId, TrackId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,6 +13,8 @@ const MOST_LEVERS: usize = 400;
 const RINGS: usize = 3;
 /// Trains in the way that get a seed each. Further ones come by longer runs to the same place.
 const WITNESSES: usize = 8;
+/// One slip breaches a duty or two of its own row, and one of a rival's.
+const BREACHES: usize = 3;
 
 /// Where a surviving hazard is, and the levers that it names.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +40,7 @@ impl Slicer<'_> {
                     .into_iter()
                     .chain(passages.iter().map(|at| at.to));
                 Some(
-                    self.question.runs().approach(route.signal)?.len()
+                    self.question.runs().distance(route.signal)?
                         + ahead.position(|next| next == Some(track))?,
                 )
             })
@@ -68,6 +71,20 @@ impl Slicer<'_> {
         seeds.sort_unstable();
         seeds.dedup();
         seeds
+    }
+
+    /// One for each duty of the route-wise proof that fails. They are few, and lie at the fault itself.
+    pub(super) fn seeds_of_breaches(&self) -> Vec<Seed> {
+        let breaches = self.question.argue().into_iter().flat_map(|argument| argument.breaches);
+        let seed = |breach: Breach| {
+            let levers = breach.route.into_iter().chain(breach.rival).map(Lever::Route).collect();
+            Seed { strays: 0, distance: 0, track: breach.track, levers }
+        };
+        breaches
+            .filter(|breach| !self.question.set_aside.contains(&breach.track))
+            .take(BREACHES)
+            .map(seed)
+            .collect()
     }
 
     /// The seed's levers, then others in rings around them.
