@@ -67,12 +67,15 @@ pub use base::source::{Error, Files, Location, Severity};
 pub use jobs::certify::{Refusal, certify, certify_under};
 pub use jobs::check::{Options, check, lint};
 pub use jobs::derive::{Derivation, DeriveOptions, derive};
+pub use jobs::diff::diff;
+pub use jobs::entries::{tests, why};
 pub use jobs::export::{Peer, export};
+pub use jobs::fix::fix;
 pub use jobs::simulate::{RunEnd, Simulation};
 pub use output::draw::draw;
 pub use output::report::{
-    Counterexample, Coverage, Lint, Report, RouteRow, Sarif, SuspectEntry, TableFinding, TraceEvent,
-    UnreadInput, Verdict, explain,
+    Counterexample, Coverage, Lint, Reasons, Repair, Report, Revision, RouteRow, Sarif, SuspectEntry,
+    TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, explain,
 };
 pub use railway::rules::Rules;
 pub use railway::scheme::{Assume, Cause, Column, Length, Points, Scheme, Trains};

@@ -13,7 +13,8 @@ Examples:
   ixlcheck station.yaml --all --report r.html show every fault on the track plan
   ixlcheck station.yaml --rules overrun       let drivers overrun a red signal
   ixlcheck schemes/*.yaml --deny warnings     a gate for CI, one line for each scheme
-  ixlcheck derive layout.yaml > station.yaml  work the tables out from a layout
+  ixlcheck diff station.yaml revised.yaml     review a revision
+  ixlcheck derive layout.yaml > derived.yaml  work the tables out from a layout
   ixlcheck monitor station.yaml events.csv    check an interlocking's log
 
 Exit: 0 safe or nothing found, 1 unsafe or an error found, 2 bad input, 3 undecided.";
@@ -52,9 +53,75 @@ pub enum Command {
         /// The rule; without it, every rule
         name: Option<String>,
     },
+    /// Say what changed in meaning between two schemes, and which change made the new one unsafe
+    #[command(after_help = "Example:\n  ixlcheck diff station.yaml revised.yaml --report changes.html")]
+    Diff {
+        /// The scheme as it was
+        old: PathBuf,
+        /// The scheme as it is; the exit is that of checking this
+        new: PathBuf,
+        /// How to print the result
+        #[arg(long, default_value = "text")]
+        format: PlainFormat,
+        /// Write a page with the changes in the tables and on the plan
+        #[arg(long, value_name = "FILE.html")]
+        report: Option<PathBuf>,
+        #[command(flatten)]
+        under: Under,
+    },
+    /// Print the edits that make a scheme safe, as a unified diff
+    #[command(after_help = "Examples:\n  ixlcheck fix faulty.yaml\n  ixlcheck fix faulty.yaml --write")]
+    Fix {
+        /// The scheme file
+        scheme: PathBuf,
+        /// Make the edits, all or none; a workbook is never rewritten
+        #[arg(long)]
+        write: bool,
+        /// How to print the result
+        #[arg(long, default_value = "text")]
+        format: PlainFormat,
+        #[command(flatten)]
+        under: Under,
+    },
+    /// Say what each entry of a safe scheme is for
+    #[command(after_help = "Examples:\n  ixlcheck why station.yaml\n  ixlcheck why station.yaml 3A --trace")]
+    Why {
+        /// The scheme file
+        scheme: PathBuf,
+        /// Only these routes
+        #[arg(value_name = "ROUTE")]
+        routes: Vec<String>,
+        /// Show the accident that each vital entry prevents
+        #[arg(long)]
+        trace: bool,
+        /// How to print the result
+        #[arg(long, default_value = "text")]
+        format: PlainFormat,
+        #[command(flatten)]
+        under: Under,
+    },
+    /// Write test sheets for the real interlocking
+    #[command(
+        after_help = "Examples:\n  ixlcheck tests station.yaml 3A\n  ixlcheck tests station.yaml --out sheets.xlsx"
+    )]
+    Tests {
+        /// The scheme file
+        scheme: PathBuf,
+        /// Only these routes
+        #[arg(value_name = "ROUTE")]
+        routes: Vec<String>,
+        /// How to print the tests [text]
+        #[arg(long)]
+        format: Option<SheetFormat>,
+        /// Write a workbook with a sheet for each signal
+        #[arg(long, value_name = "FILE.xlsx")]
+        out: Option<PathBuf>,
+        #[command(flatten)]
+        under: Under,
+    },
     /// Print the scheme with tables worked out from its layout, and verified
-    #[command(after_help = "Examples:\n  ixlcheck derive layout.yaml --overlap --flank > station.yaml\n  \
-        ixlcheck derive layout.yaml --csv tables > station.yaml")]
+    #[command(after_help = "Examples:\n  ixlcheck derive layout.yaml --overlap --flank > derived.yaml\n  \
+        ixlcheck derive layout.yaml --csv tables > derived.yaml")]
     Derive(Derive),
     /// Print a railML, RailJSON or SWTbahn railway as a scheme
     #[command(after_help = "Example:\n  ixlcheck import infra.json > scheme.yaml")]
@@ -75,7 +142,9 @@ pub enum Command {
         assume: AssumeFlags,
     },
     /// Check a certificate written by --certificate
-    #[command(after_help = "Example:\n  ixlcheck certify station.yaml station.cert")]
+    #[command(
+        after_help = "Example:\n  ixlcheck station.yaml --certificate station.cert\n  ixlcheck certify station.yaml station.cert"
+    )]
     Certify {
         /// The scheme file
         scheme: PathBuf,
@@ -112,7 +181,7 @@ pub enum Command {
     Monitor(MonitorFlags),
     /// Check that trains can stop within their routes and overlaps
     #[command(
-        after_help = "Example:\n  ixlcheck braking schemes/double_junction_braking.yaml --report curves.html"
+        after_help = "Example, which exits 1 if a train cannot stop in time:\n  ixlcheck braking measured.yaml --report curves.html"
     )]
     Braking {
         /// A scheme file with a `braking` section
@@ -125,9 +194,7 @@ pub enum Command {
         report: Option<PathBuf>,
     },
     /// Print a shell's completion script
-    #[command(
-        after_help = "Example:\n  ixlcheck completions bash > ~/.local/share/bash-completion/completions/ixlcheck"
-    )]
+    #[command(after_help = "Example:\n  ixlcheck completions bash > ixlcheck.bash")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -156,6 +223,14 @@ pub struct Check {
     /// Write the counterexample as an event log, for `monitor`
     #[arg(long, value_name = "FILE")]
     pub log: Option<PathBuf>,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Under {
     #[command(flatten)]
     pub assume: AssumeFlags,
     #[command(flatten)]
@@ -269,6 +344,13 @@ pub enum Format {
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum PlainFormat {
     Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SheetFormat {
+    Text,
+    Csv,
     Json,
 }
 

@@ -88,7 +88,7 @@ impl Session {
             Format::Sarif => sarif.add_report(&report),
         }
         if let Some(page) = page {
-            page.write(&report.html())?;
+            page.write(report.html())?;
         }
         let verdict = report.verdict();
         match certificate.map(|target| (target, report.certificate())) {

@@ -5,7 +5,10 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::NamedTempFile;
+
 use super::Failure;
+use super::interrupt::deferred;
 use super::terminal::shown;
 
 #[derive(Default)]
@@ -62,29 +65,49 @@ impl Disk {
     }
 }
 
+fn unwritable(path: &Path, error: io::Error) -> Failure {
+    Failure::Other(format!("cannot write {}: {error}", shown(path)))
+}
+
+/// The new bytes beside the file, ready to take its place.
+fn staged(real: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+    let mut file = tempfile::Builder::new().make_in(folder_of(real), |path| File::create_new(path))?;
+    file.write_all(bytes)?;
+    if let Ok(existing) = fs::metadata(real) {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    Ok(file)
+}
+
+fn swap_in(file: NamedTempFile, real: &Path) -> io::Result<()> {
+    file.persist(real).map(drop).map_err(|failed| failed.error)
+}
+
 impl Target<'_> {
-    pub fn write(&self, text: &str) -> Result<(), Failure> {
-        self.replace(text.as_bytes())
-            .map_err(|error| Failure::Other(format!("cannot write {}: {error}", shown(self.named))))
-    }
-
-    fn replace(&self, bytes: &[u8]) -> io::Result<()> {
-        let existing = fs::metadata(self.named).ok();
+    pub fn write(&self, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
         // A pipe or a device cannot be replaced.
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return fs::write(self.named, bytes);
-        }
-        super::interrupt::deferred(|| self.swap_in(bytes, existing))
+        let written = match fs::metadata(self.named).is_ok_and(|existing| !existing.is_file()) {
+            true => fs::write(self.named, bytes),
+            false => deferred(|| swap_in(staged(&self.real, bytes.as_ref())?, &self.real)),
+        };
+        written.map_err(|error| unwritable(self.named, error))
     }
+}
 
-    fn swap_in(&self, bytes: &[u8], existing: Option<fs::Metadata>) -> io::Result<()> {
-        let mut file =
-            tempfile::Builder::new().make_in(folder_of(&self.real), |path| File::create_new(path))?;
-        file.write_all(bytes)?;
-        if let Some(existing) = existing {
-            file.as_file().set_permissions(existing.permissions())?;
-        }
-        file.as_file().sync_all()?;
-        file.persist(&self.real).map(drop).map_err(|failed| failed.error)
-    }
+/// Replaces inputs, which only `fix --write` may. None is touched until all are ready.
+pub fn rewrite(files: &[(&str, &[u8])]) -> Result<(), Failure> {
+    let stage = |&(path, bytes): &(&str, &[u8])| {
+        let real = resolved(Path::new(path));
+        let is_locked = fs::metadata(&real)
+            .is_ok_and(|existing| existing.permissions().readonly() || !existing.is_file());
+        let file = if is_locked { Err(io::Error::other("it is read-only")) } else { staged(&real, bytes) };
+        Ok((file.map_err(|error| unwritable(Path::new(path), error))?, real))
+    };
+    deferred(|| {
+        let ready = files.iter().map(stage).collect::<Result<Vec<_>, Failure>>()?;
+        ready
+            .into_iter()
+            .try_for_each(|(file, real)| swap_in(file, &real).map_err(|error| unwritable(&real, error)))
+    })
 }

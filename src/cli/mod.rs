@@ -6,6 +6,7 @@ mod disk;
 mod interrupt;
 mod logs;
 mod machine;
+mod revisions;
 mod terminal;
 mod tools;
 
@@ -85,6 +86,20 @@ impl Session {
         Ok(options)
     }
 
+    /// Prints a result as it was asked for. `text` is told whether to use colour.
+    fn present(
+        &mut self,
+        format: args::PlainFormat,
+        text: impl FnOnce(bool) -> String,
+        json: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        self.terminal.print(if format == args::PlainFormat::Json {
+            json()
+        } else {
+            text(self.terminal.colour)
+        })
+    }
+
     /// Reports a failure, so that the next scheme can be tried.
     fn settle(&mut self, outcome: Ending) -> Exit {
         outcome.unwrap_or_else(|failure| {
@@ -104,6 +119,16 @@ pub fn run() -> ExitCode {
         Command::Check(args) => session.check(&args),
         Command::Lint { schemes, assume, findings } => session.lint(&schemes, &assume, &findings),
         Command::Explain { name } => session.explain(name.as_deref()),
+        Command::Diff { old, new, format, report, under } => {
+            session.diff([&old, &new], format, report.as_deref(), &under)
+        }
+        Command::Fix { scheme, write, format, under } => session.fix(&scheme, write, format, &under),
+        Command::Why { scheme, routes, trace, format, under } => {
+            session.why(&scheme, &routes, trace, format, &under)
+        }
+        Command::Tests { scheme, routes, format, out, under } => {
+            session.tests(&scheme, &routes, format, out.as_deref(), &under)
+        }
         Command::Derive(args) => session.derive(&args),
         Command::Import { path } => session.import(&path),
         Command::Export { language, scheme, assume } => session.export(language, &scheme, &assume),

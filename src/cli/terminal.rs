@@ -61,10 +61,12 @@ impl Terminal {
             if began.elapsed() >= Duration::from_secs(1) {
                 let (states, memory) =
                     (HumanCount(progress.states as u64), HumanBytes(progress.memory as u64));
-                line.set_message(format!(
-                    "Searching: {states} states, {} events deep, {memory}",
-                    progress.depth
-                ));
+                line.set_message(match progress.parts {
+                    Some((done, all)) => {
+                        format!("{} of {} done", HumanCount(done as u64), HumanCount(all as u64))
+                    }
+                    None => format!("Searching: {states} states, {} events deep, {memory}", progress.depth),
+                });
             }
         });
         let result = job(options);

@@ -58,8 +58,8 @@ impl Session {
             .map_err(|error| Failure::Other(format!("cannot make {}: {error}", shown(folder))))?;
         let (control, release) = (folder.join("control_table.csv"), folder.join("release_tables.csv"));
         let targets = (self.disk.claim(&control)?, self.disk.claim(&release)?);
-        targets.0.write(&scheme.control_table_csv())?;
-        targets.1.write(&scheme.release_tables_csv())?;
+        targets.0.write(scheme.control_table_csv())?;
+        targets.1.write(scheme.release_tables_csv())?;
         self.done(scheme.to_yaml_naming(&control.to_string_lossy(), &release.to_string_lossy()))
     }
 
@@ -102,14 +102,8 @@ impl Session {
         let scheme = self.load(path)?;
         let page = self.disk.claim_if(report)?;
         let braking = ixlcheck::braking(&scheme)?;
-        self.terminal.print(if format == PlainFormat::Json {
-            braking.json()
-        } else {
-            braking.text(self.terminal.colour)
-        })?;
-        if let Some(page) = page {
-            page.write(&braking.html())?;
-        }
+        self.present(format, |colour| braking.text(colour), || braking.json())?;
+        page.map_or(Ok(()), |page| page.write(braking.html()))?;
         Ok(Exit::found_if(!braking.passed()))
     }
 

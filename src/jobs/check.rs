@@ -36,48 +36,57 @@ impl Options {
         self.watcher = Some(Arc::new(watcher));
     }
 
-    fn budget(&self) -> Budget {
+    pub(super) fn budget(&self) -> Budget {
         let budget = Budget {
             watcher: self.watcher.clone(),
             ..Budget::new(self.max_memory.unwrap_or(DEFAULT_MEMORY))
         };
         self.timeout.map_or(budget.clone(), |timeout| budget.within(timeout))
     }
+
+    pub(super) fn on_threads<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
+        let pool = self
+            .threads
+            .and_then(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build().ok());
+        // On a thread of the pool, each round of the search starts without a wake-up.
+        match pool {
+            Some(pool) => pool.install(job),
+            None => rayon::scope(|_| job()),
+        }
+    }
+}
+
+/// The assumptions under which a scheme is to be judged, if it can be.
+pub(super) fn assumptions(scheme: &Scheme, assume: &Assume) -> Result<Assumptions, Error> {
+    scheme.require_routes()?;
+    Ok(Assumptions::of(scheme, assume))
 }
 
 /// Verifies a scheme. The only error is that it has no routes.
 pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
-    scheme.require_routes()?;
-    let pool = options
-        .threads
-        .and_then(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build().ok());
-    // On a thread of the pool, each round of the search starts without a wake-up.
-    Ok(match pool {
-        Some(pool) => pool.install(|| verify(scheme, options)),
-        None => rayon::scope(|_| verify(scheme, options)),
-    })
+    let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
+    Ok(options.on_threads(|| verify(&Question::new(scheme, &assumptions, &budget), options, true)))
 }
 
-fn verify(scheme: &Scheme, options: &Options) -> Report {
-    let (assumptions, budget) = (Assumptions::of(scheme, &options.assume), options.budget());
-    let question = Question::new(scheme, &assumptions, &budget);
+pub(super) fn verify(question: &Question, options: &Options, with_margins: bool) -> Report {
+    let (scheme, assumptions) = (question.scheme, question.assumptions);
     let decide = || {
         let began = Instant::now();
         let answer = question.answer(options.engine);
         // A stricter question takes at least as long as this one did.
         let time = if began.elapsed() < margins::TIME { margins::TIME } else { Duration::ZERO };
-        let margins =
-            (answer.is_safe() && options.engine == Engine::Auto).then(|| margins::margins(&question, time));
+        let margins = (with_margins && answer.is_safe() && options.engine == Engine::Auto)
+            .then(|| margins::margins(question, time));
         (answer, margins)
     };
     // Lint cannot be cut short, so it goes first, and the engines have what time is left.
     let (findings, (answer, margins)) =
-        rayon::join(|| crate::analysis::lint::lint(scheme, &assumptions, question.runs()), decide);
+        rayon::join(|| crate::analysis::lint::lint(scheme, assumptions, question.runs()), decide);
     let (mut faults, mut rest) = (Vec::new(), None);
     if let Answer::Unsafe(accident) = &answer {
-        let first = Fault::of(&question, accident.clone(), &findings);
+        let first = Fault::of(question, accident.clone(), &findings);
         if options.all {
-            let (found, left) = faults::all(&question, options.engine, first);
+            let (found, left) = faults::all(question, options.engine, first);
             (faults, rest) = (found, Some(left));
         } else {
             faults.push(first);
@@ -88,7 +97,7 @@ fn verify(scheme: &Scheme, options: &Options) -> Report {
         margins: margins.unwrap_or_default(),
         lint: Lint { scheme: scheme.clone(), assumptions: assumptions.clone(), findings },
         engine: options.engine,
-        memory: budget.memory,
+        memory: question.budget.memory,
         answer,
         faults,
         rest,
@@ -97,8 +106,7 @@ fn verify(scheme: &Scheme, options: &Options) -> Report {
 
 /// Validates the tables without a search. The only error is that the scheme has no routes.
 pub fn lint(scheme: &Scheme, assume: &Assume) -> Result<Lint, Error> {
-    scheme.require_routes()?;
-    let assumptions = Assumptions::of(scheme, assume);
+    let assumptions = assumptions(scheme, assume)?;
     let findings = crate::analysis::lint::lint(scheme, &assumptions, &Runs::drive(scheme, &assumptions));
     Ok(Lint { scheme: scheme.clone(), assumptions, findings })
 }

@@ -3,6 +3,9 @@
 pub(crate) mod certify;
 pub(crate) mod check;
 pub(crate) mod derive;
+pub(crate) mod diff;
+pub(crate) mod entries;
 pub(crate) mod export;
+pub(crate) mod fix;
 mod load;
 pub(crate) mod simulate;

@@ -3,6 +3,7 @@
 mod advice;
 mod candidates;
 pub(crate) mod faults;
+pub(crate) mod mend;
 mod plan;
 
 pub(crate) use advice::Advice;

@@ -31,7 +31,7 @@ struct SavedAssumptions {
 
 pub(super) fn read(bytes: &[u8]) -> Result<Saved, String> {
     // Version control or an editor may have changed the line ends or the encoding.
-    let text = decode("", bytes, &[], &mut Problems::default()).unwrap_or_default();
+    let text = decode("", bytes, &[], &mut Problems::default()).map(|(text, _)| text).unwrap_or_default();
     let format = text.lines().next().and_then(|line| line.strip_prefix(HEADING)?.trim().parse::<u32>().ok());
     let format = format.ok_or("this is not an ixlcheck certificate")?;
     if ![PAIRS, ROUTE_WISE].contains(&format) {

@@ -36,9 +36,5 @@ pub(crate) fn margins(question: &Question, time: Duration) -> Vec<Margin> {
         };
         Margin { strain, holds }
     };
-    [Strain::LongTrains, Strain::KeyedPoints, Strain::Overruns]
-        .into_par_iter()
-        .filter(|&strain| !made.has(strain))
-        .map(ask)
-        .collect()
+    Strain::ALL.into_par_iter().filter(|&strain| !made.has(strain)).map(ask).collect()
 }

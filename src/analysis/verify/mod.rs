@@ -194,6 +194,22 @@ impl<'a> Question<'a> {
         }
     }
 
+    /// For one of many questions, where any trace will do. The rows near a breach are tried whatever the scheme's size.
+    pub fn settle(&self) -> Answer {
+        let Some(argument) = self.argue() else { return self.decide(Effort::Full) };
+        if argument.breaches.is_empty() {
+            return Answer::Proved(Evidence::RouteWise(argument));
+        }
+        let near = |effort| extract::find(self, &argument.breaches, effort);
+        match near(Effort::Quick)
+            .or_else(|| (self.scheme.routes.len() > FEW_ROUTES).then(|| near(Effort::Full))?)
+        {
+            Some(accident) => Answer::Unsafe(accident),
+            None if self.is_big() => undecided(Reason::Limit(Limit::Effort)),
+            None => self.by_pairs(Effort::Full),
+        }
+    }
+
     fn by_pairs(&self, effort: Effort) -> Answer {
         let proof = match self.prove() {
             Ok(proof) if proof.open.is_empty() => return Answer::Proved(Evidence::Pairs(Box::new(proof))),

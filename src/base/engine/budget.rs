@@ -1,6 +1,7 @@
 //! How far an engine may go, and how it tells of its progress.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 pub(crate) const DEFAULT_MEMORY: usize = 2 << 30;
@@ -14,8 +15,8 @@ pub(crate) enum Limit {
     Effort,
 }
 
-/// How far a search has come.
-#[derive(Clone, Copy, Debug)]
+/// How far a search, or a job of many parts, has come.
+#[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Progress {
     /// Distinct states found.
@@ -24,6 +25,8 @@ pub struct Progress {
     pub depth: usize,
     /// Bytes in use.
     pub memory: usize,
+    /// Parts done and parts in all, such as the entries of a table. None for a search.
+    pub parts: Option<(usize, usize)>,
 }
 
 pub(crate) type Watcher = Arc<dyn Fn(Progress) + Send + Sync>;
@@ -51,6 +54,20 @@ impl Budget {
     /// What is left while so many bytes are held.
     pub fn less(&self, bytes: usize) -> Self {
         Self { memory: self.memory.saturating_sub(bytes), ..self.clone() }
+    }
+
+    /// A function to call as each of so many parts is done, from any thread.
+    pub fn counting(&self, parts: usize) -> impl Fn() + Sync + '_ {
+        let done = AtomicUsize::new(0);
+        move || {
+            let parts = Some((done.fetch_add(1, Ordering::Relaxed) + 1, parts));
+            self.watcher.iter().for_each(|watcher| watcher(Progress { parts, ..Progress::default() }));
+        }
+    }
+
+    /// The share of one of the parts that run at once.
+    pub fn for_a_part(&self) -> Self {
+        Self { memory: self.memory / rayon::current_num_threads(), watcher: None, ..self.clone() }
     }
 
     pub fn with_states(&self, states: usize) -> Self {

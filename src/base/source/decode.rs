@@ -53,13 +53,13 @@ fn guess(bytes: &[u8], expected: &[&str]) -> &'static Encoding {
     CODE_PAGES.into_iter().rev().chain([detected]).max_by_key(spelt).unwrap_or(detected)
 }
 
-/// The text with `\n` line ends. A guessed code page is noted; undecodable bytes are an error.
+/// The text with `\n` line ends, and its encoding. A guessed code page is noted; undecodable bytes are an error.
 pub(crate) fn decode(
     path: &str,
     bytes: &[u8],
     expected: &[&str],
     problems: &mut Problems,
-) -> Result<String, String> {
+) -> Result<(String, &'static Encoding), String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| {
         let known = utf16_without_mark(bytes)
             .or_else(|| str::from_utf8(bytes).is_ok().then_some(encoding_rs::UTF_8))
@@ -82,5 +82,8 @@ pub(crate) fn decode(
         ));
     }
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() })
+    Ok((
+        if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() },
+        encoding,
+    ))
 }

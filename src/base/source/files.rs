@@ -66,7 +66,10 @@ impl<'a> Reader<'a> {
         named_at: Option<Span>,
     ) -> Option<String> {
         let decoded = decode(&path.to_string_lossy(), bytes, expected, &mut self.problems);
-        decoded.map_err(|message| self.problems.add(Diagnostic::error(named_at, message))).ok()
+        let (text, encoding) =
+            decoded.map_err(|message| self.problems.add(Diagnostic::error(named_at, message))).ok()?;
+        self.sources.encodings.push((path.to_string_lossy().into_owned(), encoding));
+        Some(text)
     }
 
     pub fn text(&mut self, path: &Path, named_at: Option<Span>) -> Option<SourceId> {

@@ -5,6 +5,7 @@ mod decode;
 mod diagnostic;
 mod files;
 pub(crate) mod limits;
+mod original;
 mod render;
 mod text;
 pub(crate) mod yaml;
@@ -20,6 +21,7 @@ pub(crate) use diagnostic::{Diagnostic, Problems};
 pub use diagnostic::{Error, Severity};
 pub use files::Files;
 pub(crate) use files::Reader;
+pub(crate) use original::Original;
 pub(crate) use text::{
     FORMULA_STARTS, capitalised, count, did_you_mean, guarded, is_unprintable, list, printable, quoted,
 };
@@ -76,6 +78,8 @@ impl Name {
 pub(crate) struct SheetMap {
     /// None for a CSV file, which has no sheets.
     pub name: Option<String>,
+    /// Only for a CSV file.
+    pub separator: Option<u8>,
     /// Where each cell's text starts, and the cell's column.
     pub cells: Vec<(u32, u32)>,
 }
@@ -128,6 +132,8 @@ impl std::fmt::Display for Location {
 pub(crate) struct Sources {
     texts: index_vec::IndexVec<SourceId, Source>,
     pub inputs: Vec<Input>,
+    /// How each text file was read, by its path.
+    encodings: Vec<(String, &'static encoding_rs::Encoding)>,
 }
 
 impl Sources {
@@ -148,6 +154,15 @@ impl Sources {
 
     pub fn text(&self, id: SourceId) -> &str {
         &self.texts[id].text
+    }
+
+    pub fn path(&self, id: SourceId) -> &str {
+        &self.texts[id].path
+    }
+
+    /// None unless the source is a CSV file.
+    pub fn separator(&self, id: SourceId) -> Option<u8> {
+        self.texts[id].sheet.as_ref()?.separator
     }
 
     /// The index of the line that holds the span's start, and where that line starts.

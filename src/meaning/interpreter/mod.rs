@@ -8,6 +8,7 @@ mod driver;
 pub(crate) mod explore;
 mod interlocking;
 mod locks;
+mod tester;
 mod trains;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,6 +20,7 @@ use crate::railway::scheme::{
     TrackId,
 };
 use driver::Driver;
+pub(crate) use tester::Action;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Train {
@@ -37,6 +39,18 @@ pub(crate) struct Train {
 }
 
 impl Train {
+    fn new(at: Passage, driver: Option<Driver>, number: usize) -> Self {
+        Self {
+            on: vec![at],
+            driver,
+            on_sight: false,
+            stood: false,
+            unauthorised: false,
+            saw_green: false,
+            number,
+        }
+    }
+
     pub fn front(&self) -> Option<Passage> {
         self.driver.as_ref().and(self.on.last().copied())
     }

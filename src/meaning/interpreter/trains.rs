@@ -24,15 +24,7 @@ impl Interpreter<'_> {
         }
         let driver = self.after(&self.new_driver(at), Deed::Enter, at)?;
         state.arrivals += 1;
-        state.trains.push(Train {
-            on: vec![at],
-            driver: Some(driver),
-            on_sight: false,
-            stood: false,
-            unauthorised: false,
-            saw_green: false,
-            number: state.arrivals,
-        });
+        state.trains.push(Train::new(at, Some(driver), state.arrivals));
         Some(Outcome::Done)
     }
 
@@ -88,10 +80,7 @@ impl Interpreter<'_> {
             return None;
         }
 
-        let routes = &self.scheme.routes;
-        state.proceed.retain(|&shown, &mut id| {
-            Some(shown) != signal || routes[id].signal == shown && !routes[id].replacement.is_empty()
-        });
+        signal.inspect(|&signal| self.put_back(state, signal));
         let train = &mut state.trains[index];
         (train.unauthorised, train.stood, train.saw_green) = (unauthorised, false, false);
         train.driver = (!leaves).then_some(driver);
@@ -101,6 +90,14 @@ impl Interpreter<'_> {
             self.leave_rear_track(state, index);
         }
         Some(hazard.map_or(Outcome::Done, Outcome::Hazard))
+    }
+
+    /// A passed signal goes to red, unless its route has a `replacement` that does that.
+    pub(super) fn put_back(&self, state: &mut State, signal: SignalId) {
+        let routes = &self.scheme.routes;
+        state.proceed.retain(|&shown, &mut id| {
+            shown != signal || routes[id].signal == shown && !routes[id].replacement.is_empty()
+        });
     }
 
     fn is_permissive(&self, track: TrackId) -> bool {
@@ -172,7 +169,7 @@ impl Interpreter<'_> {
         Some(Outcome::Done)
     }
 
-    fn leave_rear_track(&self, state: &mut State, index: usize) {
+    pub(super) fn leave_rear_track(&self, state: &mut State, index: usize) {
         let left = state.trains[index].on.remove(0);
         if state.trains[index].on.is_empty() {
             state.trains.remove(index);

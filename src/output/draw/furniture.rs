@@ -5,10 +5,12 @@ use index_vec::index_vec;
 use super::graph::{Graph, Kind, NodeId, Tip};
 use super::labels::{HEIGHT, Rectangle, Space, width};
 use super::rails::Rails;
-use super::{Caption, Plan, Segment, Spot};
-use crate::railway::scheme::{Leg, Lie, PointId, Scheme};
+use super::{Caption, Mark, Plan, Segment, Spot};
+use crate::railway::scheme::{Leg, Lie, PointId, Scheme, Side};
 
 const BLADE: f64 = 17.0;
+/// How far from the middle of a slip its chords meet the rails.
+const CHORD: f64 = 23.0;
 const BORDER: f64 = 22.0;
 
 struct Furnisher<'a, 'g> {
@@ -26,9 +28,18 @@ fn path(spots: &[Spot]) -> String {
         .collect()
 }
 
-/// A length along a line from its start.
-fn along(from: Spot, to: Spot, length: f64) -> Spot {
-    from.towards(to, (length / (to.x - from.x).hypot(to.y - from.y).max(1.0)).min(1.0))
+fn length(from: Spot, to: Spot) -> f64 {
+    (to.x - from.x).hypot(to.y - from.y)
+}
+
+/// A distance along a line from its start.
+fn along(from: Spot, to: Spot, distance: f64) -> Spot {
+    from.towards(to, (distance / length(from, to).max(1.0)).min(1.0))
+}
+
+/// A step of some size at right angles to a line.
+fn across(from: Spot, to: Spot, size: f64) -> Spot {
+    along(Spot::default(), Spot { x: (from.y - to.y) * 9.0, y: (to.x - from.x) * 9.0 }, size)
 }
 
 pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> Plan<'a> {
@@ -39,11 +50,11 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
         of_track: index_vec![Vec::new(); tracks],
         centres: index_vec![Spot::default(); tracks],
         marks: Vec::new(),
+        bands: Vec::new(),
         roads: Vec::new(),
         signals: Vec::new(),
         labels: Vec::new(),
-        corner: Spot::default(),
-        size: Spot::default(),
+        whole: Rectangle { centre: Spot::default(), half: Spot::default() },
     };
     let mut furnisher = Furnisher { graph, rails, space: Space::default(), plan };
     let nodes: Vec<NodeId> =
@@ -56,11 +67,17 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
         let bends = ring
             .windows(3)
             .map(|at| format!("L{}Q{} {}", along(at[1], at[0], 14.0), at[1], along(at[1], at[2], 14.0)));
-        furnisher
-            .plan
-            .marks
-            .push(("ring", format!("M{}{}L{}", ring[0], bends.collect::<String>(), ring[ring.len() - 1])));
+        let path = format!("M{}{}L{}", ring[0], bends.collect::<String>(), ring[ring.len() - 1]);
+        furnisher.plan.marks.push(Mark {
+            class: "ring",
+            path,
+            area: Rectangle::around(ring.iter().copied()),
+        });
     }
+    nodes
+        .iter()
+        .filter(|&&id| graph.nodes[id].kind == Kind::Crossing)
+        .for_each(|&id| furnisher.add_crossing(id));
     furnisher.add_roads(&nodes);
     furnisher.name_signals();
     for (index, &id) in nodes.iter().enumerate() {
@@ -103,6 +120,7 @@ impl<'a> Furnisher<'a, '_> {
             leads: port.leads,
             right: port.right,
             path: path(&spots),
+            area: Rectangle::around(spots.iter().copied()).grown(BLADE, BLADE),
             blade,
             set_when,
         });
@@ -110,26 +128,30 @@ impl<'a> Furnisher<'a, '_> {
         match port.leads {
             Some(Leg::Point(_)) => {}
             Some(Leg::Trap) => {
-                let cross = [(-4.0, -4.0), (4.0, 4.0), (0.0, 0.0), (-4.0, 4.0), (4.0, -4.0)];
-                self.plan.marks.push(("trap", path(&cross.map(|(x, y)| joint.moved(x, y)))));
+                // The spur stops short of a bar across it, which no buffer stop has.
+                let (tip, step) = (
+                    along(
+                        before,
+                        joint.moved(joint.x - before.x, joint.y - before.y),
+                        length(before, joint) + 5.0,
+                    ),
+                    across(before, joint, 6.0),
+                );
+                self.mark("trap", &[tip.moved(step.x, step.y), tip.moved(-step.x, -step.y)]);
             }
             Some(Leg::Track(ahead)) => {
-                let step = along(
-                    Spot::default(),
-                    Spot { x: (before.y - joint.y) * 9.0, y: (joint.x - before.x) * 9.0 },
-                    5.0,
-                );
+                let step = across(before, joint, 5.0);
                 let drawn_from_the_other_side = !port.right
                     && self.graph.across(end).is_some_and(|far| self.graph.nodes[far.0].kind != Kind::Margin);
                 if !drawn_from_the_other_side {
-                    self.plan
-                        .marks
-                        .push(("joint", path(&[joint.moved(step.x, step.y), joint.moved(-step.x, -step.y)])));
+                    self.mark("joint", &[joint.moved(step.x, step.y), joint.moved(-step.x, -step.y)]);
                 }
                 if layout.foul_joints.contains(&[node.track, ahead]) {
-                    self.plan
-                        .marks
-                        .push(("foul", format!("M{}a8 8 0 1 0 16 0a8 8 0 1 0-16 0", joint.moved(-8.0, 0.0))));
+                    let corner = |turn: u8| (f64::from(turn) * std::f64::consts::TAU / 24.0).sin_cos();
+                    self.mark(
+                        "foul",
+                        &Vec::from_iter((0..=24).map(corner).map(|(y, x)| joint.moved(8.0 * x, 8.0 * y))),
+                    );
                 }
                 if let Some(signal) = layout.signal_at(node.track, Some(ahead)) {
                     self.plan.signals.push((signal, joint, port.right));
@@ -140,26 +162,50 @@ impl<'a> Furnisher<'a, '_> {
                 }
             }
             None if about.is_entry() || about.is_exit() => {
-                let arrow = |base: f64, tip: f64| {
-                    path(&[
-                        joint.moved(out * base, -5.0),
-                        joint.moved(out * tip, 0.0),
-                        joint.moved(out * base, 5.0),
-                    ]) + "Z"
-                };
-                self.plan.marks.extend(about.entry.map(|_| ("arrow", arrow(9.0, 0.0))));
-                self.plan.marks.extend(
-                    about.exit.map(|_| {
-                        ("arrow", if about.is_entry() { arrow(11.0, 20.0) } else { arrow(0.0, 9.0) })
-                    }),
-                );
+                let leaving = if about.is_entry() { (11.0, 20.0) } else { (0.0, 9.0) };
+                for (base, tip) in
+                    [about.entry.map(|_| (9.0, 0.0)), about.exit.map(|_| leaving)].into_iter().flatten()
+                {
+                    self.mark(
+                        "arrow",
+                        &[(base, -5.0), (tip, 0.0), (base, 5.0)].map(|(x, y)| joint.moved(out * x, y)),
+                    );
+                }
             }
             None => {
                 let corners = [(5.0, -8.0), (0.0, -8.0), (0.0, 8.0), (5.0, 8.0)];
-                self.plan.marks.push(("buffer", path(&corners.map(|(x, y)| joint.moved(-out * x, y)))));
-                self.space.take(Rectangle { centre: joint, half: Spot { x: 5.0, y: 9.0 } });
+                self.mark("buffer", &corners.map(|(x, y)| joint.moved(-out * x, y)));
             }
         }
+    }
+
+    fn mark(&mut self, class: &'static str, spots: &[Spot]) {
+        let area = Rectangle::around(spots.iter().copied()).grown(1.0, 0.0);
+        spots.windows(2).for_each(|pair| self.space.take_line(pair[0], pair[1]));
+        self.plan.marks.push(Mark { class, path: path(spots), area });
+    }
+
+    /// A diamond has a rhombus where its rails cross. A slip has a chord for each way that turns.
+    fn add_crossing(&mut self, id: NodeId) {
+        let (node, centre, layout) =
+            (&self.graph.nodes[id], self.rails.centres[id], &self.plan.scheme.layout);
+        let out = |side: Side, distance: f64| {
+            let port = node.ports.iter().position(|port| port.leads == side.map(Leg::Track))?;
+            Some(along(centre, self.rails.legs[id][port][1], distance))
+        };
+        let ends = layout.tracks[node.track]
+            .ways
+            .iter()
+            .filter_map(|way| Some([out(way.ends[0], CHORD)?, out(way.ends[1], CHORD)?]));
+        let chords: Vec<[Spot; 2]> = ends.filter(|[a, b]| length(a.towards(*b, 0.5), centre) > 3.0).collect();
+        if chords.is_empty() {
+            self.mark(
+                "diamond",
+                &[(-9.0, 0.0), (0.0, -7.0), (9.0, 0.0), (0.0, 7.0), (-9.0, 0.0)]
+                    .map(|(x, y)| centre.moved(x, y)),
+            );
+        }
+        chords.iter().for_each(|chord| self.mark("slip", chord));
     }
 
     fn label(&mut self, text: &str, class: &'static str, point: Option<PointId>, wanted: &[Spot]) {
@@ -181,14 +227,14 @@ impl<'a> Furnisher<'a, '_> {
             let spots: Vec<Spot> =
                 crossing.tracks.iter().filter_map(|&track| on(track)).map(beside).collect();
             for &centre in &spots {
-                self.space.take(Rectangle { centre, half: Spot { x: 7.0, y: 15.0 } });
+                self.space.take(Rectangle { centre, half: Spot { x: 8.0, y: 19.0 } });
                 self.plan.roads.push((id, centre));
             }
             self.label(
                 &crossing.name,
                 "road-name",
                 None,
-                &[spots[0].moved(0.0, 24.0), spots[0].moved(0.0, -24.0)],
+                &[spots[0].moved(0.0, -28.0), spots[0].moved(0.0, 28.0)],
             );
         }
     }
@@ -201,7 +247,7 @@ impl<'a> Furnisher<'a, '_> {
                 name,
                 "signal-name",
                 None,
-                &[foot.moved(-out * (width(name) / 2.0 + 2.0).max(14.0), -out * 27.0)],
+                &[foot.moved(-out * (width(name) / 2.0 + 2.0).max(14.0), -out * 28.0)],
             );
         }
     }
@@ -211,40 +257,32 @@ impl<'a> Furnisher<'a, '_> {
         // Names go on the side that no diagonal takes.
         let rise: f64 = self.rails.legs[id].iter().map(|leg| leg[1].y - centre.y).sum();
         let side = if rise < 0.0 { 1.0 } else { -1.0 };
-        let spots = |line: f64| [side, -side].map(|side| centre.moved(0.0, side * (12.0 + line * HEIGHT)));
+        // On a diagonal they go beside it instead, away from the level leg.
+        let level = node.ports.iter().find(|port| port.straight);
+        let outwards = (!node.ports[0].straight && node.kind != Kind::Crossing)
+            .then(|| if level.is_some_and(|port| port.right) { -1.0 } else { 1.0 });
+        let spots = |name: &str, line: f64| match outwards {
+            Some(outwards) => [outwards, -outwards]
+                .map(|out| centre.moved(out * (width(name) / 2.0 + 24.0), (line - 0.5) * HEIGHT)),
+            None => [side, -side].map(|side| centre.moved(0.0, side * (13.0 + line * HEIGHT))),
+        };
         if first_of_track {
             self.plan.centres[node.track] = centre;
-            self.label(scheme.name(node.track), "track-name", None, &spots(0.0));
+            self.label(scheme.name(node.track), "track-name", None, &spots(scheme.name(node.track), 0.0));
         }
         let in_track =
             scheme.layout.tracks[node.track].points.iter().copied().filter(|_| node.kind == Kind::Crossing);
         for point in node.kind.point().into_iter().chain(in_track) {
-            self.label(
-                scheme.name(point),
-                "point-name",
-                Some(point),
-                &[spots(0.0)[0], spots(1.0)[0], spots(0.0)[1], spots(1.0)[1]],
-            );
+            let [near, far] = [0.0, 1.0].map(|line| spots(&format!("{} N", scheme.name(point)), line));
+            self.label(scheme.name(point), "point-name", Some(point), &[near[0], far[0], near[1], far[1]]);
         }
     }
 
     fn frame(mut self, nodes: &[NodeId]) -> Plan<'a> {
-        let labels = self.plan.labels.iter().flat_map(|label| {
-            [-1.0, 1.0]
-                .map(|sign| label.area.centre.moved(sign * label.area.half.x, sign * label.area.half.y))
-        });
+        let labels = self.plan.labels.iter().flat_map(|label| label.area.corners());
         let lines =
             nodes.iter().flat_map(|&id| &self.rails.legs[id]).chain(&self.rails.returns).flatten().copied();
-        let spots: Vec<Spot> = labels.chain(lines).collect();
-        let extreme = |pick: fn(f64, f64) -> f64| {
-            spots
-                .iter()
-                .fold(spots[0], |so_far, at| Spot { x: pick(so_far.x, at.x), y: pick(so_far.y, at.y) })
-        };
-        let (least, most) =
-            (extreme(f64::min).moved(-BORDER - 8.0, -BORDER), extreme(f64::max).moved(BORDER + 8.0, BORDER));
-        self.plan.corner = Spot { x: least.x.floor(), y: least.y.floor() };
-        self.plan.size = Spot { x: (most.x - least.x).ceil(), y: (most.y - least.y).ceil() };
+        self.plan.whole = Rectangle::around(labels.chain(lines)).grown(BORDER + 8.0, BORDER);
         self.plan
     }
 }

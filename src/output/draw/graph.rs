@@ -43,6 +43,8 @@ pub(super) struct Graph {
     pub edges: Vec<[Tip; 2]>,
     /// Pairs of margin nodes that stand for one joint.
     pub returns: Vec<[NodeId; 2]>,
+    /// Three nodes on one diagonal, whose rows have to come in this order.
+    pub slants: Vec<[NodeId; 3]>,
 }
 
 fn port(leads: Option<Leg>, right: bool, straight: bool) -> Port {
@@ -143,6 +145,11 @@ impl Graph {
 fn crossing_ports(layout: &Layout, track: TrackId) -> Vec<Port> {
     let mut ways: Vec<_> =
         layout.tracks[track].ways.iter().map(|way| way.ends.map(|end| end.map(Leg::Track))).collect();
+    // In a single slip the way that is drawn straight has to be one of the two that cross.
+    let crosses =
+        |way: &[Option<Leg>; 2]| ways.iter().any(|other| other.iter().all(|end| !way.contains(end)));
+    let straight = ways.iter().position(crosses).unwrap_or(0);
+    ways.rotate_left(straight);
     let mut ports: Vec<Port> = Vec::new();
     while !ways.is_empty() {
         let side = |end| ports.iter().find(|port| port.leads == end).map(|port| port.right);

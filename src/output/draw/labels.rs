@@ -7,7 +7,7 @@ use super::Spot;
 
 /// The advance of a 12 px monospace face, with a little to spare.
 const LETTER: f64 = 7.3;
-pub(super) const HEIGHT: f64 = 13.0;
+pub(super) const HEIGHT: f64 = 15.0;
 const CELL: f64 = 64.0;
 
 pub(super) fn width(text: &str) -> f64 {
@@ -21,6 +21,31 @@ pub(super) struct Rectangle {
 }
 
 impl Rectangle {
+    /// The least that holds some spots.
+    pub fn around(spots: impl IntoIterator<Item = Spot>) -> Self {
+        let widen = |[least, most]: [Spot; 2], at: Spot| {
+            [
+                Spot { x: least.x.min(at.x), y: least.y.min(at.y) },
+                Spot { x: most.x.max(at.x), y: most.y.max(at.y) },
+            ]
+        };
+        let [least, most] = spots
+            .into_iter()
+            .fold([Spot { x: f64::MAX, y: f64::MAX }, Spot { x: f64::MIN, y: f64::MIN }], widen);
+        Self {
+            centre: least.towards(most, 0.5),
+            half: Spot { x: (most.x - least.x) / 2.0, y: (most.y - least.y) / 2.0 },
+        }
+    }
+
+    pub fn corners(self) -> [Spot; 2] {
+        [-1.0, 1.0].map(|sign| self.centre.moved(sign * self.half.x, sign * self.half.y))
+    }
+
+    pub fn grown(self, x: f64, y: f64) -> Self {
+        Self { half: self.half.moved(x, y), ..self }
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
         (self.centre.x - other.centre.x).abs() < self.half.x + other.half.x
             && (self.centre.y - other.centre.y).abs() < self.half.y + other.half.y

@@ -7,15 +7,17 @@ mod columns;
 mod furniture;
 mod graph;
 mod labels;
+mod ladders;
 mod orient;
 mod rails;
 mod rows;
+mod sheets;
 
-use askama::Template;
 use index_vec::IndexVec;
 
 use crate::railway::scheme::{CrossingId, Leg, Lie, Passage, PointId, Scheme, SignalId, TrackId};
 use graph::{Graph, Kind};
+use labels::Rectangle;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Spot {
@@ -45,6 +47,7 @@ pub(crate) struct Segment {
     leads: Option<Leg>,
     pub right: bool,
     path: String,
+    area: Rectangle,
     /// The first piece, which is drawn only while a way is set over it.
     blade: Option<String>,
     /// The lies under which that is so: any one of these lists.
@@ -61,26 +64,31 @@ struct Caption {
     text: String,
     class: &'static str,
     point: Option<usize>,
-    area: labels::Rectangle,
+    area: Rectangle,
 }
 
-#[derive(Template)]
-#[template(path = "plan.svg", config = "src/output/report/html/askama.toml")]
+struct Mark {
+    class: &'static str,
+    path: String,
+    area: Rectangle,
+}
+
 pub(crate) struct Plan<'a> {
     scheme: &'a Scheme,
     pub segments: Vec<Segment>,
     /// Each track's segments, and where to show a train on it.
     of_track: IndexVec<TrackId, Vec<usize>>,
     pub centres: IndexVec<TrackId, Spot>,
-    /// Joints, buffer stops, arrows and the lines that close rings, each with its class.
-    marks: Vec<(&'static str, String)>,
+    /// Joints, buffer stops, arrows the chords of slips, and the lines that close rings.
+    marks: Vec<Mark>,
+    /// Segments with a band under them, each with its class.
+    bands: Vec<(&'static str, usize)>,
     /// Each level crossing's road, where it crosses a track.
     roads: Vec<(CrossingId, Spot)>,
     /// Each signal's foot, and whether it faces trains that run to the right.
     signals: Vec<(SignalId, Spot, bool)>,
     labels: Vec<Caption>,
-    corner: Spot,
-    size: Spot,
+    whole: Rectangle,
 }
 
 /// The track plan as SVG.
@@ -91,6 +99,10 @@ pub fn draw(scheme: &Scheme) -> String {
 impl<'a> Plan<'a> {
     pub fn of(scheme: &'a Scheme) -> Self {
         let mut graph = Graph::new(&scheme.layout);
+        if scheme.positions.is_empty() {
+            graph.tilt_ladders(&scheme.layout);
+            graph.tilt_links(&scheme.layout);
+        }
         orient::orient(&mut graph, scheme);
         let rough = columns::solve(&graph, scheme, &columns::gaps(&graph, scheme, |_, _| 1.0));
         let rows = rows::assign(&graph, scheme, &rough);
@@ -98,6 +110,13 @@ impl<'a> Plan<'a> {
         let x = columns::solve(&graph, scheme, &[gaps, rows.gaps].concat());
         let rails = rails::lay(&graph, scheme, &x, &rows.of);
         furniture::furnish(&graph, scheme, &rails)
+    }
+
+    pub fn highlight(&mut self, class: &'static str, passages: impl Iterator<Item = Passage>) {
+        let segments: std::collections::BTreeSet<_> =
+            passages.flat_map(|passage| self.segments_of(passage)).collect();
+        self.bands.retain(|band| !segments.contains(&band.1));
+        self.bands.extend(segments.into_iter().map(|segment| (class, segment)));
     }
 
     /// The segments that a train covers on a passage.
@@ -136,27 +155,84 @@ impl Kind {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{any_scheme, corridor, shipped};
+    use crate::testing::{any_scheme, corridor, read, shipped, shipped_in_format_2};
+
+    /// Points along every straight piece of a path.
+    fn dots(path: &str) -> Vec<Spot> {
+        let spot = |text: &str| {
+            text.split_once(' ').map(|(x, y)| Spot { x: x.parse().unwrap(), y: y.parse().unwrap() })
+        };
+        let spots: Vec<_> = path.split(['M', 'L']).filter_map(spot).collect();
+        let steps =
+            |pair: &[Spot]| ((pair[1].x - pair[0].x).hypot(pair[1].y - pair[0].y) / 3.0).ceil().max(1.0);
+        spots
+            .windows(2)
+            .flat_map(|pair| {
+                (0..=steps(pair) as usize)
+                    .map(move |step| pair[0].towards(pair[1], step as f64 / steps(pair)))
+            })
+            .collect()
+    }
 
     #[test]
-    fn every_name_is_drawn_once_and_none_overlaps_another() {
-        let random = (0..150).map(any_scheme);
-        for scheme in shipped().into_iter().chain([corridor(3, 6)]).chain(random) {
+    fn every_name_is_drawn_once_and_touches_no_other_and_no_rail() {
+        let big = [
+            include_str!("../../../tests/data/throat.yaml"),
+            include_str!("../../../tests/data/symbols.yaml"),
+        ]
+        .map(read);
+        let corridors = [(1, 2), (1, 22), (4, 6)].map(|(stations, platforms)| corridor(stations, platforms));
+        for scheme in shipped()
+            .into_iter()
+            .chain(shipped_in_format_2())
+            .chain(corridors)
+            .chain(big)
+            .chain((0..150).map(any_scheme))
+        {
             let (plan, layout) = (Plan::of(&scheme), &scheme.layout);
             assert_eq!(
                 plan.labels.len(),
                 layout.tracks.len() + layout.points.len() + layout.signals.len() + layout.crossings.len()
             );
+            let rails = plan.segments.iter().flat_map(|segment| segment.blade.iter().chain([&segment.path]));
+            let marks = plan.marks.iter().filter(|mark| mark.class != "ring").map(|mark| &mark.path);
+            let ink: Vec<_> = rails
+                .chain(marks)
+                .flat_map(|path| dots(path))
+                .map(|dot| Rectangle::around([dot]).grown(1.0, 1.0))
+                .collect();
             for (index, label) in plan.labels.iter().enumerate() {
-                assert!(label.area.centre.x.is_finite() && label.area.centre.y.is_finite());
+                let mut others = plan.labels[..index].iter().map(|other| &other.area).chain(&ink);
                 assert!(
-                    plan.labels[..index].iter().all(|other| !other.area.overlaps(label.area)),
+                    label.area.centre.x.is_finite() && others.all(|other| !other.overlaps(label.area)),
                     "{} in {}",
                     label.text,
-                    scheme.name
+                    scheme.to_yaml()
                 );
             }
         }
+    }
+
+    #[test]
+    fn a_ladder_is_one_straight_diagonal() {
+        let scheme = corridor(1, 22);
+        let plan = Plan::of(&scheme);
+        let at = |rung: usize| {
+            plan.centres[scheme.layout.tracks.position(|track| track.name == format!("U1w{rung}")).unwrap()]
+        };
+        let step = |rung: usize| (at(rung + 1).x - at(rung).x, at(rung + 1).y - at(rung).y);
+        assert!(step(3).1 != 0.0 && (4..12).all(|rung| step(rung) == step(3)));
+    }
+
+    #[test]
+    fn the_printed_parts_hold_every_name_whole() {
+        let scheme = corridor(4, 6);
+        let plan = Plan::of(&scheme);
+        let printed: String = plan.sheets().iter().map(ToString::to_string).collect();
+        assert!(
+            plan.sheets().len() > 2
+                && plan.labels.iter().all(|label| printed.contains(&format!(">{}<", label.text)))
+        );
     }
 
     #[test]

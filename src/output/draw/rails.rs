@@ -4,13 +4,16 @@ use index_vec::IndexVec;
 
 use super::Spot;
 use super::columns::{RUN, room};
-use super::graph::{Graph, Kind, NodeId, Tip};
+use super::graph::{Graph, Kind, NodeId, Port, Tip};
+use super::labels::Rectangle;
 use crate::railway::scheme::{Leg, Scheme};
 
 const ROW: f64 = 74.0;
 const TRAP: f64 = 26.0;
 /// Between lines that close rings.
 const LANE: f64 = 16.0;
+/// An end that is further than this from the edge is not at that end of the station.
+const MOST_DRAWN_OUT: f64 = 2000.0;
 
 pub(super) struct Rails {
     pub centres: IndexVec<NodeId, Spot>,
@@ -42,8 +45,13 @@ pub(super) fn lay(
     let mut rails = Rails { centres, legs, returns: Vec::new() };
     graph.edges.iter().for_each(|&ends| rails.join(graph, ends));
     rails.close_rings(graph);
+    if rails.returns.is_empty() {
+        [false, true].into_iter().for_each(|right| rails.align_ends(graph, scheme, right));
+    }
     // A plain track's name goes midway between its joints.
-    for (id, _) in graph.nodes.iter_enumerated().filter(|(_, node)| node.kind == Kind::Plain) {
+    for (id, _) in
+        graph.nodes.iter_enumerated().filter(|(_, node)| node.kind == Kind::Plain && node.ports[0].straight)
+    {
         let middle = rails.joint((id, 0)).towards(rails.joint((id, 1)), 0.5).x.round();
         rails.centres[id].x = middle;
         rails.legs[id].iter_mut().for_each(|leg| leg[0].x = middle);
@@ -99,6 +107,34 @@ impl Rails {
         ends.into_iter().zip(legs).for_each(|((node, port), leg)| self.legs[node][port] = leg);
     }
 
+    /// Draws running lines and platforms out to one edge of the picture, where nothing is in the way.
+    fn align_ends(&mut self, graph: &Graph, scheme: &Scheme, right: bool) {
+        let sign = if right { 1.0 } else { -1.0 };
+        let pieces: Vec<[Spot; 2]> = self
+            .legs
+            .iter()
+            .flatten()
+            .flat_map(|leg| leg.windows(2))
+            .map(|pair| [pair[0], pair[1]])
+            .collect();
+        let edge = pieces.iter().flatten().map(|spot| sign * spot.x).fold(f64::MIN, f64::max);
+        for (id, node) in graph.nodes.iter_enumerated() {
+            let (about, is_end) = (&scheme.layout.tracks[node.track], |port: &Port| {
+                port.leads.is_none() && port.right == right
+            });
+            let Some(port) = node.ports.iter().position(is_end) else { continue };
+            let end = self.joint((id, port));
+            let is_in_the_way = |[a, b]: &[Spot; 2]| {
+                let share = if a.y == b.y { 0.0 } else { (end.y - a.y) / (b.y - a.y) };
+                (a.y.min(b.y)..=a.y.max(b.y)).contains(&end.y) && sign * a.towards(*b, share).x > sign * end.x
+            };
+            let belongs = about.is_entry() || about.is_exit() || about.is_turnback();
+            if belongs && edge - sign * end.x < MOST_DRAWN_OUT && !pieces.iter().any(is_in_the_way) {
+                self.legs[id][port][1].x = sign * edge;
+            }
+        }
+    }
+
     /// Each goes round the nearer side of the picture, and those from outer rows go innermost.
     fn close_rings(&mut self, graph: &Graph) {
         let drawn = graph
@@ -106,14 +142,7 @@ impl Rails {
             .iter_enumerated()
             .filter(|(_, node)| node.kind != Kind::Margin)
             .flat_map(|(id, _)| self.legs[id].iter().flatten());
-        let widen = |[least, most]: [Spot; 2], at: &Spot| {
-            [
-                Spot { x: least.x.min(at.x), y: least.y.min(at.y) },
-                Spot { x: most.x.max(at.x), y: most.y.max(at.y) },
-            ]
-        };
-        let [least, most] =
-            drawn.fold([Spot { x: f64::MAX, y: f64::MAX }, Spot { x: f64::MIN, y: f64::MIN }], widen);
+        let [least, most] = Rectangle::around(drawn.copied()).corners();
         let height =
             |pair: &[NodeId; 2]| (self.centres[pair[0]].y + self.centres[pair[1]].y - least.y - most.y) / 2.0;
         let mut returns = graph.returns.clone();

@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::columns::{Gap, room};
-use super::graph::{Graph, Kind, NodeId};
+use super::graph::{Graph, Kind, NodeId, Tip};
 use crate::railway::scheme::{Leg, Scheme};
 
 /// Rule evaluations to spend on restarts.
@@ -47,12 +47,7 @@ pub(super) fn assign(graph: &Graph, scheme: &Scheme, x: &IndexVec<NodeId, f64>) 
 
 fn lines(graph: &Graph, scheme: &Scheme, x: &IndexVec<NodeId, f64>) -> (IndexVec<NodeId, usize>, Vec<Line>) {
     let is_straight = |ends: &&[_; 2]| ends.iter().all(|&end| graph.port(end).straight);
-    let mut sets = petgraph::unionfind::UnionFind::new(graph.nodes.len());
-    graph
-        .edges
-        .iter()
-        .filter(is_straight)
-        .for_each(|ends| _ = sets.union(ends[0].0.index(), ends[1].0.index()));
+    let sets = graph.level_lines();
     let hints: rustc_hash::FxHashMap<_, _> =
         scheme.positions.iter().map(|(track, at)| (*track, at.row)).collect();
     let (mut numbers, mut lines) = (rustc_hash::FxHashMap::default(), Vec::<Line>::new());
@@ -118,6 +113,24 @@ fn rules(
             .enumerate()
             .filter(|&(c, line)| c != a && c != b && line.ends[0].0 < to && from < line.ends[1].0);
         rules.extend(in_the_way.map(|(c, _)| Constraint { lines: [a, c, b], price: 4 }).take(256));
+    }
+    rules.extend(
+        graph.slants.iter().map(|nodes| Constraint { lines: nodes.map(|node| line_of[node]), price: -16 }),
+    );
+    // Lines that a crossover joins belong side by side.
+    let is_crossover = |ends: &&[Tip; 2]| {
+        ends.iter().all(|&end| !graph.port(end).straight && graph.nodes[end.0].ports[0].straight)
+    };
+    for [a, b] in graph.edges.iter().filter(is_crossover).map(|ends| ends.map(|end| line_of[end.0])) {
+        let mut near: Vec<usize> = [a, b]
+            .iter()
+            .flat_map(|&line| &lines[line].joined)
+            .copied()
+            .filter(|&c| c != a && c != b)
+            .collect();
+        near.sort_unstable();
+        near.dedup();
+        rules.extend(near.into_iter().take(64).map(|c| Constraint { lines: [a, c, b], price: 1 }));
     }
     // A line that crosses another should come out on the far side.
     for (id, node) in graph.nodes.iter_enumerated().filter(|(_, node)| node.kind == Kind::Crossing) {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Counterexample, Report};
+use super::{Counterexample, Report, TraceEvent};
 use crate::analysis::verify::margins::Standing;
 use crate::analysis::verify::{Answer, Reason};
 use crate::base::engine::Limit;
@@ -26,6 +26,10 @@ pub(crate) fn merge(object: &mut Value, more: Value) {
 impl Report {
     /// One JSON object, on one line.
     pub fn json(&self) -> String {
+        line(&self.json_value())
+    }
+
+    pub(super) fn json_value(&self) -> Value {
         let scheme = self.scheme();
         let mut object = json!({"verdict": self.verdict().to_string(), "engine": self.engine_word(), "text": self.headline()});
         match &self.answer {
@@ -69,15 +73,19 @@ impl Report {
                 json!({"total_routes": total, "usable_routes": total - unusable.len(), "margins": margins}),
             );
         }
-        line(&self.lint.json_with(object))
+        self.lint.json_with(object)
     }
 }
 
-fn fault_json(fault: &Counterexample) -> Value {
-    let trace = fault.events.iter().map(|event| {
+pub(super) fn trace_json(events: &[TraceEvent]) -> Value {
+    let event = |event: &TraceEvent| {
         let parts = [std::slice::from_ref(&event.channel), &event.arguments].concat();
         json!({"event": parts, "text": event.text})
-    });
+    };
+    events.iter().map(event).collect()
+}
+
+fn fault_json(fault: &Counterexample) -> Value {
     let suspects = fault.suspects.iter().map(|suspect| {
         json!({
             "route": suspect.route,
@@ -92,7 +100,7 @@ fn fault_json(fault: &Counterexample) -> Value {
         "hazard": {"kind": fault.cause.kind(), "cause": fault.cause.word(), "track": fault.track},
         "shortest": fault.shortest,
         "routes": fault.routes,
-        "trace": trace.collect::<Value>(),
+        "trace": trace_json(&fault.events),
         "suspects": suspects.collect::<Value>(),
         "advice": fault.advice,
     })

@@ -1,22 +1,32 @@
 //! Results in the railway's words. Reports see a scheme and events, and no bits.
 
 mod alarms;
+mod argument;
 mod braking;
 mod certificates;
+mod entries;
 mod findings;
 mod fixes;
 pub(crate) mod html;
 pub(crate) mod json;
+mod repair;
+mod revision;
 mod sarif;
 mod story;
+mod test_sheets;
 mod text;
 mod typed;
+mod why;
 pub(crate) mod wording;
 
 pub use findings::{Lint, explain};
+pub use repair::Repair;
+pub use revision::Revision;
 pub use sarif::Sarif;
 pub(crate) use story::headline;
+pub use test_sheets::TestSheets;
 pub use typed::{Counterexample, Coverage, RouteRow, SuspectEntry, TableFinding, TraceEvent, UnreadInput};
+pub use why::Reasons;
 
 use crate::analysis::blame::faults::{Fault, Rest};
 use crate::analysis::verify::margins::Margin;
@@ -90,7 +100,7 @@ impl Report {
         ))
     }
 
-    fn scheme(&self) -> &Scheme {
+    pub(crate) fn scheme(&self) -> &Scheme {
         &self.lint.scheme
     }
 

@@ -6,6 +6,7 @@ use super::story::Story;
 use super::{Lint, Report, Verdict};
 use crate::analysis::lint::{Finding, RULES};
 use crate::base::source::{Sources, Span};
+use crate::output::write::rewrite::Rewriter;
 use crate::railway::scheme::{Edit, Scheme};
 
 /// Each with its summary, what it means in full, and what to do.
@@ -77,8 +78,10 @@ fn result(sources: &Sources, rule: &str, level: &str, text: String, span: Span) 
 }
 
 /// Adds the edits as a fix that a tool can apply, if the scheme file's text allows that.
-fn with_fix(mut result: Value, scheme: &Scheme, edits: &[Edit]) -> Value {
-    let changes: Option<Vec<_>> = edits.iter().map(|edit| edit.replacements(scheme)).collect();
+fn with_fix(mut result: Value, scheme: &Scheme, rewriter: Option<&Rewriter>, edits: &[Edit]) -> Value {
+    let in_text =
+        |edit: &Edit| rewriter?.row(edit.route, &edit.applied(scheme)).filter(|all| all.sheets.is_empty());
+    let changes: Option<Vec<_>> = edits.iter().map(|edit| Some(in_text(edit)?.text)).collect();
     let changes = changes.unwrap_or_default().concat();
     if !changes.is_empty() {
         let replacements = changes.iter().map(|(span, text)| {
@@ -109,7 +112,12 @@ impl Sarif {
                 best.edits[0].span(scheme)
             });
             let found = result(&scheme.sources, hazard.cause.kind(), "error", lines.join("\n"), span);
-            self.results.push(with_fix(found, scheme, best.map_or(&[], |best| &best.edits)));
+            self.results.push(with_fix(
+                found,
+                scheme,
+                Rewriter::new(scheme).as_ref(),
+                best.map_or(&[], |best| &best.edits),
+            ));
         }
         if report.verdict() == Verdict::Undecided {
             self.results.push(result(
@@ -125,7 +133,7 @@ impl Sarif {
 
     /// Adds findings. Allowed warnings are marked as suppressed, with their reasons.
     pub fn add_lint(&mut self, lint: &Lint) {
-        let scheme = &lint.scheme;
+        let (scheme, rewriter) = (&lint.scheme, Rewriter::new(&lint.scheme));
         let of = |finding: &Finding| {
             let fix = finding.fix.map(|fix| format!(". Fix: {}", fix.text(scheme))).unwrap_or_default();
             let found = result(
@@ -135,7 +143,7 @@ impl Sarif {
                 format!("{}{fix}.", finding.message),
                 finding.span,
             );
-            with_fix(found, scheme, finding.fix.as_slice())
+            with_fix(found, scheme, rewriter.as_ref(), finding.fix.as_slice())
         };
         let mut coverage = json!({"scheme": scheme.path});
         super::json::merge(&mut coverage, json!(scheme.coverage()));

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::TraceEvent;
+use super::text::hanging;
 use crate::analysis::verify::Accident;
 use crate::base::source::{capitalised, count, list};
 use crate::meaning::interpreter::{Hazard, Interpreter, State};
@@ -25,28 +27,35 @@ pub(super) struct Story {
 
 /// The accident in one sentence, without its capital and full stop.
 pub(crate) fn headline(scheme: &Scheme, hazard: Hazard) -> String {
-    let (train, track) = (hazard.train, scheme.name(hazard.track));
+    accident(
+        scheme,
+        hazard,
+        &format!("train {}", hazard.train),
+        &format!("train {}", hazard.other.unwrap_or(hazard.train)),
+    )
+}
+
+/// The same, with any words for the train at fault and for the one that it meets.
+pub(super) fn accident(scheme: &Scheme, hazard: Hazard, train: &str, other: &str) -> String {
+    let (track, is_alone) =
+        (scheme.name(hazard.track), hazard.other.is_none_or(|other| other == hazard.train));
     let point = hazard.point.map_or("a point", |point| scheme.name(point));
-    match (hazard.cause, hazard.other.unwrap_or(train)) {
-        (Cause::RunThrough, _) => {
-            format!("train {train} derails on {track}, running through {point}, which is set against it")
+    match hazard.cause {
+        Cause::RunThrough => {
+            format!("{train} derails on {track}, running through {point}, which is set against it")
         }
-        (Cause::MovedUnderTrain, _) => {
-            format!("train {train} derails on {track}, when {point} moves under it")
-        }
-        (Cause::Trap, _) => format!("train {train} derails on {track}, where {point} turns it into a trap"),
-        (Cause::Road, _) => {
+        Cause::MovedUnderTrain => format!("{train} derails on {track}, when {point} moves under it"),
+        Cause::Trap => format!("{train} derails on {track}, where {point} turns it into a trap"),
+        Cause::Road => {
             let crossings = scheme.names(scheme.layout.crossings_on(hazard.track));
-            format!("train {train} is on {track} while level crossing {crossings} is open to the road")
+            format!("{train} is on {track} while level crossing {crossings} is open to the road")
         }
-        (Cause::Foul, other) if other == train => format!("train {train} on {track} is foul of its own rear"),
-        (Cause::Foul, other) => {
-            format!("train {train} on {track} is foul of train {other}, across a joint too near the points")
-        }
-        (_, other) if other == train => format!("train {train} runs into its own rear on {track}"),
-        (Cause::RearEnd, other) => format!("train {train} runs into the rear of train {other} on {track}"),
-        (Cause::HeadOn, other) => format!("train {train} collides head-on with train {other} on {track}"),
-        (Cause::Flank, other) => format!("train {train} runs into the side of train {other} on {track}"),
+        Cause::Foul if is_alone => format!("{train} on {track} is foul of its own rear"),
+        Cause::Foul => format!("{train} on {track} is foul of {other}, across a joint too near the points"),
+        _ if is_alone => format!("{train} runs into its own rear on {track}"),
+        Cause::RearEnd => format!("{train} runs into the rear of {other} on {track}"),
+        Cause::HeadOn => format!("{train} collides head-on with {other} on {track}"),
+        Cause::Flank => format!("{train} runs into the side of {other} on {track}"),
     }
 }
 
@@ -78,6 +87,23 @@ impl Story {
             story.lines.push(line.unwrap_or_else(|| (start..start + 1, story.texts[start].clone())));
         }
         story
+    }
+
+    /// The numbered lines, for a terminal.
+    pub fn text(&self, indent: &str) -> String {
+        let width = self.lines.iter().map(|(events, _)| Self::number(events).len()).max().unwrap_or(0);
+        self.lines
+            .iter()
+            .map(|(events, text)| hanging(&format!("{indent}{:>width$} ", Self::number(events)), text))
+            .collect()
+    }
+
+    pub fn events(self, scheme: &Scheme, accident: &Accident) -> Vec<TraceEvent> {
+        let event = |(event, text): (&Event, String)| {
+            let mut arguments: Vec<String> = event.parts(scheme).into_iter().map(String::from).collect();
+            TraceEvent { channel: arguments.remove(0), arguments, text }
+        };
+        accident.events.iter().zip(self.texts).map(event).collect()
     }
 
     /// "7." or "2-310."

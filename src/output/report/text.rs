@@ -8,7 +8,7 @@ use crate::base::source::{Diagnostic, printable};
 const WIDTH: usize = 100;
 
 /// Text after a label, wrapped so that it hangs beside the label.
-fn hanging(label: &str, text: &str) -> String {
+pub(super) fn hanging(label: &str, text: &str) -> String {
     let indent = label.chars().count();
     let (mut out, mut column) = (label.to_owned(), indent);
     // A flag stays on one line with its value, so that it can be copied.
@@ -35,7 +35,7 @@ impl Report {
         format!("{}: {}", printable(&self.scheme().path), self.verdict_line(colour))
     }
 
-    fn verdict_line(&self, colour: bool) -> String {
+    pub(super) fn verdict_line(&self, colour: bool) -> String {
         let style = match self.verdict() {
             Verdict::Safe => "1;32",
             Verdict::Unsafe => "1;31",
@@ -70,15 +70,7 @@ impl Report {
 
     fn fault_text(&self, fault: &Fault, colour: bool) -> String {
         let scheme = &fault.scheme;
-        let story = Story::of(scheme, &self.lint.assumptions, &fault.accident);
-        let width = story.lines.iter().map(|(events, _)| Story::number(events).len()).max().unwrap_or(0);
-        let mut out = "\n".to_owned();
-        out.extend(
-            story
-                .lines
-                .iter()
-                .map(|(events, text)| hanging(&format!("  {:>width$} ", Story::number(events)), text)),
-        );
+        let mut out = format!("\n{}", Story::of(scheme, &self.lint.assumptions, &fault.accident).text("  "));
         out += &format!("\n{}", hanging("", &fault.scope()));
         out.extend(fault.advice().iter().map(|advice| format!("\n{}", hanging("", advice))));
         if let Some(plan) = &fault.blame.plan {

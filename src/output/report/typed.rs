@@ -177,11 +177,7 @@ impl Report {
 
     fn counterexample(&self, fault: &Fault) -> Counterexample {
         let (scheme, accident) = (&fault.scheme, &fault.accident);
-        let story = Story::of(scheme, &self.lint.assumptions, accident);
-        let events = accident.events.iter().zip(story.texts).map(|(event, text)| {
-            let mut arguments: Vec<String> = event.parts(scheme).into_iter().map(String::from).collect();
-            TraceEvent { channel: arguments.remove(0), arguments, text }
-        });
+        let events = Story::of(scheme, &self.lint.assumptions, accident).events(scheme, accident);
         let suspects = fault.blame.suspects.iter().map(|suspect| {
             let edit = suspect.edits[0];
             SuspectEntry {
@@ -196,7 +192,7 @@ impl Report {
         Counterexample {
             cause: accident.hazard.cause,
             track: scheme.name(accident.hazard.track).into(),
-            events: events.collect(),
+            events,
             shortest: accident.shortest,
             routes: accident.routes().into_iter().map(|route| scheme.name(route).into()).collect(),
             suspects: suspects.collect(),

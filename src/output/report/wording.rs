@@ -184,7 +184,7 @@ impl Report {
             let total = scheme.routes.len();
             let usable = format!(
                 "A train can run {} of {} to the end.",
-                total - unusable.len(),
+                indicatif::HumanCount((total - unusable.len()) as u64),
                 count(total, "route")
             );
             facts.push((

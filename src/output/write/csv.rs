@@ -3,7 +3,7 @@
 use crate::base::source::guarded;
 use crate::railway::scheme::{Column, Route, Scheme};
 
-fn csv(rows: impl Iterator<Item = impl AsRef<[String]>>) -> String {
+pub(crate) fn csv(rows: impl Iterator<Item = impl AsRef<[String]>>) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
         writer

@@ -1,6 +1,7 @@
-//! Files that ixlcheck can read back: schemes, tables and event logs.
+//! Files that ixlcheck can read back: schemes, tables and event logs; and workbooks for people.
 
-mod csv;
+pub(crate) mod csv;
 pub(crate) mod log;
-mod rewrite;
+pub(crate) mod rewrite;
+pub(crate) mod workbook;
 mod yaml;

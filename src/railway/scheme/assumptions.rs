@@ -123,6 +123,10 @@ pub(crate) enum Strain {
     Overruns,
 }
 
+impl Strain {
+    pub const ALL: [Self; 3] = [Self::LongTrains, Self::KeyedPoints, Self::Overruns];
+}
+
 impl Assumptions {
     /// Any rules but the standard ones count as overruns.
     pub fn has(&self, strain: Strain) -> bool {

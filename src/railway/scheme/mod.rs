@@ -4,6 +4,7 @@ mod assumptions;
 mod columns;
 mod coverage;
 mod edit;
+mod entry;
 mod event;
 mod flanks;
 mod holding;
@@ -13,6 +14,7 @@ pub(crate) mod limits;
 mod paths;
 mod rivals;
 mod set;
+mod sharing;
 mod tables;
 mod triggers;
 
@@ -27,6 +29,7 @@ pub use columns::Column;
 pub(crate) use columns::{ByColumn, COLUMNS, Holds};
 pub(crate) use coverage::Allowance;
 pub(crate) use edit::{Change, Edit};
+pub(crate) use entry::{Entry, Held, Item};
 pub use event::Cause;
 pub(crate) use event::Event;
 pub(crate) use holding::Until;
@@ -35,6 +38,7 @@ pub(crate) use layout::{Crossing, Layout, Leg, Lie, Passage, Point, Side, Signal
 pub(crate) use paths::{End, Path};
 pub(crate) use rivals::{Clash, add_conflicts, clashes};
 pub(crate) use set::IdSet;
+pub(crate) use sharing::Sharing;
 pub(crate) use tables::{ApproachLocking, Class, Closure, Destination, Lock, Route};
 pub(crate) use triggers::{Need, Requirement, Trigger, Triggers};
 

@@ -107,7 +107,7 @@ fn run(width: impl Width, space: &impl Space, budget: &Budget) -> Searched<usize
             depth += 1;
         }
         if let Some(watcher) = &budget.watcher {
-            watcher(Progress { states, depth, memory });
+            watcher(Progress { states, depth, memory, parts: None });
         }
         let batch = if shards.iter().map(Shard::waiting).sum::<usize>() * words < 256 { SHARDS } else { 1 };
         let work = shards.par_iter_mut().zip(&mut outboxes).with_min_len(batch).with_max_len(batch);

@@ -91,6 +91,8 @@ pub(super) struct Written {
 #[derive(Clone, Default)]
 pub(super) struct Sheet {
     pub name: Option<String>,
+    /// Only for a CSV file.
+    pub separator: Option<u8>,
     pub cells: Vec<Written>,
     pub merges: Vec<(RangeInclusive<u32>, RangeInclusive<u32>)>,
     pub hidden: bool,

@@ -29,7 +29,7 @@ fn parse(text: &str, separator: u8) -> Result<Sheet, String> {
         return Err(format!("the file is over the limit of {}", count(SEPARATOR_MARKS, "separator")));
     }
     match records(text, separator)? {
-        (sheet, None) => Ok(sheet),
+        (sheet, None) => Ok(Sheet { separator: Some(separator), ..sheet }),
         (_, Some(row)) => {
             Err(format!("a quotation mark in row {row} is never closed, which would swallow the rows below"))
         }

@@ -112,7 +112,10 @@ impl Grid {
             return Err(too_many_cells());
         }
         let source = sources.next_id();
-        let (mut text, mut map) = (String::new(), SheetMap { name: sheet.name.clone(), cells: Vec::new() });
+        let (mut text, mut map) = (
+            String::new(),
+            SheetMap { name: sheet.name.clone(), separator: sheet.separator, cells: Vec::new() },
+        );
         let (mut written, mut line, mut grid) =
             (std::mem::take(&mut sheet.cells).into_iter().peekable(), 0, Vec::new());
         for &row in &rows {

@@ -4,7 +4,7 @@ use askama::Template;
 
 use super::HEADINGS;
 use crate::analysis::braking::{Braking, Case, KM_PER_HOUR, Sample};
-use crate::output::report::html::{Record, STYLE};
+use crate::output::report::html::{Record, STYLE, prose};
 
 /// The plot's edges within the picture.
 const LEFT: f64 = 60.0;

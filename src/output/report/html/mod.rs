@@ -5,9 +5,12 @@ mod tables;
 
 use askama::Template;
 
+use super::argument::arguments;
 use super::story::Story;
 use super::wording::{not_covered, properties};
 use super::{Report, Verdict};
+use crate::analysis::verify::routewise;
+use crate::base::engine::Budget;
 use crate::base::source::{Input, printable};
 use crate::output::draw::Plan;
 use crate::railway::rules::Rules;
@@ -23,7 +26,27 @@ pub(crate) struct Record {
     pub notes: Vec<String>,
 }
 
+/// A sentence as HTML, with what stands between backticks as code.
+pub(crate) fn prose(text: impl AsRef<str>) -> String {
+    let parts: Vec<&str> = text.as_ref().split('`').collect();
+    let part = |(index, part): (usize, &&str)| {
+        let Ok(escaped) = askama::filters::escape(part, askama::filters::Html);
+        match index % 2 {
+            0 => escaped.to_string(),
+            _ if index + 1 == parts.len() => format!("`{escaped}"),
+            _ => format!("<code>{escaped}</code>"),
+        }
+    };
+    parts.iter().enumerate().map(part).collect()
+}
+
 impl Record {
+    pub fn add(&mut self, other: Self) {
+        let new: Vec<_> = other.inputs.into_iter().filter(|input| !self.inputs.contains(input)).collect();
+        self.inputs.extend(new);
+        self.notes.extend(other.notes);
+    }
+
     pub fn of(scheme: &Scheme, rules: Option<&Rules>) -> Self {
         let own_rules = rules
             .and_then(Rules::own)
@@ -66,6 +89,8 @@ struct Page<'a> {
     /// Severity, rule, place and message.
     findings: Vec<[String; 4]>,
     tables: tables::Tables,
+    /// Each route with its argument.
+    arguments: Vec<(String, String)>,
     scene: String,
     record: Record,
 }
@@ -105,10 +130,14 @@ impl Report {
                 format!("{}{reason}", finding.message),
             ]
         });
-        let mut facts = vec![("Properties", properties(scheme)), ("Engine", self.engine_word().to_owned())];
-        facts.extend(self.facts());
+        let mut facts = self.facts();
+        if self.verdict() != Verdict::Safe {
+            facts.insert(0, ("Asked", properties(scheme)));
+        }
+        facts.push(("Engine", self.engine_word().to_owned()));
         facts.push(("Left out", not_covered(scheme)));
         let plan = Plan::of(scheme);
+        let argument = routewise::argue(scheme, &self.lint.assumptions, &Budget::new(self.memory));
         let page = Page {
             name: &scheme.name,
             verdict: self.verdict(),
@@ -121,6 +150,7 @@ impl Report {
             facts,
             findings: findings.collect(),
             tables: tables::Tables::of(scheme, &self.faults),
+            arguments: arguments(scheme, argument.as_ref().map(|argument| &argument.breaches[..])),
             record: Record::of(scheme, Some(&self.lint.assumptions.rules)),
         };
         page.to_string()

@@ -1,0 +1,73 @@
+//! Edits that make a scheme safe: the best fix of each accident in turn, less those that later ones made needless.
+
+use super::{PlanChange, blame};
+use crate::analysis::lint::lint;
+use crate::analysis::verify::{Answer, Effort, Question};
+use crate::railway::scheme::{Edit, Scheme};
+
+const MOST_ROUNDS: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Remedy {
+    Row(Edit),
+    Plan(PlanChange),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unmended {
+    NoFix,
+    Undecided,
+}
+
+pub(crate) fn remedied(scheme: &Scheme, remedies: &[Remedy]) -> Scheme {
+    remedies.iter().fold(scheme.clone(), |mut scheme, remedy| match remedy {
+        Remedy::Row(edit) => {
+            edit.apply(&mut scheme);
+            scheme
+        }
+        Remedy::Plan(change) => change.applied(&scheme).unwrap_or(scheme),
+    })
+}
+
+/// Whether a revision is safe, and lets trains use every route that they could before.
+pub(crate) fn is_mended(question: &Question, revised: &Scheme) -> bool {
+    let trial = Question::new(revised, question.assumptions, question.budget);
+    trial.runs().unusable().count() <= question.runs().unusable().count()
+        && trial.decide(Effort::Full).is_safe()
+}
+
+/// No remedies for a scheme that is safe.
+pub(crate) fn mend(question: &Question) -> Result<Vec<Remedy>, Unmended> {
+    let mut remedies = Vec::new();
+    for _ in 0..MOST_ROUNDS {
+        let scheme = remedied(question.scheme, &remedies);
+        let next = Question::new(&scheme, question.assumptions, question.budget);
+        let accident = match next.decide(Effort::Full) {
+            Answer::Unsafe(accident) => accident,
+            Answer::Undecided(_) => return Err(Unmended::Undecided),
+            _ => return Ok(fewest(question, remedies)),
+        };
+        let found = blame(&next, &accident, &lint(&scheme, question.assumptions, next.runs()));
+        let edits =
+            found.suspects.first().into_iter().flat_map(|best| best.edits.iter().copied().map(Remedy::Row));
+        let more: Vec<_> = edits.chain(found.plan.map(|plan| Remedy::Plan(plan.change))).collect();
+        if more.iter().all(|remedy| remedies.contains(remedy)) {
+            return Err(question.budget.check(0).map_or(Unmended::Undecided, |()| Unmended::NoFix));
+        }
+        remedies.extend(more);
+    }
+    Err(Unmended::NoFix)
+}
+
+fn fewest(question: &Question, mut remedies: Vec<Remedy>) -> Vec<Remedy> {
+    // The last was needed, or the scheme would have been safe before it.
+    for index in (0..remedies.len().saturating_sub(1)).rev() {
+        let rest = [&remedies[..index], &remedies[index + 1..]].concat();
+        let scheme = remedied(question.scheme, &rest);
+        let trial = Question::new(&scheme, question.assumptions, question.budget);
+        if trial.is_proved() && trial.runs().unusable().count() <= question.runs().unusable().count() {
+            remedies = rest;
+        }
+    }
+    remedies
+}

@@ -1,0 +1,83 @@
+//! The changes that make a safe scheme unsafe: mixtures of the two schemes are verified until none can be left out.
+
+use std::path::Path;
+
+use super::outline::document;
+use super::{Comparison, Topic};
+use crate::analysis::verify::{Accident, Answer, Question};
+use crate::base::source::Reader;
+use crate::meaning::read::{self, Part};
+use crate::railway::scheme::{Assumptions, Scheme};
+
+impl Comparison {
+    /// The old scheme with some of the changes. None if that is no valid scheme.
+    fn mixture(
+        &self,
+        chosen: &[usize],
+        old: &Assumptions,
+        new: &Assumptions,
+    ) -> Option<(Scheme, Assumptions)> {
+        let (mut outline, mut assumptions) = (self.old.clone(), old.clone());
+        for difference in chosen.iter().map(|&index| &self.differences[index]) {
+            for clause in difference.with.iter().chain([&difference.clause]) {
+                match self.new.get(clause) {
+                    Some(said) => outline.insert(clause.clone(), said.clone()),
+                    None => outline.remove(clause),
+                };
+            }
+            match (difference.clause.topic, difference.clause.item.as_str()) {
+                (Topic::Assumption, "trains") => assumptions.trains = new.trains,
+                (Topic::Assumption, "length") => assumptions.length = new.length,
+                (Topic::Assumption, "points") => assumptions.points = new.points,
+                (Topic::Assumption, _) => assumptions.rules = new.rules.clone(),
+                _ => {}
+            }
+        }
+        let (mut reader, path) = (Reader::without_files(), Path::new(""));
+        let source = reader.sources.add("", document(&outline, self.format), None);
+        let scheme = read::parse(path, source, Part::Whole, &mut reader);
+        Some((read::finish(path, scheme, reader).ok()?, assumptions))
+    }
+}
+
+/// Indexes into the differences, with whether each is sure to be needed. A limit may leave that open.
+pub(crate) fn causes(
+    comparison: &Comparison,
+    old: &Assumptions,
+    new: &Question,
+    accident: &Accident,
+) -> (Vec<usize>, bool) {
+    let mut sure = true;
+    let mut is_unsafe = |chosen: &[usize]| {
+        let Some((scheme, assumptions)) = comparison.mixture(chosen, old, new.assumptions) else {
+            return false;
+        };
+        let answer = Question::new(&scheme, &assumptions, new.budget).settle();
+        sure &= !matches!(answer, Answer::Undecided(_));
+        matches!(answer, Answer::Unsafe(_))
+    };
+    let all: Vec<usize> = (0..comparison.differences.len()).collect();
+    let used: Vec<_> =
+        accident.events.iter().filter_map(|event| event.requested()).map(|id| new.scheme.name(id)).collect();
+    let bears = |&index: &usize| {
+        comparison.differences[index].clause.route.as_deref().is_none_or(|route| used.contains(&route))
+    };
+    let bearing: Vec<usize> = all.iter().copied().filter(bears).collect();
+    let mut chosen =
+        if !bearing.is_empty() && bearing.len() < all.len() && is_unsafe(&bearing) { bearing } else { all };
+    // Halves first, then smaller runs. Single changes are tried until none goes, since one may mask another.
+    let mut run = chosen.len().div_ceil(2);
+    while chosen.len() > 1 && new.budget.check(0).is_ok() {
+        let (before, mut at) = (chosen.len(), 0);
+        while at < chosen.len() && run < chosen.len() {
+            let rest = [&chosen[..at], &chosen[chosen.len().min(at + run)..]].concat();
+            if is_unsafe(&rest) { chosen = rest } else { at += run }
+        }
+        if run == 1 && chosen.len() == before {
+            break;
+        }
+        run = run.div_ceil(2);
+    }
+    let sure = chosen.len() == 1 || sure && new.budget.check(0).is_ok();
+    (chosen, sure)
+}

@@ -1,0 +1,98 @@
+//! What each entry of a safe scheme is for: the scheme is verified again without it.
+
+mod purpose;
+
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use crate::analysis::verify::{Accident, Answer, Effort, Question};
+use crate::meaning::interpreter::{Hazard, Interpreter};
+use crate::railway::scheme::{Entry, Event, RouteId, Scheme, Sharing, Strain};
+use purpose::Purposes;
+
+/// One stubborn entry must not hold up the rest.
+const TIME_FOR_AN_ENTRY: Duration = Duration::from_secs(20);
+
+pub(crate) enum Role {
+    /// With the route that the train at fault had taken last.
+    Vital(Accident, Option<RouteId>),
+    SecondLine(Cover),
+    /// With the routes that it needlessly keeps apart from its own.
+    Spare(Vec<RouteId>),
+    Unknown,
+}
+
+/// Why the scheme is safe without an entry that guards something.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Cover {
+    /// None at all: what it guards against is kept from arising by the working of the whole scheme.
+    Entries(Vec<Entry>),
+    TrackLocking,
+    /// The scheme is safe under this too, and without the entry has this accident.
+    Strain(Strain, Hazard),
+    /// It guards the track past the end signal.
+    Overlap,
+    /// It guards the route's side.
+    Flank,
+    /// It guards a driver who sees the signal from further off than the model allows.
+    Sighting,
+}
+
+pub(crate) fn roles(question: &Question, routes: &[RouteId]) -> Vec<(Entry, Role)> {
+    let (scheme, made, shared) = (question.scheme, question.assumptions, question.budget.for_a_part());
+    let entries: Vec<Entry> = routes.iter().flat_map(|&id| scheme.entries_of(id)).collect();
+    let (sharing, done) = (Sharing::of(scheme), question.budget.counting(entries.len()));
+    let withstands = |strain: &Strain| {
+        let harsher = made.with(*strain, true);
+        !made.has(*strain)
+            && Question::new(scheme, &harsher, &shared).piloted_by(question).decide(Effort::Quick).is_safe()
+    };
+    let strains: Vec<Strain> = Strain::ALL.into_iter().filter(withstands).collect();
+    // A thread that waited for these runs inside the pool could be given another entry, and wait for itself.
+    question.runs();
+    let role = |without: &Scheme, entry: Entry| {
+        let budget = shared.within(TIME_FOR_AN_ENTRY);
+        let answer = |assumptions| Question::new(without, assumptions, &budget).piloted_by(question).settle();
+        let harsher: Vec<_> = strains.iter().map(|&strain| (strain, made.with(strain, true))).collect();
+        match answer(made) {
+            Answer::Unsafe(accident) => {
+                let route = last_route(Interpreter::new(without, made), &accident);
+                Role::Vital(accident, route)
+            }
+            Answer::Undecided(_) => Role::Unknown,
+            _ => {
+                let strained = harsher.iter().find_map(|(strain, assumptions)| match answer(assumptions) {
+                    Answer::Unsafe(accident) => Some(Cover::Strain(*strain, accident.hazard)),
+                    _ => None,
+                });
+                let purposes = Purposes { scheme, sharing: &sharing };
+                strained
+                    .or_else(|| purposes.cover(entry))
+                    .map_or_else(|| Role::Spare(purposes.kept_apart(entry)), Role::SecondLine)
+            }
+        }
+    };
+    let judge = |copy: &mut Scheme, &entry: &Entry| {
+        let role = copy.with_row(entry.route, entry.taken_out(scheme), |without| role(without, entry));
+        done();
+        (entry, role)
+    };
+    // Each share of the work copies the scheme.
+    let share = entries.len().div_ceil(4 * rayon::current_num_threads());
+    entries.par_iter().with_min_len(share).map_init(|| scheme.clone(), judge).collect()
+}
+
+fn last_route(interpreter: Interpreter, accident: &Accident) -> Option<RouteId> {
+    let (mut state, mut route) = (interpreter.initial(), None);
+    for &event in &accident.events {
+        if let Event::Move(from, to) = event
+            && let Some(signal) = interpreter.scheme.layout.signal_at(from, Some(to))
+            && state.train_on(from).is_some_and(|train| train.number == accident.hazard.train)
+        {
+            route = state.proceed.get(&signal).copied().or(route);
+        }
+        interpreter.apply(&mut state, event);
+    }
+    route
+}

@@ -1,0 +1,200 @@
+//! The entries of the tables one by one, and what a row is without each.
+
+use super::{
+    ApproachLocking, Class, Column, CrossingId, Layout, Need, PointId, Route, RouteId, Scheme, TrackId,
+    Trigger, Triggers,
+};
+use crate::base::source::Span;
+
+/// One name in a cell, or one release trigger.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Entry {
+    pub route: RouteId,
+    pub item: Item,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Item {
+    Lock(PointId),
+    Clear(TrackId),
+    Conflict(RouteId),
+    Class,
+    /// By its place among the row's conditions.
+    Condition(usize),
+    Section(TrackId),
+    Overlap(TrackId),
+    Approach(TrackId),
+    TimedApproach,
+    Crossing(CrossingId),
+    Call(PointId),
+    Trigger(Held, Trigger),
+}
+
+/// What a trigger lets go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Held {
+    Point(PointId),
+    Crossing(CrossingId),
+    Route,
+    Overlap,
+    Aspect,
+}
+
+impl Route {
+    fn held_until(&self) -> impl Iterator<Item = (Held, &Triggers)> {
+        let points = self.locks.iter().map(|lock| (Held::Point(lock.point), &lock.release));
+        let crossings = self.crossings.iter().map(|own| (Held::Crossing(own.crossing), &own.release));
+        let own = [
+            (Held::Route, &self.release),
+            (Held::Overlap, &self.overlap_release),
+            (Held::Aspect, &self.replacement),
+        ];
+        points.chain(crossings).chain(own)
+    }
+
+    fn until_mut(&mut self, held: Held) -> Option<&mut Triggers> {
+        match held {
+            Held::Point(point) => {
+                self.locks.iter_mut().find(|lock| lock.point == point).map(|lock| &mut lock.release)
+            }
+            Held::Crossing(crossing) => {
+                self.crossings.iter_mut().find(|own| own.crossing == crossing).map(|own| &mut own.release)
+            }
+            Held::Route => Some(&mut self.release),
+            Held::Overlap => Some(&mut self.overlap_release),
+            Held::Aspect => Some(&mut self.replacement),
+        }
+    }
+
+    /// What a train fires as it passes the signal.
+    pub fn passing(&self, layout: &Layout) -> Trigger {
+        Trigger::Occupied(layout.signals[self.signal].ahead)
+    }
+}
+
+impl Scheme {
+    /// What is written for a route. Locks that coupling brings and sections that `route_locking` gives are not.
+    pub(crate) fn entries_of(&self, id: RouteId) -> Vec<Entry> {
+        let route = &self.routes[id];
+        let mut items: Vec<_> =
+            route.locks.iter().filter(|lock| !lock.implied).map(|lock| Item::Lock(lock.point)).collect();
+        items.extend(route.clear.iter().copied().map(Item::Clear));
+        items.extend(route.conflicts.iter().copied().map(Item::Conflict));
+        items.extend(route.class.on_sight().then_some(Item::Class));
+        items.extend((0..route.requires.len()).map(Item::Condition));
+        items.extend(route.sections.iter().copied().filter(|_| route.sections_given).map(Item::Section));
+        items.extend(route.overlap.iter().copied().map(Item::Overlap));
+        match &route.approach {
+            ApproachLocking::Berth => {}
+            ApproachLocking::Timed => items.push(Item::TimedApproach),
+            ApproachLocking::Tracks(tracks) => items.extend(tracks.iter().copied().map(Item::Approach)),
+        }
+        items.extend(route.crossings.iter().map(|closure| Item::Crossing(closure.crossing)));
+        items.extend(route.calls.iter().map(|call| Item::Call(call.0)));
+        items.extend(
+            route.held_until().flat_map(|(held, cell)| cell.iter().map(move |own| Item::Trigger(held, own))),
+        );
+        items.into_iter().map(|item| Entry { route: id, item }).collect()
+    }
+
+    /// Runs a job on the scheme with another row in a route's place.
+    pub(crate) fn with_row<T>(&mut self, id: RouteId, row: Route, job: impl FnOnce(&Self) -> T) -> T {
+        let written = std::mem::replace(&mut self.routes[id], row);
+        let result = job(self);
+        self.routes[id] = written;
+        result
+    }
+}
+
+impl Entry {
+    /// The row without it. Without a trigger, what it held goes as the signal is passed.
+    pub fn taken_out(self, scheme: &Scheme) -> Route {
+        self.replaced(scheme, Some(scheme.routes[self.route].passing(&scheme.layout)))
+    }
+
+    /// The row with nothing in its place, even if it is a trigger.
+    pub fn deleted(self, scheme: &Scheme) -> Route {
+        self.replaced(scheme, None)
+    }
+
+    fn replaced(self, scheme: &Scheme, instead: Option<Trigger>) -> Route {
+        let (layout, mut route) = (&scheme.layout, scheme.routes[self.route].clone());
+        match self.item {
+            Item::Lock(point) => route.locks.retain(|lock| lock.point != point),
+            Item::Clear(track) => route.clear.retain(|&own| own != track),
+            Item::Conflict(other) => route.conflicts.retain(|&own| own != other),
+            Item::Class => route.class = Class::Main,
+            Item::Condition(index) => _ = route.requires.remove(index),
+            Item::Section(track) => route.sections.retain(|&own| own != track),
+            Item::Overlap(track) => route.overlap.retain(|&own| own != track),
+            Item::Approach(track) => {
+                let rest = route.approach_tracks(layout).iter().copied().filter(|&own| own != track);
+                route.approach = ApproachLocking::Tracks(rest.collect());
+            }
+            Item::TimedApproach => route.approach = ApproachLocking::Tracks(Vec::new()),
+            Item::Crossing(crossing) => route.crossings.retain(|own| own.crossing != crossing),
+            Item::Call(point) => route.calls.retain(|call| call.0 != point),
+            Item::Trigger(held, trigger) => {
+                if let Some(cell) = route.until_mut(held) {
+                    cell.any.retain(|&own| own != trigger);
+                    cell.any.extend(instead);
+                }
+            }
+        }
+        if scheme.format > 1 {
+            route.complete(layout, scheme.sectional);
+        }
+        route
+    }
+
+    pub fn column(self, scheme: &Scheme) -> Column {
+        match self.item {
+            Item::Lock(point) => {
+                scheme.routes[self.route].lock(point).map_or(Column::Normal, |lock| lock.lie.into())
+            }
+            Item::Clear(_) => Column::Clear,
+            Item::Conflict(_) => Column::Conflicts,
+            Item::Class => Column::Class,
+            Item::Condition(_) => Column::Requires,
+            Item::Section(_) => Column::Sections,
+            Item::Overlap(_) => Column::Overlap,
+            Item::Approach(_) | Item::TimedApproach => Column::Approach,
+            Item::Crossing(_) => Column::Crossings,
+            Item::Call(_) => Column::Calls,
+            Item::Trigger(Held::Overlap, _) => Column::OverlapRelease,
+            Item::Trigger(Held::Aspect, _) => Column::Replacement,
+            Item::Trigger(..) => Column::Release,
+        }
+    }
+
+    /// What it names. A trigger goes by what it releases, as a suspect does.
+    pub fn name(self, scheme: &Scheme) -> String {
+        let route = &scheme.routes[self.route];
+        match self.item {
+            Item::Lock(point) | Item::Call(point) | Item::Trigger(Held::Point(point), _) => {
+                scheme.name(point)
+            }
+            Item::Clear(track) | Item::Section(track) | Item::Overlap(track) | Item::Approach(track) => {
+                scheme.name(track)
+            }
+            Item::Conflict(other) => scheme.name(other),
+            Item::Class => route.class.word(),
+            Item::Condition(index) => return Need::any_text(&route.requires[index], scheme),
+            Item::TimedApproach => "timed",
+            Item::Crossing(crossing) | Item::Trigger(Held::Crossing(crossing), _) => scheme.name(crossing),
+            Item::Trigger(..) => &route.name,
+        }
+        .to_owned()
+    }
+
+    pub fn span(self, scheme: &Scheme) -> Span {
+        let route = &scheme.routes[self.route];
+        let own = match self.item {
+            Item::Lock(point) => route.lock(point).map(|lock| lock.span),
+            Item::Trigger(held, _) => route.held_until().find(|own| own.0 == held).and_then(|own| own.1.span),
+            Item::Condition(_) => route.cells[Column::Requires].or(route.cells[Column::Clear]),
+            _ => None,
+        };
+        own.unwrap_or_else(|| route.cell(self.column(scheme)))
+    }
+}

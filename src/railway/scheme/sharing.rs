@@ -1,0 +1,88 @@
+//! Which routes share track, and the entries that keep each such pair apart.
+
+use index_vec::{IndexVec, index_vec};
+use rayon::prelude::*;
+
+use super::{Entry, IdSet, Item, Need, Path, RouteId, Scheme, Side, TrackId, intended_path};
+
+pub(crate) struct Sharing<'a> {
+    scheme: &'a Scheme,
+    pub paths: IndexVec<RouteId, Option<Path>>,
+    /// The routes that run over each track.
+    pub users: IndexVec<TrackId, Vec<RouteId>>,
+    sides: IndexVec<RouteId, Vec<Side>>,
+}
+
+impl<'a> Sharing<'a> {
+    pub fn of(scheme: &'a Scheme) -> Self {
+        let layout = &*scheme.layout;
+        let rows = scheme.routes.raw.par_iter();
+        let (paths, sides): (Vec<_>, Vec<_>) =
+            rows.map(|route| (intended_path(layout, route), layout.sides(route))).unzip();
+        let (paths, sides) = (IndexVec::from_vec(paths), IndexVec::from_vec(sides));
+        let mut users: IndexVec<TrackId, _> = index_vec![Vec::new(); layout.tracks.len()];
+        for (id, path) in paths.iter_enumerated() {
+            path.iter().flat_map(Path::occupied).for_each(|track| users[track].push(id));
+        }
+        Self { scheme, paths, users, sides }
+    }
+
+    /// The tracks of a route's path, and those foul of it.
+    pub fn claimed(&self, id: RouteId) -> impl Iterator<Item = TrackId> + '_ {
+        let layout = &self.scheme.layout;
+        self.paths[id].iter().flat_map(|path| {
+            path.occupied().chain(path.passages.iter().flat_map(|&at| layout.fouled(at).map(|foul| foul.0)))
+        })
+    }
+
+    /// The other routes that run over a track which this one claims, in the table's order.
+    pub fn rivals(&self, id: RouteId) -> Vec<RouteId> {
+        let all =
+            IdSet::of(self.paths.len(), self.claimed(id).flat_map(|track| self.users[track].iter().copied()));
+        all.outside(&[]).filter(|&other| other != id).collect()
+    }
+
+    pub fn runs_over(&self, id: RouteId, track: TrackId) -> bool {
+        self.users[track].binary_search(&id).is_ok()
+    }
+
+    /// The entries of a route that refuse it while another is set.
+    pub fn barring(&self, id: RouteId, set: RouteId) -> impl Iterator<Item = Entry> + '_ {
+        let (layout, route, other) =
+            (&*self.scheme.layout, &self.scheme.routes[id], &self.scheme.routes[set]);
+        let points =
+            route.locks.iter().filter(move |lock| other.sets(layout, lock.point) == Some(lock.lie.other()));
+        let track_locks = route.sections.iter().chain(&route.overlap).zip(&self.sides[id]).enumerate();
+        let opposed = track_locks.filter(move |&(_, (track, side))| {
+            let mut theirs = other.sections.iter().chain(&other.overlap).zip(&self.sides[set]);
+            theirs.any(|theirs| theirs.0 == track && (theirs.1 != side || side.is_none()))
+        });
+        let opposed = opposed.map(|(index, (&track, _))| {
+            if index < route.sections.len() { Item::Section(track) } else { Item::Overlap(track) }
+        });
+        let conditions = route.requires.iter().enumerate().filter(move |(_, needs)| {
+            needs.iter().all(|&need| need == Need::Free(set) || need == Need::Red(other.signal))
+        });
+        (route.conflicts.contains(&set).then_some(Item::Conflict(set)).into_iter())
+            .chain(points.map(|lock| Item::Lock(lock.point)))
+            .chain(opposed)
+            .chain(conditions.map(|(index, _)| Item::Condition(index)))
+            .map(move |item| Entry { route: id, item })
+    }
+
+    /// The entries of a route that see the train of another: on that one's berth, or else on its path.
+    pub fn seeing(&self, id: RouteId, other: RouteId) -> Vec<Entry> {
+        let (route, berth) =
+            (&self.scheme.routes[id], self.scheme.layout.signals[self.scheme.routes[other].signal].berth);
+        let seen = |&track: &TrackId| {
+            track == berth || !route.clear.contains(&berth) && self.runs_over(other, track)
+        };
+        route
+            .clear
+            .iter()
+            .copied()
+            .filter(seen)
+            .map(|track| Entry { route: id, item: Item::Clear(track) })
+            .collect()
+    }
+}
