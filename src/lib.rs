@@ -71,11 +71,13 @@ pub use jobs::diff::diff;
 pub use jobs::entries::{tests, why};
 pub use jobs::export::{Peer, export};
 pub use jobs::fix::fix;
+pub use jobs::protocol::ProtocolOptions;
 pub use jobs::simulate::{RunEnd, Simulation};
 pub use output::draw::draw;
 pub use output::report::{
-    Counterexample, Coverage, Lint, Reasons, Repair, Report, Revision, RouteRow, Sarif, SuspectEntry,
-    TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, explain,
+    Counterexample, Coverage, Lint, ProtocolReport, Reasons, Repair, Report, Revision, RouteRow, Sarif,
+    SuspectEntry, TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, explain,
 };
+pub use railway::journeys::{Harm, Journeys, Variant};
 pub use railway::rules::Rules;
 pub use railway::scheme::{Assume, Cause, Column, Length, Points, Scheme, Trains};

@@ -7,6 +7,7 @@ pub(crate) mod derive;
 pub(crate) mod diff;
 pub(crate) mod lint;
 pub(crate) mod monitor;
+pub(crate) mod protocol;
 pub(crate) mod simulate;
 pub(crate) mod test_sheets;
 pub(crate) mod verify;

@@ -193,6 +193,11 @@ pub enum Command {
         #[arg(long, value_name = "FILE.html")]
         report: Option<PathBuf>,
     },
+    /// Verify signalling in which trains reserve track by messages
+    #[command(after_help = "Examples:\n  ixlcheck protocol journeys.yaml\n  \
+        ixlcheck protocol journeys.yaml --lane-probability 12 --report lanes.html\n  \
+        ixlcheck protocol journeys.yaml --simulate 1000 --delay 1 3")]
+    Protocol(super::protocol::ProtocolFlags),
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  ixlcheck completions bash > ixlcheck.bash")]
     Completions {

@@ -6,6 +6,7 @@ mod disk;
 mod interrupt;
 mod logs;
 mod machine;
+mod protocol;
 mod revisions;
 mod terminal;
 mod tools;
@@ -79,11 +80,16 @@ impl Session {
         assume: &args::AssumeFlags,
         limits: &args::Limits,
     ) -> Result<ixlcheck::Options, Failure> {
-        let mut options = ixlcheck::Options::default();
+        let mut options = Self::within(limits);
         options.assume = self.assume(assume)?;
+        Ok(options)
+    }
+
+    fn within(limits: &args::Limits) -> ixlcheck::Options {
+        let mut options = ixlcheck::Options::default();
         (options.threads, options.timeout) = (limits.threads, limits.timeout);
         options.max_memory = machine::memory_budget(limits.max_memory);
-        Ok(options)
+        options
     }
 
     /// Prints a result as it was asked for. `text` is told whether to use colour.
@@ -139,6 +145,7 @@ pub fn run() -> ExitCode {
         }
         Command::Monitor(args) => session.monitor(&args),
         Command::Braking { scheme, format, report } => session.braking(&scheme, format, report.as_deref()),
+        Command::Protocol(args) => session.protocol(&args),
         Command::Completions { shell } => session.completions(shell),
     };
     ExitCode::from(match session.settle(outcome) {

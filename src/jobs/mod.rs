@@ -8,4 +8,5 @@ pub(crate) mod entries;
 pub(crate) mod export;
 pub(crate) mod fix;
 mod load;
+pub(crate) mod protocol;
 pub(crate) mod simulate;

@@ -1,5 +1,6 @@
-//! Layer 2. What files mean, and what a scheme means, twice over. These three know nothing of each other.
+//! Layer 2. What files mean, and what a scheme means, twice over. These know nothing of each other.
 
 pub(crate) mod compose;
 pub(crate) mod interpreter;
 pub(crate) mod read;
+pub(crate) mod reservation;

@@ -3,6 +3,7 @@
 mod cells;
 mod draft;
 pub(crate) mod import;
+pub(crate) mod journeys;
 mod scissors;
 pub(crate) mod sheet;
 mod validate;

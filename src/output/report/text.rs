@@ -29,6 +29,23 @@ pub(super) fn hanging(label: &str, text: &str) -> String {
     out + "\n"
 }
 
+/// Paragraphs beside their labels.
+pub(super) fn labelled(facts: &[(&str, String)]) -> String {
+    let width = facts.iter().map(|(label, _)| label.len() + 2).max().unwrap_or(0);
+    facts.iter().map(|(label, text)| hanging(&format!("  {label:width$}"), text)).collect()
+}
+
+impl Verdict {
+    pub(super) fn shouted(self, colour: bool) -> String {
+        let style = match self {
+            Self::Safe => "1;32",
+            Self::Unsafe => "1;31",
+            Self::Undecided => "1;33",
+        };
+        styled(&self.to_string().to_uppercase(), style, colour)
+    }
+}
+
 impl Report {
     /// One line: the file, the verdict, its sentence and the count of findings.
     pub fn summary(&self, colour: bool) -> String {
@@ -36,12 +53,7 @@ impl Report {
     }
 
     pub(super) fn verdict_line(&self, colour: bool) -> String {
-        let style = match self.verdict() {
-            Verdict::Safe => "1;32",
-            Verdict::Unsafe => "1;31",
-            Verdict::Undecided => "1;33",
-        };
-        let verdict = styled(&self.verdict().to_string().to_uppercase(), style, colour);
+        let verdict = self.verdict().shouted(colour);
         format!("{verdict}: {} (Tables: {}.)\n", self.headline(), self.lint.tally())
     }
 
@@ -53,8 +65,7 @@ impl Report {
         if self.verdict() == Verdict::Safe {
             facts.push(("Left out", super::wording::not_covered(self.scheme())));
         }
-        let width = facts.iter().map(|(label, _)| label.len() + 2).max().unwrap_or(0);
-        out.extend(facts.iter().map(|(label, text)| hanging(&format!("  {label:width$}"), text)));
+        out += &labelled(&facts);
         for (index, fault) in self.faults.iter().enumerate() {
             if self.faults.len() > 1 {
                 let mended = if index > 0 { ", with the earlier ones mended" } else { "" };

@@ -82,19 +82,21 @@ impl Index<'_> {
         (hash as u32) << 5 & !mask
     }
 
-    /// Gives a state its number, unless it `is` one that has a number already. True if it is new.
+    /// Gives a state its number, unless it `is` one that has a number already. Returns the one that it has.
     #[inline(always)]
-    pub fn insert(&mut self, hash: u64, number: usize, is: impl Fn(usize) -> bool) -> bool {
+    pub fn insert(&mut self, hash: u64, number: usize, is: impl Fn(usize) -> bool) -> usize {
         let mask = (self.0.len() - 1) as u32;
         let (mut at, tag) = (self.first_slot(hash), Self::tag(hash, mask));
         loop {
             match self.0[at] {
                 0 => break,
-                slot if slot & !mask == tag && is((slot & mask) as usize - 1) => return false,
+                slot if slot & !mask == tag && is((slot & mask) as usize - 1) => {
+                    return (slot & mask) as usize - 1;
+                }
                 _ => at = (at + 1) & mask as usize,
             }
         }
         self.0[at] = tag | (number as u32 + 1);
-        true
+        number
     }
 }

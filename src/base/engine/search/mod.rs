@@ -4,6 +4,7 @@
 //! split by hash into shards. Each round, every shard expands some of its frontier into one outbox per
 //! shard, and then every shard takes in what is addressed to it. No two threads write to one place.
 
+mod endings;
 mod index;
 mod packing;
 mod program;
@@ -15,6 +16,7 @@ use rayon::prelude::*;
 
 use super::{Budget, Limit, Progress, Trace};
 use crate::base::engine::model::{Label, Model};
+pub(crate) use endings::{Ending, Finishing, Outcomes, explore_endings};
 use index::Indexes;
 use program::Program;
 use shard::{Outbox, SHARDS, Shard};
@@ -42,18 +44,22 @@ pub(crate) fn search(model: &Model, budget: &Budget) -> Searched {
 
 /// Searches any space. A trace holds the space's own numbers.
 pub(crate) fn explore(space: &impl Space, budget: &Budget) -> Searched<usize> {
+    explore_into(&mut Vec::new(), space, budget)
+}
+
+fn explore_into(shards: &mut Vec<Shard>, space: &impl Space, budget: &Budget) -> Searched<usize> {
+    shards.resize_with(SHARDS, Shard::default);
     match space.words() {
-        1 => run(Fixed::<1>, space, budget),
-        2 => run(Fixed::<2>, space, budget),
-        3 => run(Fixed::<3>, space, budget),
-        4 => run(Fixed::<4>, space, budget),
-        words => run(AnyWidth(words), space, budget),
+        1 => run(Fixed::<1>, space, shards, budget),
+        2 => run(Fixed::<2>, space, shards, budget),
+        3 => run(Fixed::<3>, space, shards, budget),
+        4 => run(Fixed::<4>, space, shards, budget),
+        words => run(AnyWidth(words), space, shards, budget),
     }
 }
 
-fn run(width: impl Width, space: &impl Space, budget: &Budget) -> Searched<usize> {
+fn run(width: impl Width, space: &impl Space, shards: &mut [Shard], budget: &Budget) -> Searched<usize> {
     let words = width.words();
-    let mut shards: Vec<Shard> = (0..SHARDS).map(|_| Shard::default()).collect();
     let mut outboxes: Vec<Outbox> = (0..SHARDS).map(|_| Outbox::default()).collect();
     let mut indexes = Indexes::default();
     outboxes[0].send_initial(words);
@@ -80,7 +86,7 @@ fn run(width: impl Width, space: &impl Space, budget: &Budget) -> Searched<usize
             if regrown {
                 shard.reindex(width, &mut index);
             }
-            shard.receive(width, &mut index, own, &outboxes)
+            shard.receive(width, space, &mut index, own, &outboxes)
         };
         // Waking the other threads costs more than a small round does.
         let batch = if mail * words < 512 && !regrown { SHARDS } else { 1 };
@@ -110,9 +116,10 @@ fn run(width: impl Width, space: &impl Space, budget: &Budget) -> Searched<usize
             watcher(Progress { states, depth, memory, parts: None });
         }
         let batch = if shards.iter().map(Shard::waiting).sum::<usize>() * words < 256 { SHARDS } else { 1 };
-        let work = shards.par_iter_mut().zip(&mut outboxes).with_min_len(batch).with_max_len(batch);
-        if work.any(|(shard, outbox)| shard.expand(width, space, outbox, quota)) {
-            return Searched::Unsafe(trace::rebuild(width, space, &shards));
+        let work =
+            shards.par_iter_mut().zip(&mut outboxes).enumerate().with_min_len(batch).with_max_len(batch);
+        if work.any(|(own, (shard, outbox))| shard.expand(width, space, own, outbox, quota)) {
+            return Searched::Unsafe(trace::rebuild(width, space, shards));
         }
         if states > budget.states {
             return Searched::Stopped { limit: Limit::Effort, states, depth };

@@ -4,6 +4,8 @@ use super::index::Index;
 use super::space::{Space, Width};
 
 pub(super) const SHARDS: usize = 32;
+/// What the analysis of kept steps takes for each state.
+const BYTES_FOR_ENDINGS: usize = 18;
 const FIRST_WORDS: usize = 1 << 16;
 
 #[inline(always)]
@@ -21,7 +23,22 @@ fn home(state: &[u64]) -> usize {
     (hash(state) >> 27) as usize % SHARDS
 }
 
-/// What one shard sends to each: states, each followed by the step that led to it.
+/// A step between two states. One is given by its number in its shard, and the other by its [`global`] number.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Edge {
+    pub to: u32,
+    pub from: u32,
+    pub step: u32,
+}
+
+/// Where the first state comes from.
+const NOWHERE: u32 = u32::MAX;
+
+pub(super) fn global(shard: usize, number: usize) -> usize {
+    number * SHARDS + shard
+}
+
+/// What one shard sends to each: states, each followed by the step that led to it and, above that, where from.
 #[derive(Default)]
 #[repr(align(128))]
 pub(super) struct Outbox([Vec<u64>; SHARDS]);
@@ -29,7 +46,7 @@ pub(super) struct Outbox([Vec<u64>; SHARDS]);
 impl Outbox {
     /// Sends the initial state, as if by step 0: no step comes before that one, so none is skipped after it.
     pub fn send_initial(&mut self, words: usize) {
-        self.0[home(&vec![0; words])] = vec![0; words + 1];
+        self.0[home(&vec![0; words])] = [vec![0; words], vec![u64::from(NOWHERE) << 32]].concat();
     }
 
     pub fn words_for(&self, shard: usize) -> usize {
@@ -57,6 +74,8 @@ pub(super) struct Shard {
     /// Those of the states being received.
     hashes: Vec<u64>,
     pub transitions: usize,
+    /// The steps into its states, if they are kept.
+    pub edges: Vec<Edge>,
 }
 
 impl Shard {
@@ -76,6 +95,14 @@ impl Shard {
         self.level_ends.len()
     }
 
+    pub fn states(&self, words: usize) -> std::slice::ChunksExact<'_, u64> {
+        self.states.chunks_exact(words)
+    }
+
+    pub fn level_of(&self, number: usize) -> usize {
+        self.level_ends.partition_point(|&end| end <= number)
+    }
+
     pub fn level(&self, level: usize, words: usize) -> std::slice::ChunksExact<'_, u64> {
         let start = level.checked_sub(1).map_or(0, |before| self.level_ends[before]);
         self.states[start * words..self.level_ends[level] * words].chunks_exact(words)
@@ -83,7 +110,11 @@ impl Shard {
 
     /// Spare capacity for states is not counted, since pages that are never touched take no memory.
     pub fn bytes(&self) -> usize {
-        self.states.len() * 8 + (self.led_here.capacity() + self.leading_on.capacity()) * 4
+        let analysis = if self.edges.is_empty() { 0 } else { BYTES_FOR_ENDINGS * self.count };
+        self.states.len() * 8
+            + (self.led_here.capacity() + self.leading_on.capacity()) * 4
+            + size_of_val(&self.edges[..])
+            + analysis
     }
 
     /// Expands the frontier until `quota` words are sent. True if a hazard can happen in one of its states.
@@ -91,6 +122,7 @@ impl Shard {
         &mut self,
         width: W,
         space: &impl Space,
+        own: usize,
         outbox: &mut Outbox,
         quota: usize,
     ) -> bool {
@@ -106,8 +138,10 @@ impl Shard {
             if space.hazard(state).is_some() {
                 return true;
             }
+            let from =
+                if space.keeps_steps() { (global(own, self.cursor + expanded) as u64) << 32 } else { 0 };
             transitions += space.successors(width, state, last as usize, letter, |step, letter| {
-                letter[words] = step as u64;
+                letter[words] = from | step as u64;
                 outbox.0[home(&letter[..words])].extend_from_slice(&letter[..words + 1]);
                 sent += words + 1;
             });
@@ -130,7 +164,14 @@ impl Shard {
     }
 
     /// Keeps the new ones among the states addressed to this shard. False if memory ran out.
-    pub fn receive(&mut self, width: impl Width, index: &mut Index, own: usize, outboxes: &[Outbox]) -> bool {
+    pub fn receive(
+        &mut self,
+        width: impl Width,
+        space: &impl Space,
+        index: &mut Index,
+        own: usize,
+        outboxes: &[Outbox],
+    ) -> bool {
         let (mail, words) = (|| outboxes.iter().map(|outbox| &outbox.0[own]), width.words());
         let arriving = mail().map(Vec::len).sum::<usize>() / (words + 1);
         // Growing by small steps takes a system call each time, which holds up the other threads too.
@@ -139,7 +180,9 @@ impl Shard {
             .states
             .try_reserve(ahead.max(arriving * words))
             .and(self.leading_on.try_reserve(arriving))
+            .and(self.edges.try_reserve(if space.keeps_steps() { arriving } else { 0 }))
             .is_err()
+            || space.keeps_steps() && global(own, self.count + arriving) >= NOWHERE as usize
         {
             return false;
         }
@@ -156,7 +199,11 @@ impl Shard {
             for (letter, &hash) in mail.chunks_exact(words + 1).zip(&mut hashes) {
                 let (state, step) = letter.split_at(words);
                 let same = |number: usize| self.states[number * words..][..words].iter().eq(state);
-                if index.insert(hash, self.count, same) {
+                let (number, from) = (index.insert(hash, self.count, same), (step[0] >> 32) as u32);
+                if space.keeps_steps() && from != NOWHERE {
+                    self.edges.push(Edge { to: number as u32, from, step: step[0] as u32 });
+                }
+                if number == self.count {
                     self.states.extend_from_slice(state);
                     self.leading_on.push(step[0] as u32);
                     self.count += 1;

@@ -40,6 +40,11 @@ pub(crate) trait Space: Sync {
         0
     }
 
+    /// Whether the search is to keep every step, for [`explore_endings`](super::explore_endings).
+    fn keeps_steps(&self) -> bool {
+        false
+    }
+
     /// The number of a hazard that can happen in the state.
     fn hazard(&self, state: &[u64]) -> Option<usize>;
 

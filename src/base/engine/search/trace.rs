@@ -14,9 +14,20 @@ pub(super) fn rebuild(width: impl Width, space: &impl Space, shards: &[Shard]) -
     let hazardous = |shard| {
         Shard::level(shard, last, words).filter_map(|state| Some((space.hazard(state)?, state))).min()
     };
-    let (hazard, mut target) =
+    let (hazard, target) =
         shards.par_iter().filter_map(hazardous).min().expect("a hazard was seen in this level");
-    let mut steps = Vec::new();
+    Trace { steps: steps_to(width, space, shards, last, target), hazard }
+}
+
+/// The steps to a state of some level.
+pub(super) fn steps_to<'a>(
+    width: impl Width,
+    space: &impl Space,
+    shards: &'a [Shard],
+    last: usize,
+    mut target: &'a [u64],
+) -> Vec<usize> {
+    let (words, mut steps) = (width.words(), Vec::new());
     for level in (0..last).rev() {
         let step_from = space.steps_to(width, target);
         let parent = |shard| {
@@ -31,5 +42,5 @@ pub(super) fn rebuild(width: impl Width, space: &impl Space, shards: &[Shard]) -
         target = state;
     }
     steps.reverse();
-    Trace { steps, hazard }
+    steps
 }

@@ -17,7 +17,7 @@ use tables::{read_releases, read_routes, table_files};
 
 pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Reader) -> Option<Draft> {
     let root = parse(reader.sources.text(source), source, &mut reader.problems)?;
-    let mut shapes = Shapes::new(&mut reader.problems);
+    let mut shapes = Shapes::for_names_in(&root, &mut reader.problems);
     let Value::Map(keys) = &root.value else {
         shapes.problems.error(root.span, "this is not a scheme: expected keys such as `format` and `lines`");
         return None;
@@ -27,7 +27,6 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     draft.format = check_format(entry("format").map(|(_, value)| value), draft.top, &mut shapes)?;
     shapes.format = draft.format;
     shapes.new_keys(&root, ["foul_joints", "level_crossings", "route_locking"]);
-    shapes.declared_nulls = shape::NULLS.into_iter().filter(|null| declares(&root, null, false)).collect();
     #[rustfmt::skip]
     let [
         _, name, lines, entries, exits, starts, turnbacks, points, coupled, ways, signals, track_locking,
@@ -98,17 +97,6 @@ fn check_format(format: Option<&Node>, top: Span, shapes: &mut Shapes) -> Option
         _ => shapes.problems.error(format.span, "expected `format: 1` or `format: 2`"),
     }
     Some(FORMAT)
-}
-
-/// Whether the word is a key, or a track in `lines`: a name, then, and not YAML's null.
-fn declares(node: &Node, word: &str, in_lines: bool) -> bool {
-    match &node.value {
-        Value::Text { text, .. } => in_lines && text == word,
-        Value::List(items) => items.iter().any(|item| declares(item, word, in_lines)),
-        Value::Map(entries) => {
-            entries.iter().any(|(key, value)| key.text == word || declares(value, word, key.text == "lines"))
-        }
-    }
 }
 
 fn lists(node: Option<&Node>, what: &str, shapes: &mut Shapes) -> Vec<Vec<Name>> {

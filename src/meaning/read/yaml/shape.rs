@@ -8,16 +8,35 @@ use crate::meaning::read::draft::{Name, needs_format_2};
 pub(crate) struct Shapes<'a> {
     pub problems: &'a mut Problems,
     /// Spellings of YAML's null that this file uses as names.
-    pub(super) declared_nulls: Vec<&'static str>,
+    declared_nulls: Vec<&'static str>,
     pub(super) splitter: Splitter,
     pub(super) format: u8,
 }
 
-pub(super) const NULLS: [&str; 4] = ["~", "null", "Null", "NULL"];
+const NULLS: [&str; 4] = ["~", "null", "Null", "NULL"];
+
+/// Whether the word is a key, or a track in `lines`: a name, then, and not YAML's null.
+fn declares(node: &Node, word: &str, in_lines: bool) -> bool {
+    match &node.value {
+        Value::Text { text, .. } => in_lines && text == word,
+        Value::List(items) => items.iter().any(|item| declares(item, word, in_lines)),
+        Value::Map(entries) => {
+            entries.iter().any(|(key, value)| key.text == word || declares(value, word, key.text == "lines"))
+        }
+    }
+}
 
 impl<'a> Shapes<'a> {
     pub fn new(problems: &'a mut Problems) -> Self {
         Self { problems, declared_nulls: Vec::new(), splitter: Splitter::default(), format: 1 }
+    }
+
+    /// For a file in which a spelling of null is a name if it is a key, or a track in `lines`.
+    pub fn for_names_in(root: &Node, problems: &'a mut Problems) -> Self {
+        Self {
+            declared_nulls: NULLS.into_iter().filter(|null| declares(root, null, false)).collect(),
+            ..Self::new(problems)
+        }
     }
 
     pub fn is_null(&self, node: &Node) -> bool {

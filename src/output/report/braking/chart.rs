@@ -4,6 +4,7 @@ use askama::Template;
 
 use super::HEADINGS;
 use crate::analysis::braking::{Braking, Case, KM_PER_HOUR, Sample};
+use crate::output::report::chart::ticks;
 use crate::output::report::html::{Record, STYLE, prose};
 
 /// The plot's edges within the picture.
@@ -36,17 +37,6 @@ struct BrakingPage<'a> {
     passed: bool,
     charts: Vec<Chart>,
     record: Record,
-}
-
-/// Round values from 0 to at most `most`.
-fn ticks(most: f64) -> impl Iterator<Item = f64> {
-    let power = 10_f64.powf((most / 6.0).log10().floor());
-    let step = [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|digit| digit * power)
-        .find(|step| most / step <= 7.0)
-        .unwrap_or(10.0 * power);
-    (0..8).map(move |index| f64::from(index) * step).filter(move |&value| value <= most)
 }
 
 impl Braking {

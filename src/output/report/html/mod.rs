@@ -11,7 +11,7 @@ use super::wording::{not_covered, properties};
 use super::{Report, Verdict};
 use crate::analysis::verify::routewise;
 use crate::base::engine::Budget;
-use crate::base::source::{Input, printable};
+use crate::base::source::{Diagnostic, Input, printable};
 use crate::output::draw::Plan;
 use crate::railway::rules::Rules;
 use crate::railway::scheme::Scheme;
@@ -52,7 +52,10 @@ impl Record {
             .and_then(Rules::own)
             .map(|(_, input)| input)
             .filter(|input| !scheme.sources.inputs.contains(input));
-        let inputs = scheme.sources.inputs.iter().chain(own_rules);
+        Self::of_files(scheme.sources.inputs.iter().chain(own_rules), &scheme.notes)
+    }
+
+    pub fn of_files<'a>(inputs: impl Iterator<Item = &'a Input>, notes: &[Diagnostic]) -> Self {
         Self {
             version: env!("CARGO_PKG_VERSION"),
             inputs: inputs
@@ -61,7 +64,7 @@ impl Record {
                     sha256: input.sha256.clone(),
                 })
                 .collect(),
-            notes: scheme.notes.iter().map(|note| printable(&note.message).into_owned()).collect(),
+            notes: notes.iter().map(|note| printable(&note.message).into_owned()).collect(),
         }
     }
 }

@@ -1,0 +1,130 @@
+//! Whether every run can still finish, and whether every run must. Both are read backwards off the kept steps.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::shard::{Edge, SHARDS, Shard, global};
+use super::space::AnyWidth;
+use super::{Searched, Space, explore_into, trace};
+use crate::base::engine::Budget;
+
+/// What a step is worth to a run that is trying to finish.
+pub(crate) enum Outcomes {
+    /// The run cannot count on it.
+    Unwanted,
+    One,
+    /// One of two, and both have to finish. The other has the same number here.
+    OneOfTwo(usize),
+}
+
+pub(crate) trait Finishing: Space {
+    fn is_finished(&self, state: &[u64]) -> bool;
+    fn outcomes(&self, step: usize) -> Outcomes;
+}
+
+pub(crate) enum Ending {
+    /// The states form no cycle.
+    Certain,
+    Possible,
+    /// The fewest steps to a state that cannot finish.
+    Stuck(Vec<usize>),
+}
+
+/// Searches a space. If it is safe and keeps its steps, says how its runs end.
+pub(crate) fn explore_endings(space: &impl Finishing, budget: &Budget) -> (Searched<usize>, Option<Ending>) {
+    let mut shards = Vec::new();
+    let searched = explore_into(&mut shards, space, budget);
+    if !(space.keeps_steps() && matches!(searched, Searched::Safe { .. })) {
+        return (searched, None);
+    }
+    let graph = Graph { starts: shards.par_iter_mut().map(sort_edges).collect(), shards: &shards };
+    let (can_finish, has_cycle) = rayon::join(|| graph.can_finish(space), || graph.has_cycle());
+    let stuck = shards.iter().enumerate().flat_map(|(own, shard)| {
+        let (can_finish, states) = (&can_finish, shard.states(space.words()).enumerate());
+        states
+            .filter(move |(number, _)| !can_finish[global(own, *number)])
+            .map(|(number, state)| (shard.level_of(number), state))
+    });
+    let ending = match stuck.min() {
+        Some((level, state)) => {
+            Ending::Stuck(trace::steps_to(AnyWidth(space.words()), space, &shards, level, state))
+        }
+        None if has_cycle => Ending::Possible,
+        None => Ending::Certain,
+    };
+    (searched, Some(ending))
+}
+
+/// Puts a shard's edges in the order of their targets, and returns where those of each begin.
+fn sort_edges(shard: &mut Shard) -> Vec<u32> {
+    let mut starts = vec![0; shard.count + 1];
+    shard.edges.iter().for_each(|edge| starts[edge.to as usize] += 1);
+    (1..starts.len()).for_each(|number| starts[number] += starts[number - 1]);
+    let mut sorted = vec![Edge::default(); shard.edges.len()];
+    for edge in std::mem::take(&mut shard.edges) {
+        starts[edge.to as usize] -= 1;
+        sorted[starts[edge.to as usize] as usize] = edge;
+    }
+    shard.edges = sorted;
+    starts
+}
+
+struct Graph<'a> {
+    shards: &'a [Shard],
+    starts: Vec<Vec<u32>>,
+}
+
+impl Graph<'_> {
+    fn size(&self) -> usize {
+        SHARDS * self.shards.iter().map(|shard| shard.count).max().unwrap_or(0)
+    }
+
+    fn leading_to(&self, state: u32) -> &[Edge] {
+        let (shard, number) = (state as usize % SHARDS, state as usize / SHARDS);
+        &self.shards[shard].edges
+            [self.starts[shard][number] as usize..self.starts[shard][number + 1] as usize]
+    }
+
+    fn can_finish(&self, space: &impl Finishing) -> Vec<bool> {
+        let (mut can, mut open, mut halves) = (vec![false; self.size()], Vec::new(), FxHashSet::default());
+        for (own, shard) in self.shards.iter().enumerate() {
+            let finished =
+                shard.states(space.words()).enumerate().filter(|(_, state)| space.is_finished(state));
+            open.extend(finished.map(|(number, _)| global(own, number) as u32));
+        }
+        open.iter().for_each(|&state| can[state as usize] = true);
+        while let Some(state) = open.pop() {
+            for edge in self.leading_to(state) {
+                let finishes = match space.outcomes(edge.step as usize) {
+                    Outcomes::Unwanted => false,
+                    Outcomes::One => true,
+                    Outcomes::OneOfTwo(step) => !halves.insert((edge.from, step)),
+                };
+                if finishes && !std::mem::replace(&mut can[edge.from as usize], true) {
+                    open.push(edge.from);
+                }
+            }
+        }
+        can
+    }
+
+    /// Takes away states that lead nowhere, until none is left or only those that lead to a cycle.
+    fn has_cycle(&self) -> bool {
+        let mut leaving = vec![0_u32; self.size()];
+        self.shards.iter().flat_map(|shard| &shard.edges).for_each(|edge| leaving[edge.from as usize] += 1);
+        let states = self
+            .shards
+            .iter()
+            .enumerate()
+            .flat_map(|(own, shard)| (0..shard.count).map(move |number| global(own, number)));
+        let mut open: Vec<u32> =
+            states.filter(|&state| leaving[state] == 0).map(|state| state as u32).collect();
+        while let Some(state) = open.pop() {
+            for edge in self.leading_to(state) {
+                leaving[edge.from as usize] -= 1;
+                open.extend((leaving[edge.from as usize] == 0).then_some(edge.from));
+            }
+        }
+        leaving.iter().any(|&count| count > 0)
+    }
+}
