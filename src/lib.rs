@@ -59,6 +59,7 @@ mod railway;
 #[cfg(test)]
 mod testing;
 
+pub use analysis::braking::headway::{Headway, HeadwayOptions};
 pub use analysis::braking::{Braking, braking};
 pub use analysis::monitor::{Alarm, Monitor, MonitorOptions};
 pub use analysis::verify::Engine;
@@ -71,12 +72,13 @@ pub use jobs::diff::diff;
 pub use jobs::entries::{tests, why};
 pub use jobs::export::{Peer, export};
 pub use jobs::fix::fix;
+pub use jobs::planning::{capacity, headway};
 pub use jobs::protocol::ProtocolOptions;
 pub use jobs::simulate::{RunEnd, Simulation};
 pub use output::draw::draw;
 pub use output::report::{
-    Counterexample, Coverage, Lint, ProtocolReport, Reasons, Repair, Report, Revision, RouteRow, Sarif,
-    SuspectEntry, TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, explain,
+    Capacity, Counterexample, Coverage, Lint, ProtocolReport, Reasons, Repair, Report, Revision, RouteRow,
+    Sarif, SuspectEntry, TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, explain,
 };
 pub use railway::journeys::{Harm, Journeys, Variant};
 pub use railway::rules::Rules;

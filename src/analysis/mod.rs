@@ -2,6 +2,7 @@
 
 pub(crate) mod blame;
 pub(crate) mod braking;
+pub(crate) mod capacity;
 pub(crate) mod certificate;
 pub(crate) mod derive;
 pub(crate) mod diff;

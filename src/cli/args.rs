@@ -193,6 +193,16 @@ pub enum Command {
         #[arg(long, value_name = "FILE.html")]
         report: Option<PathBuf>,
     },
+    /// Find how closely like trains can follow one another, under fixed and under moving block
+    #[command(
+        after_help = "Example:\n  ixlcheck headway tunnel.yaml --routes \"1A 3A 5A\" --report headway.html"
+    )]
+    Headway(super::planning::HeadwayFlags),
+    /// Find the most routes that can be set at once, and the most trains that the plan can hold
+    #[command(
+        after_help = "Examples:\n  ixlcheck capacity station.yaml\n  ixlcheck capacity station.yaml --routes-only"
+    )]
+    Capacity(super::planning::CapacityFlags),
     /// Verify signalling in which trains reserve track by messages
     #[command(after_help = "Examples:\n  ixlcheck protocol journeys.yaml\n  \
         ixlcheck protocol journeys.yaml --lane-probability 12 --report lanes.html\n  \
@@ -376,7 +386,7 @@ pub enum Deny {
     Warnings,
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse().ok();
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())

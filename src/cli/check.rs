@@ -76,6 +76,12 @@ impl Session {
         let (began, mut options) = (std::time::Instant::now(), options.clone());
         let scheme = self.load_for_findings(path, &args.findings)?;
         options.timeout = options.timeout.map(|timeout| timeout.saturating_sub(began.elapsed()));
+        for (flag, _) in [("`--certificate`", &args.certificate), ("`--log`", &args.log)]
+            .iter()
+            .filter(|own| own.1.is_some())
+        {
+            scheme.require_fixed_block(flag)?;
+        }
         let page = self.disk.claim_if(args.report.as_deref())?;
         let certificate = self.disk.claim_if(args.certificate.as_deref())?;
         let log = self.disk.claim_if(args.log.as_deref())?;

@@ -6,6 +6,7 @@ mod disk;
 mod interrupt;
 mod logs;
 mod machine;
+mod planning;
 mod protocol;
 mod revisions;
 mod terminal;
@@ -145,6 +146,8 @@ pub fn run() -> ExitCode {
         }
         Command::Monitor(args) => session.monitor(&args),
         Command::Braking { scheme, format, report } => session.braking(&scheme, format, report.as_deref()),
+        Command::Headway(args) => session.headway(&args),
+        Command::Capacity(args) => session.capacity(&args),
         Command::Protocol(args) => session.protocol(&args),
         Command::Completions { shell } => session.completions(shell),
     };

@@ -74,6 +74,7 @@ impl Session {
 
     pub(super) fn certify(&mut self, path: &Path, certificate: &Path, assume: &args::AssumeFlags) -> Ending {
         let scheme = self.load(path)?;
+        scheme.require_fixed_block("`certify`")?;
         let mut bytes = Vec::new();
         let read =
             self.disk.open(certificate).and_then(|file| file.take(CERTIFICATE_BYTES).read_to_end(&mut bytes));

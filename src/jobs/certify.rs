@@ -22,6 +22,9 @@ pub fn certify(scheme: &Scheme, certificate: &[u8]) -> Result<String, Refusal> {
 
 /// As [`certify`], but the certificate must also cover each assumption that is given.
 pub fn certify_under(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<String, Refusal> {
+    if scheme.area.is_some() {
+        return Err(Refusal("no certificate covers a moving-block area".into()));
+    }
     match judge(scheme, certificate, assume) {
         Ok(certified) => Ok(certified.text(scheme)),
         Err(defect) => Err(Refusal(defect.text(scheme))),

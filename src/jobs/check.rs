@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::analysis::blame::faults::{self, Fault};
-use crate::analysis::verify::{Answer, Engine, Question, Runs, margins};
+use crate::analysis::verify::{Answer, Engine, Question, Runs, margins, passage};
 use crate::base::engine::{Budget, DEFAULT_MEMORY, Progress, Watcher};
 use crate::base::source::Error;
 use crate::output::report::{Lint, Report};
-use crate::railway::scheme::{Assume, Assumptions, Scheme};
+use crate::railway::scheme::{Assume, Assumptions, Scheme, Strain};
 
 /// How to check a scheme.
 #[derive(Clone, Default)]
@@ -59,10 +59,14 @@ impl Options {
 /// The assumptions under which a scheme is to be judged, if it can be.
 pub(super) fn assumptions(scheme: &Scheme, assume: &Assume) -> Result<Assumptions, Error> {
     scheme.require_routes()?;
-    Ok(Assumptions::of(scheme, assume))
+    let assumptions = Assumptions::of(scheme, assume);
+    if assumptions.has(Strain::Overruns) {
+        scheme.require_fixed_block("`--rules` other than `standard`")?;
+    }
+    Ok(assumptions)
 }
 
-/// Verifies a scheme. The only error is that it has no routes.
+/// Verifies a scheme. It is an error to have no routes, or a moving-block area with rules that are not the standard ones.
 pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
     let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
     Ok(options.on_threads(|| verify(&Question::new(scheme, &assumptions, &budget), options, true)))
@@ -95,6 +99,7 @@ pub(super) fn verify(question: &Question, options: &Options, with_margins: bool)
     Report {
         unusable: margins.is_some().then(|| question.runs().unusable().collect()),
         margins: margins.unwrap_or_default(),
+        passing: (with_margins && answer.is_safe()).then(|| passage::passing(question)).flatten(),
         lint: Lint { scheme: scheme.clone(), assumptions: assumptions.clone(), findings },
         engine: options.engine,
         memory: question.budget.memory,
@@ -104,7 +109,7 @@ pub(super) fn verify(question: &Question, options: &Options, with_margins: bool)
     }
 }
 
-/// Validates the tables without a search. The only error is that the scheme has no routes.
+/// Validates the tables without a search. The errors are those of [`check`].
 pub fn lint(scheme: &Scheme, assume: &Assume) -> Result<Lint, Error> {
     let assumptions = assumptions(scheme, assume)?;
     let findings = crate::analysis::lint::lint(scheme, &assumptions, &Runs::drive(scheme, &assumptions));

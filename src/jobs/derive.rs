@@ -44,6 +44,7 @@ impl Derivation {
 
 /// Replaces a scheme's tables, if it has any, with one route for each path from each signal.
 pub fn derive(layout: &Scheme, options: &DeriveOptions) -> Result<Derivation, Error> {
+    layout.require_fixed_block("`derive`")?;
     let wishes = Wishes {
         overlap: options.overlap,
         flank_protection: options.flank_protection,

@@ -34,6 +34,7 @@ pub fn why(scheme: &Scheme, route_names: &[&str], options: &Options) -> Result<R
 
 /// Writes test sheets for some routes, or for all if none is named. None if the time runs out.
 pub fn tests(scheme: &Scheme, route_names: &[&str], options: &Options) -> Result<Option<TestSheets>, Error> {
+    scheme.require_fixed_block("`tests`")?;
     let (assumptions, routes, budget) =
         (assumptions(scheme, &options.assume)?, routes(scheme, route_names)?, options.budget());
     Ok(options.on_threads(|| {

@@ -5,7 +5,7 @@ use crate::base::engine::{Budget, DEFAULT_MEMORY};
 use crate::base::source::Error;
 use crate::meaning::compose::{Tags, compose};
 use crate::output::export::{aiger, promela};
-use crate::railway::scheme::{Assume, Assumptions, Scheme};
+use crate::railway::scheme::{Assume, Scheme};
 
 /// A language that another verifier reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +19,7 @@ pub enum Peer {
 
 /// The same model that the search explores.
 pub fn export(scheme: &Scheme, assume: &Assume, peer: Peer) -> Result<Vec<u8>, Error> {
-    scheme.require_routes()?;
-    let assumptions = Assumptions::of(scheme, assume);
+    let assumptions = super::check::assumptions(scheme, assume)?;
     let composed = compose(scheme, &assumptions, Tags::LeftOut, &Budget::new(DEFAULT_MEMORY))
         .map_err(|_| Error::plain("the model is too big to export"))?;
     let model = composed.limited(scheme, &assumptions);

@@ -8,5 +8,6 @@ pub(crate) mod entries;
 pub(crate) mod export;
 pub(crate) mod fix;
 mod load;
+pub(crate) mod planning;
 pub(crate) mod protocol;
 pub(crate) mod simulate;

@@ -26,9 +26,10 @@ impl<'a> Simulation<'a> {
     /// The first line of every log.
     pub const HEADER: &'static str = HEADER;
 
-    /// The same scheme, assumptions and seed give the same run. The only error is that there are no routes.
+    /// The same scheme, assumptions and seed give the same run. It needs routes, and no moving-block area.
     pub fn new(scheme: &'a Scheme, assume: &Assume, seed: u64) -> Result<Self, Error> {
         scheme.require_routes()?;
+        scheme.require_fixed_block("`simulate`")?;
         Ok(Self { run: RandomRun::new(scheme, Assumptions::of(scheme, assume), seed), time: 0 })
     }
 

@@ -75,7 +75,7 @@ fn makes_sense(scheme: &Scheme, edit: Edit) -> bool {
         })
     };
     match edit.change {
-        Change::Clear(track) => !route.proves(track),
+        Change::Clear(track) => !route.proves(track) && !scheme.is_left_to_centre(track),
         Change::AddPoint { point, lie, release, .. } => {
             !opens_trap(point, lie) && release.is_none_or(|trigger| keeps_overlap(point, trigger))
         }

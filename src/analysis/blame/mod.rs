@@ -1,12 +1,14 @@
 //! Names the table entry that let an accident happen, and tries each fix before offering it.
 
 mod advice;
+mod area;
 mod candidates;
 pub(crate) mod faults;
 pub(crate) mod mend;
 mod plan;
 
 pub(crate) use advice::Advice;
+pub(crate) use area::AreaChange;
 pub(crate) use plan::{PlanChange, PlanFault};
 
 use crate::analysis::lint::Findings;
@@ -18,6 +20,8 @@ const MOST_SUSPECTS: usize = 5;
 /// Steps of model that may be proved again in trying edits, and the bounds on the tries that this buys.
 const TRIAL_STEPS: usize = 60_000;
 const TRIALS: (usize, usize) = (3, 40);
+/// Each trial on a moving-block area is a search.
+const AREA_TRIALS: usize = 8;
 /// A proof of this many steps takes a few milliseconds.
 const SMALL_MODEL: usize = 1000;
 
@@ -61,7 +65,10 @@ pub(crate) fn edited(scheme: &Scheme, edits: &[Edit]) -> Scheme {
 }
 
 pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Findings) -> Blame {
-    if let Some(plan) = plan::fault(question, accident) {
+    let in_area = area::fault(question, accident);
+    if let Some(plan) =
+        in_area.clone().filter(|fault| fault.makes_safe).or_else(|| plan::fault(question, accident))
+    {
         return Blame { plan: Some(plan), ..Blame::default() };
     }
     let mut suspects: Vec<Suspect> = Vec::new();
@@ -101,6 +108,9 @@ pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Finding
         (suspect.effect != Effect::Safe, suspect.reason.is_none(), open)
     });
     let solved = suspects.first().is_some_and(|best| best.effect == Effect::Safe);
+    if in_area.is_some() && !solved {
+        return Blame { plan: in_area, ..Blame::default() };
+    }
     let mut entries = rustc_hash::FxHashSet::default();
     suspects.retain(|suspect| {
         let edit = suspect.edits[0];
@@ -116,6 +126,11 @@ pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Finding
 /// With the size of the model, which is what the trial cost.
 fn effect(trial: &Question) -> Option<(Effect, usize)> {
     let steps = trial.scheme.routes.len() * STEPS_PER_ROUTE;
+    if trial.scheme.area.is_some() {
+        let answer = trial.decide_briefly();
+        let partial = Effect::Partial { certain: matches!(answer, Answer::Unsafe(_)), open: 1 };
+        return Some((if answer.is_safe() { Effect::Safe } else { partial }, TRIAL_STEPS / AREA_TRIALS));
+    }
     match trial.argue().map(|argument| argument.breaches.len()) {
         Some(0) if steps > SMALL_MODEL => return Some((Effect::Safe, steps)),
         Some(open) if trial.is_big() => return Some((Effect::Partial { certain: false, open }, steps)),

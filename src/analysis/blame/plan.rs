@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::AreaChange;
 use crate::analysis::verify::{Accident, Question};
 use crate::base::source::Span;
 use crate::meaning::interpreter::Interpreter;
@@ -14,6 +15,7 @@ const FEWEST_ROWS: usize = 2;
 pub(crate) enum PlanChange {
     SwapLegs(PointId),
     TurnSignal(SignalId),
+    Area(AreaChange),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,10 +27,11 @@ pub(crate) struct PlanFault {
 }
 
 impl PlanChange {
-    pub fn span(self, layout: &Layout) -> Span {
+    pub fn span(self, scheme: &Scheme) -> Span {
         match self {
-            Self::SwapLegs(point) => layout.points[point].span,
-            Self::TurnSignal(signal) => layout.signals[signal].span,
+            Self::SwapLegs(point) => scheme.layout.points[point].span,
+            Self::TurnSignal(signal) => scheme.layout.signals[signal].span,
+            Self::Area(change) => scheme.area.as_ref().map_or(scheme.table_span, |area| change.span(area)),
         }
     }
 
@@ -36,6 +39,7 @@ impl PlanChange {
     pub fn applied(self, scheme: &Scheme) -> Option<Scheme> {
         let mut layout = Layout::clone(&scheme.layout);
         match self {
+            Self::Area(change) => return change.applied(scheme),
             Self::SwapLegs(point) => {
                 layout.points[point].legs.as_mut()?.swap(1, 2);
                 let lies =
@@ -44,7 +48,7 @@ impl PlanChange {
             }
             Self::TurnSignal(id) => {
                 let (berth, ahead) = (layout.signals[id].berth, layout.signals[id].ahead);
-                if layout.signal_at(ahead, Some(berth)).is_some() {
+                if layout.signal_at(ahead, Some(berth)).is_some() || scheme.post(id).is_some() {
                     return None;
                 }
                 (layout.signals[id].berth, layout.signals[id].ahead) = (ahead, berth);
@@ -61,17 +65,19 @@ impl PlanChange {
     }
 }
 
-fn agrees(layout: &Layout, route: &Route) -> bool {
+fn agrees(scheme: &Scheme, route: &Route) -> bool {
+    let layout = &scheme.layout;
     intended_path(layout, route).is_some_and(|path| {
         path.lies.iter().all(|&(point, lie)| route.sets(layout, point) == Some(lie))
-            && (route.class.on_sight() || path.occupied().all(|track| route.proves(track)))
+            && (route.class.on_sight()
+                || path.occupied().all(|track| route.proves(track) || scheme.is_left_to_centre(track)))
             && route.to.is_none_or(|to| arrives(layout, path.end, to.value))
     })
 }
 
 pub(super) fn fault(question: &Question, accident: &Accident) -> Option<PlanFault> {
     let (scheme, layout) = (question.scheme, &question.scheme.layout);
-    let odd = |&id: &RouteId| !agrees(layout, &scheme.routes[id]);
+    let odd = |&id: &RouteId| !agrees(scheme, &scheme.routes[id]);
     let used = accident.events.iter().filter_map(|event| event.requested()).filter(odd);
     let mut changes = Vec::new();
     for track in used.flat_map(|id| layout.touched(&scheme.routes[id])).map(|track| &layout.tracks[track]) {
@@ -83,7 +89,7 @@ pub(super) fn fault(question: &Question, accident: &Accident) -> Option<PlanFaul
     let wrong: Vec<RouteId> = scheme.routes.indices().filter(|_| !changes.is_empty()).filter(odd).collect();
     let tried = changes.into_iter().filter(|_| wrong.len() >= FEWEST_ROWS).filter_map(|change| {
         let mended = change.applied(scheme)?;
-        let is_right = |id: &RouteId| agrees(&mended.layout, &mended.routes[*id]);
+        let is_right = |id: &RouteId| agrees(&mended, &mended.routes[*id]);
         let rows: Vec<_> = wrong.iter().copied().filter(is_right).collect();
         let helps = rows.len() >= FEWEST_ROWS
             && mended.routes.indices().all(|id| wrong.binary_search(&id).is_ok() || is_right(&id))

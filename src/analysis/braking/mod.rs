@@ -1,6 +1,7 @@
 //! Checks that trains can stop where the tables assume they do.
 
 mod controller;
+pub(crate) mod headway;
 mod locking;
 mod physics;
 mod section;
@@ -9,7 +10,7 @@ mod tests;
 
 use std::collections::BTreeMap;
 
-use crate::base::source::{Diagnostic, Error, Problems};
+use crate::base::source::{Error, Problems};
 use crate::railway::scheme::intended_path;
 use crate::railway::scheme::{End, Passage, Path, RouteId, Scheme, TrackId};
 pub(crate) use controller::Sample;
@@ -79,18 +80,7 @@ impl Stop {
 /// Judges a scheme by its `braking` section.
 pub fn braking(scheme: &Scheme) -> Result<Braking, Error> {
     scheme.require_routes()?;
-    let no_section = || {
-        scheme.error(Diagnostic::error(
-            scheme.table_span,
-            "the scheme has no `braking` section with lengths, speeds and trains",
-        ))
-    };
-    let mut problems = Problems::default();
-    let Some(section) =
-        Section::read(scheme, scheme.braking.as_deref().ok_or_else(no_section)?, &mut problems)
-    else {
-        return Err(problems.into_error(scheme.sources.clone()));
-    };
+    let (section, mut problems) = (Section::of(scheme)?, Problems::default());
     let mut judge = Judge { scheme, section: &section, unmeasured: BTreeMap::new() };
     let mut braking =
         Braking { scheme: scheme.clone(), cases: Vec::new(), locking: Vec::new(), not_judged: Vec::new() };

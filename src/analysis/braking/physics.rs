@@ -1,5 +1,7 @@
 //! A train's motion by the Davis equation, in SI units per unit mass.
 
+use crate::base::source::Span;
+
 const GRAVITY: f64 = 9.81;
 
 #[derive(Clone, Debug)]
@@ -9,6 +11,8 @@ pub(super) struct Stock {
     pub traction: f64,
     pub reaction: f64,
     pub davis: [f64; 3],
+    pub length: Option<f64>,
+    pub span: Span,
 }
 
 /// One track, as a train in one direction meets it.

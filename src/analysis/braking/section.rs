@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::physics::{Stock, Stretch};
 use crate::base::source::yaml::Node;
-use crate::base::source::{Problems, Span, Spanned, is_unprintable, quoted};
+use crate::base::source::{Diagnostic, Error, Problems, Span, Spanned, is_unprintable, quoted};
 use crate::meaning::read::yaml::Shapes;
 use crate::railway::scheme::{Passage, Scheme, TrackId};
 
@@ -23,6 +23,10 @@ pub(super) struct Section {
     pub lengths_span: Span,
     gradients: FxHashMap<TrackId, Gradient>,
     pub trains: Vec<Stock>,
+    /// Seconds to set a route.
+    pub setup: f64,
+    /// Seconds stood with the front at a track's far end.
+    pub stops: FxHashMap<TrackId, f64>,
 }
 
 struct SectionReading<'a> {
@@ -34,6 +38,8 @@ struct SectionReading<'a> {
 /// What a number is, and the range that it must lie in.
 type Quantity = (&'static str, f64, f64);
 const SPEED: Quantity = ("a speed in km/h", 0.1, 1000.0);
+const LENGTH: Quantity = ("a length in metres", 0.001, 1e6);
+const WAIT: Quantity = ("a time in seconds", 0.0, 1e6);
 
 impl SectionReading<'_> {
     fn number(&mut self, node: Option<&Node>, (what, least, most): Quantity) -> Option<f64> {
@@ -95,8 +101,8 @@ impl SectionReading<'_> {
         if name.chars().any(is_unprintable) {
             self.shapes.problems.error(at, format!("the name {} holds a control character", quoted(name)));
         }
-        let [deceleration, traction, reaction, davis] =
-            self.shapes.fields(node, ["deceleration", "traction", "reaction", "davis"]);
+        let [deceleration, traction, reaction, davis, length] =
+            self.shapes.fields(node, ["deceleration", "traction", "reaction", "davis", "length"]);
         let deceleration =
             self.required(deceleration, "deceleration", at, ("a deceleration in m/s²", 0.001, 20.0));
         let traction = self.number(traction, ("an acceleration in m/s²", 0.0, 20.0)).unwrap_or(0.0);
@@ -108,18 +114,39 @@ impl SectionReading<'_> {
         let davis = [(0, 1.0), (1, 0.1), (2, 0.01)].map(|(term, most)| {
             self.number(terms.get(term), ("a coefficient per unit mass", 0.0, most)).unwrap_or(0.0)
         });
-        Some(Stock { name: name.to_owned(), deceleration: deceleration?, traction, reaction, davis })
+        let length = self.number(length, LENGTH);
+        Some(Stock {
+            name: name.to_owned(),
+            deceleration: deceleration?,
+            traction,
+            reaction,
+            davis,
+            length,
+            span: at,
+        })
     }
 }
 
 impl Section {
-    pub fn read(scheme: &Scheme, node: &Node, problems: &mut Problems) -> Option<Self> {
+    pub fn of(scheme: &Scheme) -> Result<Self, Error> {
+        let message = "the scheme has no `braking` section with lengths, speeds and trains";
+        let node = scheme
+            .braking
+            .as_deref()
+            .ok_or_else(|| scheme.error(Diagnostic::error(scheme.table_span, message)))?;
+        let mut problems = Problems::default();
+        Self::read(scheme, node, &mut problems).ok_or_else(|| problems.into_error(scheme.sources.clone()))
+    }
+
+    fn read(scheme: &Scheme, node: &Node, problems: &mut Problems) -> Option<Self> {
         let tracks =
             scheme.layout.tracks.iter_enumerated().map(|(id, track)| (track.name.as_str(), id)).collect();
         let mut reading = SectionReading { scheme, tracks, shapes: Shapes::new(problems) };
-        let [line_speed, speeds, overrun_speed, lengths, gradients, trains] = reading
-            .shapes
-            .fields(node, ["line_speed", "speeds", "overrun_speed", "lengths", "gradients", "trains"]);
+        let [line_speed, speeds, overrun_speed, lengths, gradients, trains, setup, stops] =
+            reading.shapes.fields(
+                node,
+                ["line_speed", "speeds", "overrun_speed", "lengths", "gradients", "trains", "setup", "stops"],
+            );
         let line_speed = reading.required(line_speed, "line_speed", node.span, SPEED);
         let mut section = Self {
             line_speed: line_speed.unwrap_or(0.0) * KM_PER_HOUR,
@@ -127,10 +154,12 @@ impl Section {
             overrun_speed: reading
                 .number(overrun_speed, (SPEED.0, 0.0, SPEED.2))
                 .map(|speed| speed * KM_PER_HOUR),
-            lengths: reading.by_track(lengths, ("a length in metres", 0.001, 1e6), 1.0),
+            lengths: reading.by_track(lengths, LENGTH, 1.0),
             lengths_span: lengths.unwrap_or(node).span,
             gradients: FxHashMap::default(),
             trains: Vec::new(),
+            setup: reading.number(setup, WAIT).unwrap_or(0.0),
+            stops: reading.by_track(stops, WAIT, 1.0),
         };
         let stock = reading.shapes.entries(trains, "kinds of train by name");
         if stock.is_empty() {

@@ -1,6 +1,7 @@
 use super::controller::{Sample, brake, broken_invariant, run};
 use super::physics::{Stock, Stretch};
 use super::section::KM_PER_HOUR;
+use crate::base::source::{SourceId, Span};
 
 fn express() -> Stock {
     Stock {
@@ -9,6 +10,8 @@ fn express() -> Stock {
         traction: 0.5,
         reaction: 0.0,
         davis: [0.008, 0.0001, 0.000025],
+        length: None,
+        span: Span::new(SourceId::new(0), 0..0),
     }
 }
 

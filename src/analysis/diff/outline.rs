@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::base::source::Span;
 use crate::railway::scheme::{
-    ApproachLocking, Assumptions, Column, Holds, Leg, Lie, Named, Need, Path, Route, Scheme, Trigger,
+    ApproachLocking, Area, Assumptions, Column, Holds, Leg, Lie, Named, Need, Path, Route, Scheme, Trigger,
     Triggers, intended_path, phase,
 };
 
@@ -15,6 +15,8 @@ use crate::railway::scheme::{
 pub(crate) enum Shape {
     Member,
     Named,
+    /// Named, under `signals`.
+    Post,
     Whole,
 }
 
@@ -60,6 +62,7 @@ pub(super) fn outline(scheme: &Scheme, assumptions: &Assumptions) -> Outline {
     let mut outliner = Outliner { scheme, outline: Outline::new() };
     outliner.tracks();
     outliner.equipment();
+    scheme.area.iter().for_each(|area| outliner.area(area));
     let own =
         assumptions.rules.own().map(|(_, input)| format!(" {}", &input.sha256[..8])).unwrap_or_default();
     let assumed = [
@@ -176,6 +179,34 @@ impl Outliner<'_> {
         }
     }
 
+    fn area(&mut self, area: &Area) {
+        let follows = if area.follows_front.is_some() { "front" } else { "rear" };
+        let keys = [
+            ("tracks", json!(self.sorted(area.tracks()))),
+            ("cells", json!(area.cells)),
+            ("follows", json!(follows)),
+        ];
+        for (key, value) in
+            keys.into_iter().chain(area.radio.figures().map(|(key, figure)| (key, json!(figure))))
+        {
+            self.plan("moving_block", Shape::Named, key, value, area.span);
+        }
+        for (&signal, post) in &area.posts {
+            let lists = [("announce", &post.announce), ("approach", &post.approach)]
+                .into_iter()
+                .filter(|list| !list.1.is_empty());
+            let keys = (lists.map(|(key, tracks)| (key, json!(self.sorted(tracks.iter().copied())))))
+                .chain(
+                    post.routes.iter().map(|routes| ("routes", json!(self.sorted(routes.iter().copied())))),
+                )
+                .chain(post.takeover.then(|| ("forget", json!("takeover"))));
+            let value: Value = keys.collect();
+            if value != json!({}) {
+                self.plan("moving_block", Shape::Post, self.scheme.name(signal), value, post.span);
+            }
+        }
+    }
+
     fn triggers(&mut self, route: &Route, path: Option<&Path>, topic: Topic, item: &str, cell: &Triggers) {
         let (scheme, span) = (self.scheme, cell.span.unwrap_or(route.span));
         let mut texts: Vec<_> = cell.iter().map(|trigger| trigger.text(scheme)).collect();
@@ -277,6 +308,7 @@ pub(super) fn document(outline: &Outline, format: u8) -> String {
             match *topic {
                 Topic::Plan(key, Shape::Member) => push(&mut file[key], value),
                 Topic::Plan(key, Shape::Named) => file[key][item] = value,
+                Topic::Plan(key, Shape::Post) => file[key]["signals"][item] = value,
                 Topic::Plan(key, Shape::Whole) => file[key] = value,
                 _ => {}
             }

@@ -62,7 +62,7 @@ impl<'a> Monitor<'a> {
             clock: None,
             records: 0,
             findings: 0,
-            end: None,
+            end: scheme.require_fixed_block("`monitor`").err().map(Some),
         }
     }
 

@@ -36,5 +36,9 @@ pub(crate) fn margins(question: &Question, time: Duration) -> Vec<Margin> {
         };
         Margin { strain, holds }
     };
-    Strain::ALL.into_par_iter().filter(|&strain| !made.has(strain)).map(ask).collect()
+    Strain::ALL
+        .into_par_iter()
+        .filter(|&strain| !made.has(strain) && (strain != Strain::Overruns || question.scheme.area.is_none()))
+        .map(ask)
+        .collect()
 }

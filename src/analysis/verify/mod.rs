@@ -3,6 +3,7 @@
 mod accident;
 mod extract;
 pub(crate) mod margins;
+pub(crate) mod passage;
 pub(crate) mod routewise;
 mod runs;
 mod slice;
@@ -43,6 +44,8 @@ const NEVER_DENSE: usize = 40_000;
 /// Bytes of states that a search for the shortest trace may store: a fraction of a second's work.
 const QUICK_SEARCH_BYTES: usize = 24 << 20;
 const QUICK_SEARCH_STEPS: usize = 8192;
+/// States that a search may store for a side question: a second or two of work.
+const SIDE_STATES: usize = 8_000_000;
 
 /// Up to this many routes, the pairwise invariant of the whole scheme takes a fraction of a second.
 const FEW_ROUTES: usize = 200;
@@ -226,7 +229,9 @@ impl<'a> Question<'a> {
         if !matches!(answer, Answer::Undecided(_)) {
             return answer;
         }
-        if let Some(accident) = slice::find(self, &proof, effort) {
+        if self.scheme.area.is_none()
+            && let Some(accident) = slice::find(self, &proof, effort)
+        {
             return accident;
         }
         if effort == Effort::Quick {
@@ -258,7 +263,18 @@ impl<'a> Question<'a> {
         Ok(Proof { composed, invariant, open })
     }
 
+    /// For a side question about an area, which pairs alone seldom settle.
+    pub fn decide_briefly(&self) -> Answer {
+        let budget = self.budget.with_states(self.budget.states.min(SIDE_STATES));
+        Question::new(self.scheme, self.assumptions, &budget)
+            .setting_aside(self.set_aside)
+            .decide(Effort::Full)
+    }
+
     pub fn is_proved(&self) -> bool {
+        if self.scheme.area.is_some() {
+            return self.decide_briefly().is_safe();
+        }
         self.argue().is_some_and(|argument| argument.breaches.is_empty())
             || !self.is_big() && self.prove().is_ok_and(|proof| proof.open.is_empty())
     }
@@ -297,7 +313,10 @@ impl<'a> Question<'a> {
             Err(limit) => return undecided(Reason::Limit(limit)),
         };
         let model = composed.limited(self.scheme, self.assumptions);
-        match search(&model, &self.budget.less(2 * composed.bytes).with_states(most_states(&model))) {
+        match search(
+            &model,
+            &self.budget.less(2 * composed.bytes).with_states(most_states(&model).min(self.budget.states)),
+        ) {
             Searched::Safe { states, transitions } => Answer::Searched { states, transitions },
             Searched::Unsafe(trace) => accident::of_trace(self, &composed, &trace, true),
             Searched::Stopped { limit, states, depth } => Answer::Undecided(Doubt {
@@ -311,8 +330,8 @@ impl<'a> Question<'a> {
 
 fn open_dangers(proof: &Proof) -> Vec<Danger> {
     let mut open: Vec<_> = proof.open.iter().map(|&label| proof.composed.dangers[label]).collect();
-    open.sort_by_key(|danger| (danger.track, danger.collision));
-    open.dedup_by_key(|danger| (danger.track, danger.collision));
+    open.sort_by_key(|danger| (danger.track, danger.harm));
+    open.dedup_by_key(|danger| (danger.track, danger.harm));
     open
 }
 

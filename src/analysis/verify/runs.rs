@@ -47,6 +47,10 @@ pub(crate) struct Runs {
 
 impl Runs {
     pub fn drive(scheme: &Scheme, assumptions: &Assumptions) -> Self {
+        // A lone train needs of a centre only what the signals allow it.
+        if scheme.area.is_some() {
+            return Self::drive(&Scheme { area: None, ..scheme.clone() }, assumptions);
+        }
         let layout = &scheme.layout;
         let runs = Self {
             routes: index_vec![Usability::SignalNotReached; scheme.routes.len()],

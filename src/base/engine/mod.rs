@@ -8,6 +8,7 @@ pub(crate) mod prove;
 pub(crate) mod search;
 #[cfg(test)]
 mod tests;
+pub(crate) mod walk;
 
 pub use budget::Progress;
 pub(crate) use budget::{Budget, DEFAULT_MEMORY, Limit, Watcher};

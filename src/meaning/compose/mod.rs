@@ -1,5 +1,7 @@
 //! Composes the interlocking machine with the driving-rule automaton into a `Model`.
 
+mod cells;
+mod centre;
 mod interlocking;
 mod moves;
 mod neighbourhoods;
@@ -11,7 +13,7 @@ use index_vec::IndexVec;
 
 use crate::base::engine::model::{Bad, Choice, Fact, Guard, Label, Model, Step};
 use crate::base::engine::{Budget, Limit};
-use crate::railway::scheme::{Assumptions, Event, Scheme, TrackId};
+use crate::railway::scheme::{Assumptions, Event, HazardKind, Scheme, TrackId};
 pub(crate) use variables::Variables;
 
 /// Whether a train carries the route whose signal it last read as green.
@@ -28,7 +30,7 @@ pub(crate) enum Tags {
 pub(crate) struct Danger {
     pub event: Event,
     pub track: TrackId,
-    pub collision: bool,
+    pub harm: HazardKind,
 }
 
 /// A model with what it means. Steps and hazards are each in the order of their labels.

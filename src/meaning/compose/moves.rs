@@ -6,9 +6,11 @@ use super::trains::Frontier;
 use super::variables::{Flags, Occupant};
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
-use crate::base::engine::model::{Choice, Fact};
+use crate::base::engine::model::{Choice, Fact, Guard};
 use crate::railway::rules::automaton::{Channel, DriverId};
-use crate::railway::scheme::{Event, GroupId, Layout, Lie, Passage, RouteId, Side, TrackId, Trigger};
+use crate::railway::scheme::{
+    Cell, Event, GroupId, HazardKind, Layout, Lie, Passage, RouteId, Side, TrackId, Trigger,
+};
 
 /// Tracks past a route's end on which an overrunning train keeps its tag.
 const OVERRUN_TRACKS: usize = 3;
@@ -16,14 +18,25 @@ const OVERRUN_TRACKS: usize = 3;
 /// Some lies, and where they lead a train that comes onto a track: nowhere, for a run-through.
 #[derive(Clone)]
 pub(super) struct Setting {
-    lies: Vec<(GroupId, Lie)>,
-    leads: Option<Side>,
+    pub lies: Vec<(GroupId, Lie)>,
+    pub leads: Option<Side>,
+}
+
+/// The half of a move that concerns the track that is left.
+pub(super) struct Departure {
+    pub from: TrackId,
+    pub guard: Guard,
+    pub effects: Vec<Fact>,
+    /// None for one who leaves a moving-block area, and takes up the rules afresh.
+    pub driver: Option<DriverId>,
+    pub tag: Option<RouteId>,
+    pub flags: Flags,
 }
 
 /// A collision, if the other train is of a kind.
 pub(super) struct Meeting {
     danger: Danger,
-    guard: Vec<Fact>,
+    guard: Guard,
     with: Obstacle,
 }
 
@@ -68,36 +81,61 @@ impl Composer<'_> {
         (driver, track): (DriverId, TrackId),
         frontier: &mut Frontier,
     ) -> Result<(), Limit> {
-        let (layout, from) = (&self.scheme.layout, cell.passage.track);
-        let (event, long) = (Event::Move(from, track), self.assumptions.long());
+        let (from, long) = (cell.passage.track, self.assumptions.long());
         let mut effects = vec![if long {
             self.fact(Occupant { driver: None, next_tag: None, flags: Flags::default(), ..cell }, frontier)
         } else {
             self.out.variables.track[from].is(0)
         }];
-        let vars = &self.out.variables;
-        effects.extend(
-            layout
-                .signal_at(from, Some(track))
-                .into_iter()
-                .flat_map(|signal| vars.passed(self.scheme, signal)),
-        );
-        effects.extend(vars.dropped(Trigger::Occupied(track)));
-        effects.extend(vars.dropped(Trigger::Cleared(from)).filter(|_| !long));
-        if layout.tracks[track].is_exit() {
-            self.step(event, passing, Vec::new(), effects, if long { 0 } else { -1 });
+        effects.extend(self.passing(from, track));
+        effects.extend(self.out.variables.dropped(Trigger::Cleared(from)).filter(|_| !long));
+        let guard = Guard { all: passing, choices: Vec::new() };
+        if let Some(first) = self.out.variables.area.cells.get(&Cell::first(from, track)) {
+            let danger = Danger { event: Event::Move(from, track), track, harm: HazardKind::Authority };
+            self.hazard(danger, [&guard.all[..], &[first.given.is(0)]].concat(), Vec::new());
+            self.add_move_under_authority(from, track, &guard, &effects);
             return Ok(());
         }
+        let (driver, tag) = (Some(driver), cell.next_tag.or(cell.tag));
+        self.add_arriving(Departure { from, guard, effects, driver, tag, flags: cell.flags }, track, frontier)
+    }
 
-        let (ahead, [derailment, danger]) =
-            (vars.track[track], [false, true].map(|collision| Danger { event, track, collision }));
+    /// What a front does to the interlocking in passing a joint.
+    pub(super) fn passing(&self, from: TrackId, track: TrackId) -> Vec<Fact> {
+        let (vars, signal) = (&self.out.variables, self.scheme.layout.signal_at(from, Some(track)));
+        let put_back = signal.into_iter().flat_map(|signal| vars.passed(self.scheme, signal));
+        put_back.chain(vars.dropped(Trigger::Occupied(track))).collect()
+    }
+
+    /// The half of a move that concerns a track under lineside signals.
+    pub(super) fn add_arriving(
+        &mut self,
+        departure: Departure,
+        track: TrackId,
+        frontier: &mut Frontier,
+    ) -> Result<(), Limit> {
+        let Departure { from, guard: passing, effects, driver, tag, flags } = departure;
+        let (layout, vars, event) = (&self.scheme.layout, &self.out.variables, Event::Move(from, track));
+        if layout.tracks[track].is_exit() {
+            self.step(
+                event,
+                passing.all,
+                passing.choices,
+                effects,
+                if self.assumptions.long() { 0 } else { -1 },
+            );
+            return Ok(());
+        }
+        let [derailment, danger] =
+            [HazardKind::Derailment, HazardKind::Collision].map(|harm| Danger { event, track, harm });
+        let (ahead, choices) = (vars.track[track], || passing.choices.clone());
         let barriers: Vec<_> = layout.crossings_on(track).map(|crossing| vars.closed[crossing]).collect();
-        if !cell.flags.on_sight {
-            self.hazard(danger, passing.clone(), vec![Choice::NotZero(ahead)]);
+        if !flags.on_sight {
+            self.hazard(danger, passing.all.clone(), [choices(), vec![Choice::NotZero(ahead)]].concat());
         } else if !frontier.permissive.contains(track) {
             frontier.meetings.push(Meeting { danger, guard: passing.clone(), with: Obstacle::NotFrom(from) });
         }
-        let tag = cell.next_tag.or(cell.tag).filter(|&route| {
+        let tag = tag.filter(|&route| {
             let tracks = frontier.tagged_tracks.entry(route).or_insert_with(|| self.tagged_tracks(route));
             tracks.binary_search(&track).is_ok()
         });
@@ -106,24 +144,31 @@ impl Composer<'_> {
             Entry::Vacant(slot) => slot.insert(self.cases(track, from)?).clone(),
         };
         for case in cases {
-            let mut guard = [&passing[..], &[ahead.is(0)]].concat();
+            let mut guard = [&passing.all[..], &[ahead.is(0)]].concat();
             guard.extend(case.lies.iter().map(|&(group, lie)| self.out.variables.lies(group, lie)));
             let onto = case.leads.map(|to| Passage { track, from: Some(from), to });
-            let Some(onto) = onto.filter(|&onto| !layout.is_trap(onto) || cell.flags.unauthorised) else {
-                self.hazard(derailment, guard, Vec::new());
+            let Some(onto) = onto.filter(|&onto| !layout.is_trap(onto) || flags.unauthorised) else {
+                self.hazard(derailment, guard, choices());
                 continue;
             };
-            let fouled = layout.fouled(onto).map(|(other, _)| Obstacle::Foul(other, onto));
-            frontier.meetings.extend(fouled.map(|with| Meeting { danger, guard: guard.clone(), with }));
+            let meeting =
+                |with| Meeting { danger, guard: Guard { all: guard.clone(), choices: choices() }, with };
+            frontier
+                .meetings
+                .extend(layout.fouled(onto).map(|(other, _)| meeting(Obstacle::Foul(other, onto))));
             barriers
                 .iter()
-                .for_each(|closed| self.hazard(danger, [&guard[..], &[closed.is(0)]].concat(), Vec::new()));
+                .for_each(|closed| self.hazard(danger, [&guard[..], &[closed.is(0)]].concat(), choices()));
             guard.extend(barriers.iter().map(|closed| closed.is(1)));
-            if let Some(next) = self.after(driver, Channel::Move, onto, tag) {
-                let effects =
-                    [effects.as_slice(), &[self.fact(Occupant { flags: cell.flags, ..next }, frontier)]]
-                        .concat();
-                self.step(event, guard, Vec::new(), effects, 0);
+            let (automaton, places) = (self.assumptions.rules.automaton(), layout.places(onto));
+            let driver = driver.map_or_else(
+                || automaton.enter(places),
+                |driver| automaton.after(driver, Channel::Move, places),
+            );
+            if driver.is_some() {
+                let placed =
+                    self.fact(Occupant { passage: onto, driver, tag, next_tag: None, flags }, frontier);
+                self.step(event, guard, choices(), [&effects[..], &[placed]].concat(), 0);
             }
         }
         Ok(())
@@ -136,7 +181,7 @@ impl Composer<'_> {
             Obstacle::Foul(_, own) => self.scheme.layout.fouls(own, other.passage),
         });
         for (_, other) in in_the_way.collect::<Vec<_>>() {
-            self.hazard(danger, [&guard[..], &[other]].concat(), Vec::new());
+            self.hazard(danger, [&guard.all[..], &[other]].concat(), guard.choices.clone());
         }
         self.within_budget()
     }
@@ -157,7 +202,7 @@ impl Composer<'_> {
     }
 
     /// Splits on one point after another until one way is set or none can be.
-    fn cases(&self, track: TrackId, from: TrackId) -> Result<Vec<Setting>, Limit> {
+    pub(super) fn cases(&self, track: TrackId, from: TrackId) -> Result<Vec<Setting>, Limit> {
         let layout: &Layout = &self.scheme.layout;
         let (mut cases, mut open) = (Vec::new(), vec![Vec::<(GroupId, Lie)>::new()]);
         while let Some(lies) = open.pop() {

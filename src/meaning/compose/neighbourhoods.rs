@@ -21,6 +21,15 @@ impl Composed {
             );
             out.extend(layout.crossings_on(track).map(|crossing| vars.closed[crossing]));
             out.extend(about.signals.iter().flat_map(|&signal| &vars.signal[signal]));
+            let cells = vars.cells_of(scheme, track).into_iter();
+            out.extend(cells.flat_map(|(_, cell)| [cell.occupant, cell.given].into_iter().chain(cell.rear)));
+            out.extend(
+                about
+                    .signals
+                    .iter()
+                    .flat_map(|id| [vars.area.granted.get(id), vars.area.open.get(id)])
+                    .flatten(),
+            );
         };
         let mut sets: IndexVec<TrackId, Vec<VarId>> =
             index_vec![vars.begun.into_iter().collect(); layout.tracks.len()];

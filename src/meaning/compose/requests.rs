@@ -1,10 +1,10 @@
 //! The steps by which a route is set.
 
-use super::interlocking::Holders;
+use super::interlocking::{Holders, Risk};
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
 use crate::base::engine::model::{Choice, Fact, Guard};
-use crate::railway::scheme::{Event, Need, Route, RouteId};
+use crate::railway::scheme::{Event, HazardKind, Need, Route, RouteId};
 
 /// Guards of which one has to hold.
 type Alternatives = Vec<Guard>;
@@ -28,6 +28,7 @@ impl Composer<'_> {
         );
         let wakes = route.conflicts.iter().filter_map(|&other| vars.wake[other]);
         guard.all.extend(wakes.filter(|wake| route.proves(wake.track)).map(|wake| wake.lock.is(0)));
+        guard.all.extend(&holders.admissions[id]);
         let mut effects: Vec<Fact> = route.signals().map(|signal| vars.shows[&(signal, id)]).collect();
         effects.extend(vars.locks_of(self.scheme, id).map(|lock| lock.is(1)));
         effects.extend(route.crossings.iter().map(|closure| vars.closed[closure.crossing].is(1)));
@@ -40,10 +41,13 @@ impl Composer<'_> {
             );
             let (right, wrong) = (vars.lies(group, lie), vars.lies(group, lie.other()));
             effects.push(right);
-            let [locking, unguarded] =
-                self.tracks_of(group).map(|tracks| tracks.into_iter().filter(|&track| !route.proves(track)));
+            let (locking, risks) = self.tracks_of(group);
+            let locking = locking.into_iter().filter(|&track| !route.proves(track));
             guard.choices.extend(locking.map(|track| Choice::Either(right, vars.track[track].is(0))));
-            exposed.extend(unguarded.map(|track| (track, vars.track[track], right, wrong)));
+            let risks = risks
+                .into_iter()
+                .filter(|risk| risk.harm == HazardKind::Authority || !route.proves(risk.track));
+            exposed.extend(risks.map(|risk| (risk, right, wrong)));
         }
 
         let mut conditions: Vec<Alternatives> =
@@ -51,15 +55,14 @@ impl Composer<'_> {
         conditions.extend(self.track_locks_agree(id, holders));
         let event = Event::Request(id);
         for guard in self.multiplied(guard, conditions)? {
-            for &(track, occupancy, _, wrong) in &exposed {
+            for &(Risk { track, var, harm }, _, wrong) in &exposed {
                 let (all, choices) = (
                     [&guard.all[..], &[wrong]].concat(),
-                    [&[Choice::NotZero(occupancy)], &guard.choices[..]].concat(),
+                    [&[Choice::NotZero(var)], &guard.choices[..]].concat(),
                 );
-                self.hazard(Danger { event, track, collision: false }, all, choices);
+                self.hazard(Danger { event, track, harm }, all, choices);
             }
-            let harmless =
-                exposed.iter().map(|&(_, occupancy, right, _)| Choice::Either(right, occupancy.is(0)));
+            let harmless = exposed.iter().map(|&(risk, right, _)| Choice::Either(right, risk.var.is(0)));
             self.step(
                 event,
                 guard.all,

@@ -51,6 +51,7 @@ impl Composer<'_> {
                 self.add_arrival(Event::Start(track, ahead), passage, &mut frontier);
             }
         }
+        self.add_centre(&mut frontier)?;
         while let Some((cell, here)) = frontier.open.pop_front() {
             match cell.driver {
                 Some(driver) => {
@@ -76,7 +77,7 @@ impl Composer<'_> {
         fact
     }
 
-    pub(super) fn after(
+    fn after(
         &self,
         driver: DriverId,
         input: Channel,
@@ -169,7 +170,7 @@ impl Composer<'_> {
         let Some(rear) = vars.rear[track] else { return };
         let next = cell.passage.to.filter(|&next| !self.scheme.layout.tracks[next].is_exit());
         let mut effects = vec![here.var.is(0), rear.is(0)];
-        effects.extend(next.and_then(|next| vars.rear[next]).map(|rear| rear.is(1)));
+        effects.extend(next.and_then(|next| vars.rear_on(track, next)).map(|rear| rear.is(1)));
         effects.extend(vars.dropped(Trigger::Cleared(track)));
         self.step(
             Event::Clear(track),

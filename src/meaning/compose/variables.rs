@@ -4,7 +4,8 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::Tags;
-use crate::base::engine::model::{Fact, VarId};
+use super::cells::AreaVars;
+use crate::base::engine::model::{Choice, Fact, VarId};
 use crate::railway::rules::automaton::DriverId;
 use crate::railway::scheme::{
     Assumptions, CrossingId, GroupId, Lie, Lock, Passage, PointId, Route, RouteId, Scheme, SignalId, TrackId,
@@ -33,7 +34,7 @@ pub(super) struct Flags {
 }
 
 #[derive(Clone, Debug)]
-enum Meaning {
+pub(super) enum Meaning {
     Begun,
     /// 0 for unoccupied, then one value for each cell.
     Track(TrackId, Vec<Occupant>),
@@ -46,6 +47,10 @@ enum Meaning {
     /// A section lock, with the locks that go with it.
     Section(RouteId, TrackId),
     Closed(CrossingId),
+    /// A cell of a moving-block area, with the number of passages over it.
+    Cell(TrackId, u32),
+    /// Anything else of an area, with its number of values. The variable of a track there says only if it is occupied.
+    Radio(u32),
 }
 
 /// A lock that a route holds until a long train's rear has left `track`, where its front frees the route lock.
@@ -80,6 +85,7 @@ pub(crate) struct Variables {
     pub(super) crossing_locks: IndexVec<RouteId, Vec<VarId>>,
     pub(super) closed: IndexVec<CrossingId, VarId>,
     pub(super) dropped_by: FxHashMap<Trigger, Vec<VarId>>,
+    pub(super) area: AreaVars,
 }
 
 /// Whether something has to test or clear this route's aspect alone, so that it needs a variable of its own.
@@ -108,6 +114,7 @@ impl Variables {
             crossing_locks: index_vec![Vec::new(); scheme.routes.len()],
             closed: index_vec![VarId::new(0); layout.crossings.len()],
             dropped_by: FxHashMap::default(),
+            area: AreaVars::default(),
         };
         if layout.tracks.iter().any(|track| track.start.is_some()) {
             this.begun = Some(this.meanings.push(Meaning::Begun));
@@ -120,8 +127,13 @@ impl Variables {
         let (starting, wakes) = (scheme.routes_by_signal(), tags == Tags::Carried && assumptions.long());
         for id in layout.tracks_by_distance() {
             let track = &layout.tracks[id];
-            this.track[id] = this.meanings.push(Meaning::Track(id, Vec::new()));
-            this.rear[id] = assumptions.long().then(|| this.meanings.push(Meaning::Rear(id)));
+            if scheme.in_area(id) {
+                this.track[id] = this.push(Meaning::Radio(2));
+                this.add_cells(scheme, id, assumptions.long());
+            } else {
+                this.track[id] = this.push(Meaning::Track(id, Vec::new()));
+                this.rear[id] = assumptions.long().then(|| this.meanings.push(Meaning::Rear(id)));
+            }
             for group in track.points.iter().map(|&point| layout.group(point)) {
                 this.lie[group].get_or_insert_with(|| this.meanings.push(Meaning::Lie(group)));
             }
@@ -138,6 +150,15 @@ impl Variables {
             }
         }
         this
+    }
+
+    pub(super) fn push(&mut self, meaning: Meaning) -> VarId {
+        self.meanings.push(meaning)
+    }
+
+    /// That a track is occupied.
+    pub fn occupied(&self, track: TrackId) -> Choice {
+        Choice::NotZero(self.track[track])
     }
 
     fn add_signal(&mut self, scheme: &Scheme, signal: SignalId, starting: &[RouteId], passing: &[RouteId]) {
@@ -286,6 +307,8 @@ impl Variables {
         let size = |meaning: &Meaning| match meaning {
             Meaning::Track(_, cells) => cells.len() as u32 + 1,
             Meaning::Signal(_, routes) => routes.len() as u32 + 1,
+            Meaning::Cell(_, passages) => 1 + 2 * passages,
+            Meaning::Radio(values) => *values,
             _ => 2,
         };
         self.meanings.iter().map(size).collect()
@@ -293,15 +316,31 @@ impl Variables {
 
     /// The track and the tag of the train that a fact is about, if it is about one.
     pub fn train(&self, fact: Fact) -> Option<(TrackId, Option<RouteId>)> {
-        let Meaning::Track(track, cells) = &self.meanings[fact.var] else { return None };
-        let cell = cells[(fact.value as usize).checked_sub(1)?];
-        Some((*track, cell.next_tag.or(cell.tag)))
+        let nth = (fact.value as usize).checked_sub(1)?;
+        match &self.meanings[fact.var] {
+            Meaning::Track(track, cells) => Some((*track, cells[nth].next_tag.or(cells[nth].tag))),
+            Meaning::Cell(track, _) => Some((*track, None)),
+            _ => None,
+        }
+    }
+
+    /// The facts of a track of which each train on the plan has exactly one: a front, or the last of one that has left.
+    pub fn heads(&self, scheme: &Scheme, track: TrackId) -> Vec<Fact> {
+        let leads = |own: &Occupant| {
+            own.driver.is_some() || own.passage.to.is_some_and(|to| scheme.layout.tracks[to].is_exit())
+        };
+        self.occupants(track).filter(|own| leads(&own.0)).map(|own| own.1).collect()
     }
 
     /// Whether a fact says that a train's front is on a track.
     pub fn is_front(&self, fact: Fact) -> bool {
-        let Some(Meaning::Track(_, cells)) = self.meanings.get(fact.var) else { return false };
-        (fact.value as usize).checked_sub(1).is_some_and(|nth| cells[nth].driver.is_some())
+        match self.meanings.get(fact.var) {
+            Some(Meaning::Track(_, cells)) => {
+                (fact.value as usize).checked_sub(1).is_some_and(|nth| cells[nth].driver.is_some())
+            }
+            Some(Meaning::Cell(..)) => fact.value % 2 == 1,
+            _ => false,
+        }
     }
 
     /// A fact in the railway's words. Saved certificates hold these, so the wording is fixed.
@@ -313,6 +352,9 @@ impl Variables {
         let nth = (fact.value as usize).checked_sub(1);
         match self.meanings.get(fact.var) {
             None => format!("trains {}", fact.value),
+            Some(Meaning::Cell(..) | Meaning::Radio(_)) => {
+                format!("area {} is {}", fact.var.index(), fact.value)
+            }
             Some(Meaning::Begun) => format!("starting {}", pick("possible", "over")),
             Some(Meaning::Track(id, cells)) => {
                 let Some(cell) = nth.map(|nth| cells[nth]) else {

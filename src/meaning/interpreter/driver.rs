@@ -13,6 +13,13 @@ type Term = (ProcessId, Vec<Aspect>);
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Driver(BTreeSet<Term>);
 
+impl Driver {
+    /// Ready for nothing that the rules speak of.
+    pub fn under_radio() -> Self {
+        Self(BTreeSet::new())
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Deed {
     Enter,

@@ -27,7 +27,11 @@ impl Interpreter<'_> {
             for state in std::mem::take(&mut level) {
                 let of_trains = state.trains.iter().flat_map(|train| self.options(&state, train));
                 let mut next = state.clone();
-                for event in of_trains.chain(self.tidyings(&state)).chain(always.iter().copied()) {
+                for event in of_trains
+                    .chain(self.tidyings(&state))
+                    .chain(self.radio_options(&state))
+                    .chain(always.iter().copied())
+                {
                     match self.apply(&mut next, event) {
                         Outcome::Refused => {}
                         Outcome::Hazard(_) => return Some(Explored::Unsafe { events }),
@@ -43,6 +47,16 @@ impl Interpreter<'_> {
             }
         }
         Some(Explored::Safe { states: seen.len() })
+    }
+
+    /// Every event of the centre, or within a track of its area, that might happen now.
+    fn radio_options(&self, state: &State) -> Vec<Event> {
+        let at_posts =
+            self.scheme.posts().flat_map(|(signal, _)| [Event::Admit(signal), Event::Grant(signal)]);
+        let ahead =
+            self.frontier(state).into_iter().flat_map(|cell| [Event::Extend(cell), Event::Advance(cell)]);
+        let rears = state.trains.iter().filter_map(|train| self.cells_under(train).get(1).copied());
+        at_posts.chain(ahead).chain(rears.map(Event::Follow)).collect()
     }
 
     /// Without what does not tell states apart: the trains' numbers, flags that have no effect, and route locks that no row names.

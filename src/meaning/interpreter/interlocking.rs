@@ -1,7 +1,7 @@
 //! Requests, cancellations, keys and triggers. A refusal is `None`, and changes nothing.
 
 use super::locks::GoesWith;
-use super::{Hazard, Interpreter, Outcome, State};
+use super::{Hazard, Interpreter, Outcome, State, Train};
 use crate::railway::scheme::{
     ApproachLocking, Cause, CrossingId, Lie, Need, PointId, Route, RouteId, TrackId, Trigger,
 };
@@ -14,7 +14,8 @@ impl Interpreter<'_> {
             && route.clear.iter().chain(&route.overlap).all(|&track| !state.occupied(track))
             && to_move.into_iter().all(|lock| self.is_free(state, lock.point))
             && route.conflicts.iter().all(|other| !state.route_locks.contains(other))
-            && route.requires.iter().all(|needs| needs.iter().any(|&need| self.is_met(state, route, need)));
+            && route.requires.iter().all(|needs| needs.iter().any(|&need| self.is_met(state, route, need)))
+            && self.is_admitted(state, id);
         if !granted || !self.take_track_locks(state, id) {
             return None;
         }
@@ -50,12 +51,13 @@ impl Interpreter<'_> {
 
     pub(super) fn release(&self, state: &mut State, id: RouteId) -> Option<Outcome> {
         let route = &self.scheme.routes[id];
-        let approach = match &route.approach {
+        let mut approach = match &route.approach {
             ApproachLocking::Tracks(tracks) => tracks.clone(),
             ApproachLocking::Berth | ApproachLocking::Timed => {
                 vec![self.scheme.layout.signals[route.signal].berth]
             }
         };
+        approach.extend(self.scheme.post(route.signal).iter().flat_map(|post| &post.approach));
         let granted = state.proceed.get(&route.signal) == Some(&id)
             && route.locks.iter().all(|lock| state.point_locks.contains(&(id, lock.point)))
             && route.crossings.iter().all(|closure| state.crossing_locks.contains(&(id, closure.crossing)))
@@ -63,11 +65,12 @@ impl Interpreter<'_> {
         if !granted {
             return None;
         }
+        let withdrawal = self.withdrawal(state, id);
         state.proceed.retain(|_, shown| *shown != id);
         self.drop_locks(state, |holder, with| holder == id && !matches!(with, GoesWith::Section(_)));
         state.overlap_locks.retain(|&(holder, _), _| holder != id);
         state.route_locks.remove(&id);
-        Some(Outcome::Done)
+        Some(withdrawal.map_or(Outcome::Done, Outcome::Hazard))
     }
 
     pub(super) fn unlock(&self, state: &mut State, id: RouteId, track: TrackId) -> Option<Outcome> {
@@ -108,7 +111,7 @@ impl Interpreter<'_> {
         if locked || self.scheme.track_locking && on_it.is_some() || !state.closed.remove(&crossing) {
             return None;
         }
-        let hazard = |(track, train)| Hazard { cause: Cause::Road, track, train, other: None, point: None };
+        let hazard = |(track, train)| Hazard::new(Cause::Road, track, train);
         Some(on_it.map(hazard).map_or(Outcome::Done, Outcome::Hazard))
     }
 
@@ -139,15 +142,14 @@ impl Interpreter<'_> {
         for &point in self.scheme.layout.coupled(point) {
             let track = self.scheme.layout.points[point].track;
             let moves = state.reversed.replace(point.index(), lie == Lie::Reverse) != (lie == Lie::Reverse);
-            if let (true, Outcome::Done, Some(train)) = (moves, outcome, state.train_on(track)) {
-                let cause = Cause::MovedUnderTrain;
-                outcome = Outcome::Hazard(Hazard {
-                    cause,
-                    track,
-                    train: train.number,
-                    other: None,
+            if moves && outcome == Outcome::Done {
+                let under = |train: &Train| Hazard {
                     point: Some(point),
-                });
+                    ..Hazard::new(Cause::MovedUnderTrain, track, train.number)
+                };
+                let hazard =
+                    state.train_on(track).map(under).or_else(|| self.movement_in_authority(state, point));
+                outcome = hazard.map_or(Outcome::Done, Outcome::Hazard);
             }
         }
         outcome

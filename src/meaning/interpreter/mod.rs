@@ -3,6 +3,7 @@
 //! It shares the parsers with the composer and nothing else, so that a slip in either shows as a
 //! disagreement. It is written to be read, not to be fast.
 
+mod centre;
 mod driver;
 #[cfg(test)]
 pub(crate) mod explore;
@@ -19,6 +20,7 @@ use crate::railway::scheme::{
     Aspect, Assumptions, Cause, CrossingId, Event, Lie, Passage, PointId, RouteId, Scheme, Side, SignalId,
     TrackId,
 };
+use centre::Centre;
 use driver::Driver;
 pub(crate) use tester::Action;
 
@@ -26,6 +28,9 @@ pub(crate) use tester::Action;
 pub(crate) struct Train {
     /// From the rear to the front.
     pub on: Vec<Passage>,
+    /// Which cell of its first track the rear is in, and of its last the front. Outside an area both are 1.
+    rear_cell: u8,
+    front_cell: u8,
     /// None once the front has left by an exit.
     driver: Option<Driver>,
     pub on_sight: bool,
@@ -42,6 +47,8 @@ impl Train {
     fn new(at: Passage, driver: Option<Driver>, number: usize) -> Self {
         Self {
             on: vec![at],
+            rear_cell: 1,
+            front_cell: 1,
             driver,
             on_sight: false,
             stood: false,
@@ -66,6 +73,7 @@ pub(crate) struct State {
     pub overlap_locks: BTreeMap<(RouteId, TrackId), Side>,
     pub closed: BTreeSet<CrossingId>,
     pub crossing_locks: BTreeSet<(RouteId, CrossingId)>,
+    pub centre: Centre,
     pub trains: Vec<Train>,
     pub may_start: bool,
     arrivals: usize,
@@ -93,11 +101,19 @@ impl State {
 pub(crate) struct Hazard {
     pub cause: Cause,
     pub track: TrackId,
-    /// The train that moved, or that the point moved under.
+    /// The train that moved, that the point moved under, or whose authority it is. 0 for an authority with no train.
     pub train: usize,
     /// The train that was hit.
     pub other: Option<usize>,
     pub point: Option<PointId>,
+    /// The signal that an authority passes.
+    pub signal: Option<SignalId>,
+}
+
+impl Hazard {
+    fn new(cause: Cause, track: TrackId, train: usize) -> Self {
+        Self { cause, track, train, other: None, point: None, signal: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,6 +153,7 @@ impl<'a> Interpreter<'a> {
             overlap_locks: BTreeMap::new(),
             closed: BTreeSet::new(),
             crossing_locks: BTreeSet::new(),
+            centre: Centre::default(),
             trains: Vec::new(),
             may_start: layout.tracks.iter().any(|track| track.start.is_some()),
             arrivals: 0,
@@ -151,12 +168,17 @@ impl<'a> Interpreter<'a> {
             Event::Enter(track) => self.enter(state, track),
             Event::Start(track, ahead) => self.start(state, track, ahead),
             Event::Read(signal, aspect) => self.read(state, signal, aspect),
-            Event::Move(from, to) => self.advance(state, from, to),
+            Event::Move(from, to) => self.move_on(state, from, to),
             Event::Clear(track) => self.clear(state, track),
             Event::Turn(track) => self.turn(state, track),
             Event::Unlock(route, track) => self.unlock(state, route, track),
             Event::Time(track) => self.time(state, track),
             Event::Open(crossing) => self.open(state, crossing),
+            Event::Admit(signal) => self.admit(state, signal),
+            Event::Grant(signal) => self.grant(state, signal),
+            Event::Extend(cell) => self.extend(state, cell),
+            Event::Advance(cell) => self.advance(state, cell),
+            Event::Follow(cell) => self.follow(state, cell),
         };
         if outcome.is_some()
             && matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_))

@@ -2,7 +2,9 @@
 
 use super::driver::{Deed, Driver};
 use super::{Hazard, Interpreter, Outcome, State, Train};
-use crate::railway::scheme::{Aspect, Cause, Need, Passage, Side, SignalId, TrackId, Trigger};
+use crate::railway::scheme::{
+    Aspect, Cause, Cell, Lie, Need, Passage, PointId, Side, SignalId, TrackId, Trigger,
+};
 
 impl Interpreter<'_> {
     pub(super) fn enter(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
@@ -37,7 +39,8 @@ impl Interpreter<'_> {
 
     pub(super) fn read(&self, state: &mut State, signal: SignalId, aspect: Aspect) -> Option<Outcome> {
         let post = &self.scheme.layout.signals[signal];
-        let (index, front, driver) = Self::front_on(state, post.berth)?;
+        let (index, front, driver) =
+            Self::front_on(state, post.berth).filter(|_| !self.scheme.in_area(post.berth))?;
         if !(front.to == Some(post.ahead) && state.aspect(signal) == aspect) {
             return None;
         }
@@ -56,21 +59,33 @@ impl Interpreter<'_> {
         Some(Passage { track, from, to })
     }
 
-    pub(super) fn advance(&self, state: &mut State, from: TrackId, track: TrackId) -> Option<Outcome> {
-        let layout = &self.scheme.layout;
-        let (index, front, driver) = Self::front_on(state, from)?;
-        if front.to != Some(track) {
+    pub(super) fn move_on(&self, state: &mut State, from: TrackId, track: TrackId) -> Option<Outcome> {
+        let (layout, cell) = (&self.scheme.layout, Cell::first(from, track));
+        let index = self.front_before(state, cell)?;
+        let (train, way) = (&state.trains[index], self.way_set(state, track, Some(from)));
+        let onto = way.unwrap_or(Passage { track, from: Some(from), to: None });
+        let (leaves, signal) = (layout.tracks[track].is_exit(), layout.signal_at(from, Some(track)));
+        let (was_inside, inside) = (self.scheme.in_area(from), self.scheme.in_area(track));
+        let authorised = state.centre.given.contains(&cell)
+            || signal.is_some_and(|signal| state.centre.open.contains(&signal));
+        if was_inside && !authorised {
             return None;
         }
-        let way = self.way_set(state, track, Some(from));
-        let onto = way.unwrap_or(Passage { track, from: Some(from), to: None });
-        let driver = self.after(driver, Deed::Move, onto)?;
-        let leaves = layout.tracks[track].is_exit();
-        let signal = layout.signal_at(from, Some(track));
+        // In the area a driver reads no signals, and so takes up the rules afresh on leaving it.
+        let driver =
+            if was_inside { None } else { Some(self.after(train.driver.as_ref()?, Deed::Move, onto)?) };
+        let driver = match driver {
+            _ if inside => Driver::under_radio(),
+            Some(driver) => driver,
+            None => self.after(&self.new_driver(onto), Deed::Enter, onto)?,
+        };
         let at_red = signal.map(|signal| state.aspect(signal) == Aspect::Red);
-        let train = &state.trains[index];
-        let unauthorised = at_red.map_or(train.unauthorised, |red| red && !train.saw_green);
-        let hazard = if leaves { None } else { self.hazard(state, index, onto, way.is_some(), unauthorised) };
+        let unauthorised = !authorised && at_red.map_or(train.unauthorised, |red| red && !train.saw_green);
+        let hazard = match (leaves, inside) {
+            (true, _) => None,
+            (_, true) => (!authorised).then(|| Hazard::new(Cause::EnteredWithout, track, train.number)),
+            _ => self.hazard(state, index, onto, way.is_some(), unauthorised),
+        };
         let waits = train.on_sight
             && hazard.is_some_and(|hazard| match hazard.cause {
                 Cause::HeadOn | Cause::Flank => self.is_permissive(track),
@@ -81,8 +96,10 @@ impl Interpreter<'_> {
         }
 
         signal.inspect(|&signal| self.put_back(state, signal));
+        self.note_front(state, index, cell);
         let train = &mut state.trains[index];
         (train.unauthorised, train.stood, train.saw_green) = (unauthorised, false, false);
+        (train.front_cell, train.on_sight) = (1, train.on_sight && !inside);
         train.driver = (!leaves).then_some(driver);
         train.on.extend((!leaves).then_some(onto));
         self.fire(state, Trigger::Occupied(track));
@@ -122,18 +139,12 @@ impl Interpreter<'_> {
                 side if side == there.to => Cause::HeadOn,
                 _ => Cause::Flank,
             };
-            return Some(Hazard { cause, track, train, other: Some(other.number), point: None });
+            return Some(Hazard { other: Some(other.number), ..Hazard::new(cause, track, train) });
         }
-        // The point to name is the first that is wrong on the way that is nearest to being set.
-        let wrong = |lies: &[(_, _)]| lies.iter().filter(|&&(point, lie)| state.lie(point) != lie).count();
-        let nearest = self.scheme.layout.ways_from(track, onto.from).min_by_key(|(_, lies)| wrong(lies));
-        let point = nearest
-            .and_then(|(_, lies)| lies.iter().find(|need| state.lie(need.0) != need.1))
-            .map(|need| need.0);
-        let hazard = |cause, other, point| Some(Hazard { cause, track, train, other, point });
+        let hazard = |cause, other, point| Some(Hazard { other, point, ..Hazard::new(cause, track, train) });
         let layout = &self.scheme.layout;
         if !way_is_set {
-            hazard(Cause::RunThrough, None, point)
+            hazard(Cause::RunThrough, None, self.point_against(state, track, onto.from))
         } else if let Some(other) = self.fouled_train(state, onto) {
             hazard(Cause::Foul, Some(other), None)
         } else if layout
@@ -143,11 +154,23 @@ impl Interpreter<'_> {
         {
             hazard(Cause::Road, None, None)
         } else if onto.to.is_none() && !layout.tracks[track].is_plain() && !unauthorised {
-            let lies = nearest.map_or(&[][..], |(_, lies)| lies);
-            hazard(Cause::Trap, None, lies.last().map(|need| need.0))
+            hazard(Cause::Trap, None, self.nearest_way(state, track, onto.from).last().map(|need| need.0))
         } else {
             None
         }
+    }
+
+    /// The lies of the way from a side of a track that is nearest to being set.
+    fn nearest_way(&self, state: &State, track: TrackId, from: Side) -> &[(PointId, Lie)] {
+        let wrong = |lies: &&[(_, _)]| lies.iter().filter(|&&(point, lie)| state.lie(point) != lie).count();
+        self.scheme.layout.ways_from(track, from).map(|(_, lies)| lies).min_by_key(wrong).unwrap_or_default()
+    }
+
+    pub(super) fn point_against(&self, state: &State, track: TrackId, from: Side) -> Option<PointId> {
+        self.nearest_way(state, track, from)
+            .iter()
+            .find(|need| state.lie(need.0) != need.1)
+            .map(|need| need.0)
     }
 
     /// The number of a train that one on this passage would be foul of.
@@ -163,18 +186,21 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn clear(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
-        let trailing = |train: &Train| train.on[0].track == track && train.front() != Some(train.on[0]);
-        let index = state.trains.iter().position(trailing)?;
+        let index = self.rear_in(state, track, self.scheme.cells(track), None)?;
         self.leave_rear_track(state, index);
         Some(Outcome::Done)
     }
 
     pub(super) fn leave_rear_track(&self, state: &mut State, index: usize) {
+        self.note_rear(state, index);
         let left = state.trains[index].on.remove(0);
+        state.trains[index].rear_cell = 1;
         if state.trains[index].on.is_empty() {
             state.trains.remove(index);
         }
-        self.fire(state, Trigger::Cleared(left.track));
+        if !self.scheme.in_area(left.track) || !state.occupied(left.track) {
+            self.fire(state, Trigger::Cleared(left.track));
+        }
     }
 
     pub(super) fn turn(&self, state: &mut State, track: TrackId) -> Option<Outcome> {

@@ -3,7 +3,7 @@
 pub(crate) use crate::base::source::Name;
 use crate::base::source::yaml::Node;
 use crate::base::source::{Diagnostic, Span};
-use crate::railway::scheme::{Assume, ByColumn, Column, Lie, Position};
+use crate::railway::scheme::{Assume, ByColumn, Column, Lie, Position, Radio};
 
 pub(super) fn needs_format_2(span: Span, what: &str) -> Diagnostic {
     Diagnostic::error(
@@ -116,6 +116,27 @@ pub(crate) struct AllowanceDraft {
     pub reason: String,
 }
 
+/// Each key that is written comes with its place.
+#[derive(Clone, Debug)]
+pub(crate) struct PostDraft {
+    pub signal: Name,
+    pub routes: Option<Vec<Name>>,
+    pub announce: Option<(Span, Vec<Name>)>,
+    pub approach: Option<(Span, Vec<Name>)>,
+    pub takeover: Option<(Span, bool)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct AreaDraft {
+    pub span: Span,
+    pub centre: Option<Name>,
+    pub tracks: Vec<Name>,
+    pub cells: u8,
+    pub follows_front: Option<Span>,
+    pub posts: Vec<PostDraft>,
+    pub radio: Radio,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Draft {
     pub format: u8,
@@ -144,6 +165,7 @@ pub(crate) struct Draft {
     pub allowances: Vec<AllowanceDraft>,
     pub positions: Vec<(Name, Position)>,
     pub braking: Option<Node>,
+    pub area: Option<AreaDraft>,
 }
 
 impl Draft {
@@ -180,6 +202,7 @@ impl Draft {
             allowances: Vec::new(),
             positions: Vec::new(),
             braking: None,
+            area: None,
         }
     }
 }

@@ -83,6 +83,7 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
     for (index, &id) in nodes.iter().enumerate() {
         furnisher.name_node(id, index == 0 || graph.nodes[nodes[index - 1]].track != graph.nodes[id].track);
     }
+    furnisher.name_area();
     furnisher.frame(&nodes)
 }
 
@@ -276,6 +277,22 @@ impl<'a> Furnisher<'a, '_> {
             let [near, far] = [0.0, 1.0].map(|line| spots(&format!("{} N", scheme.name(point)), line));
             self.label(scheme.name(point), "point-name", Some(point), &[near[0], far[0], near[1], far[1]]);
         }
+    }
+
+    /// Beside the track of the area that is nearest its middle.
+    fn name_area(&mut self) {
+        let Some(area) = &self.plan.scheme.area else { return };
+        let centres: Vec<Spot> = area.tracks().map(|track| self.plan.centres[track]).collect();
+        let middle = Rectangle::around(centres.iter().copied()).centre;
+        let Some(near) = centres.into_iter().min_by(|&a, &b| length(a, middle).total_cmp(&length(b, middle)))
+        else {
+            return;
+        };
+        let name = area
+            .centre
+            .as_ref()
+            .map_or("moving block".to_owned(), |centre| format!("moving block: {centre}"));
+        self.label(&name, "area-name", None, &[near.moved(0.0, -48.0), near.moved(0.0, 48.0)]);
     }
 
     fn frame(mut self, nodes: &[NodeId]) -> Plan<'a> {

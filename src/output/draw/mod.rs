@@ -15,7 +15,9 @@ mod sheets;
 
 use index_vec::IndexVec;
 
-use crate::railway::scheme::{CrossingId, Leg, Lie, Passage, PointId, Scheme, SignalId, TrackId};
+use crate::railway::scheme::{
+    Cell, CrossingId, Leg, Lie, Passage, PointId, Role, Scheme, Side, SignalId, TrackId,
+};
 use graph::{Graph, Kind};
 use labels::Rectangle;
 
@@ -109,7 +111,11 @@ impl<'a> Plan<'a> {
         let gaps = columns::gaps(&graph, scheme, |a, b| (rows.of[a] - rows.of[b]).abs().max(1.0));
         let x = columns::solve(&graph, scheme, &[gaps, rows.gaps].concat());
         let rails = rails::lay(&graph, scheme, &x, &rows.of);
-        furniture::furnish(&graph, scheme, &rails)
+        let mut plan = furniture::furnish(&graph, scheme, &rails);
+        let in_area =
+            scheme.area.iter().flat_map(|area| area.tracks()).flat_map(|track| &plan.of_track[track]);
+        plan.bands = in_area.map(|&segment| ("area", segment)).collect();
+        plan
     }
 
     pub fn highlight(&mut self, class: &'static str, passages: impl Iterator<Item = Passage>) {
@@ -135,6 +141,19 @@ impl<'a> Plan<'a> {
                 [passage.from, passage.to].iter().any(|side| side.map(Leg::Track) == *leads)
             }
         })
+    }
+
+    /// The segments of a passage that lie under one of its cells: the half of the track that it is in, or both.
+    pub fn segments_of_cell(&self, cell: Cell, to: Side) -> Vec<usize> {
+        let (cells, from) = (self.scheme.cells(cell.track), Some(cell.from));
+        let (near, far) = (2 * cell.nth <= cells + 1, 2 * cell.nth > cells);
+        let half =
+            |&index: &usize| if self.segments[index].leads == from.map(Leg::Track) { near } else { far };
+        self.segments_of(Passage { track: cell.track, from, to }).filter(half).collect()
+    }
+
+    fn is_marker(&self, signal: &SignalId) -> bool {
+        self.scheme.post(*signal).is_some_and(|post| post.role == Role::Marker)
     }
 
     /// Whether a train on the passage runs towards the right of the picture.

@@ -1,7 +1,7 @@
 //! What blame found, in words.
 
 use crate::analysis::blame::faults::Fault;
-use crate::analysis::blame::{Advice, Effect, PlanChange, PlanFault, Suspect};
+use crate::analysis::blame::{Advice, AreaChange, Effect, PlanChange, PlanFault, Suspect};
 use crate::railway::scheme::{Change, Edit, Need, Scheme, Trigger};
 
 impl Edit {
@@ -95,6 +95,35 @@ impl PlanChange {
                 format!("swap the `normal` and `reverse` legs of {}", scheme.name(point))
             }
             Self::TurnSignal(signal) => format!("swap the `from` and `to` of signal {}", scheme.name(signal)),
+            Self::Area(change) => {
+                let owner =
+                    change.signal().map(|signal| format!("{} in ", scheme.name(signal))).unwrap_or_default();
+                format!(
+                    "make the `{}` of {owner}`moving_block` `{}`",
+                    change.key(),
+                    change.value(scheme).join(" ")
+                )
+            }
+        }
+    }
+
+    /// What is wrong as it stands.
+    pub fn complaint(self, scheme: &Scheme) -> String {
+        let (Self::Area(change), centre) = (self, scheme.centre()) else {
+            return "the plan disagrees with several rows".into();
+        };
+        let signal = scheme.names(change.signal());
+        match change {
+            AreaChange::FollowRears => {
+                format!("{centre} frees a cell when the front leaves it, and so loses sight of the rear")
+            }
+            AreaChange::ForgetRear(_) => format!(
+                "{centre} forgets a train when its front passes {signal}, with its rear still in the area"
+            ),
+            AreaChange::LockApproach(_) => {
+                format!("a route from {signal} can be cancelled after a train has been granted it")
+            }
+            AreaChange::Tie(_) => format!("{centre} does not go by the routes that clear {signal}"),
         }
     }
 }
@@ -106,6 +135,10 @@ impl PlanFault {
         } else {
             "this removes this accident, but the scheme is not then proved safe"
         };
+        if matches!(self.change, PlanChange::Area(_)) {
+            let (complaint, fix) = (self.change.complaint(scheme), self.change.text(scheme));
+            return format!("The fault lies in `moving_block`: {complaint}. Fix: {fix}. Tried: {outcome}.");
+        }
         format!(
             "The fault lies in the plan, and not in the rows: {} all agree with it if you {}. Tried: {outcome}.",
             scheme.names(self.rows.iter().copied()),

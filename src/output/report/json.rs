@@ -3,6 +3,8 @@
 use serde_json::{Value, json};
 
 use super::{Counterexample, Report, TraceEvent};
+use crate::analysis::blame::PlanChange;
+use crate::analysis::blame::faults::Fault;
 use crate::analysis::verify::margins::Standing;
 use crate::analysis::verify::{Answer, Reason};
 use crate::base::engine::Limit;
@@ -43,20 +45,19 @@ impl Report {
                     Reason::ProofTooWeak => "proof",
                     Reason::Disagreement => "internal",
                 });
-                let open = doubt.open.iter().map(|danger| {
-                    json!({"kind": if danger.collision { "collision" } else { "derailment" }, "track": scheme.name(danger.track)})
-                });
+                let open = doubt
+                    .open
+                    .iter()
+                    .map(|danger| json!({"kind": danger.harm.word(), "track": scheme.name(danger.track)}));
                 // An empty list would read as "nothing is open".
                 object["open"] = if doubt.open.is_empty() { json!("all") } else { open.collect() };
             }
             Answer::Proved(_) | Answer::Focused | Answer::Unsafe(_) => {}
         }
-        let faults = self.counterexamples();
-        if let Some(fault) = faults.first() {
-            merge(&mut object, fault_json(fault));
-        }
+        let faults: Vec<_> = self.counterexamples().iter().zip(&self.faults).map(fault_json).collect();
+        merge(&mut object, faults.first().cloned().unwrap_or_default());
         if self.rest.is_some() {
-            object["faults"] = faults.iter().map(fault_json).collect();
+            object["faults"] = faults.into();
         }
         if let Some(unusable) = &self.unusable {
             let margins = self.margins.iter().map(|margin| {
@@ -73,6 +74,13 @@ impl Report {
                 json!({"total_routes": total, "usable_routes": total - unusable.len(), "margins": margins}),
             );
         }
+        if let Some(passing) = &self.passing {
+            let unpassed = passing
+                .unpassed
+                .as_ref()
+                .map(|signals| Vec::from_iter(signals.iter().map(|&id| scheme.name(id))));
+            object["moving_block"] = json!({"unpassed": unpassed, "shared": passing.shared});
+        }
         self.lint.json_with(object)
     }
 }
@@ -85,7 +93,19 @@ pub(super) fn trace_json(events: &[TraceEvent]) -> Value {
     events.iter().map(event).collect()
 }
 
-fn fault_json(fault: &Counterexample) -> Value {
+fn fault_json((fault, Fault { scheme, blame, .. }): (&Counterexample, &Fault)) -> Value {
+    let in_area = blame.plan.iter().filter_map(|plan| {
+        let PlanChange::Area(change) = plan.change else { return None };
+        Some(json!({
+            "route": null,
+            "column": "moving_block",
+            "item": change.key(),
+            "signal": change.signal().map(|signal| scheme.name(signal)),
+            "fix": plan.change.text(scheme),
+            "makes_safe": plan.makes_safe,
+            "location": scheme.sources.locate(plan.change.span(scheme)),
+        }))
+    });
     let suspects = fault.suspects.iter().map(|suspect| {
         json!({
             "route": suspect.route,
@@ -101,7 +121,7 @@ fn fault_json(fault: &Counterexample) -> Value {
         "shortest": fault.shortest,
         "routes": fault.routes,
         "trace": trace_json(&fault.events),
-        "suspects": suspects.collect::<Value>(),
+        "suspects": in_area.chain(suspects).collect::<Value>(),
         "advice": fault.advice,
     })
 }

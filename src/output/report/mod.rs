@@ -3,14 +3,17 @@
 mod alarms;
 mod argument;
 mod braking;
+mod capacity;
 mod certificates;
 mod chart;
 mod entries;
 mod findings;
 mod fixes;
+mod headway;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod protocol;
+mod radio;
 mod repair;
 mod revision;
 mod sarif;
@@ -21,6 +24,7 @@ mod typed;
 mod why;
 pub(crate) mod wording;
 
+pub use capacity::Capacity;
 pub use findings::{Lint, explain};
 pub use protocol::ProtocolReport;
 pub use repair::Repair;
@@ -33,6 +37,7 @@ pub use why::Reasons;
 
 use crate::analysis::blame::faults::{Fault, Rest};
 use crate::analysis::verify::margins::Margin;
+use crate::analysis::verify::passage::Passing;
 use crate::analysis::verify::{Answer, Engine};
 use crate::railway::scheme::{RouteId, Scheme};
 
@@ -68,6 +73,8 @@ pub struct Report {
     /// Only when every fault was asked for.
     pub(crate) rest: Option<Rest>,
     pub(crate) margins: Vec<Margin>,
+    /// Only with a safe verdict on a moving-block area.
+    pub(crate) passing: Option<Passing>,
     /// Only with a safe verdict from the default engine.
     pub(crate) unusable: Option<Vec<RouteId>>,
 }
@@ -87,15 +94,15 @@ impl Report {
         &self.lint
     }
 
-    /// The proof, for [`certify`](crate::certify). None unless the prover showed the scheme safe.
+    /// The proof, for [`certify`](crate::certify). None unless the prover showed the scheme safe, and it has no moving-block area.
     pub fn certificate(&self) -> Option<String> {
-        let Answer::Proved(proof) = &self.answer else { return None };
+        let (Answer::Proved(proof), None) = (&self.answer, &self.scheme().area) else { return None };
         Some(crate::analysis::certificate::write(self.scheme(), &self.lint.assumptions, proof))
     }
 
-    /// The counterexample as an event log, for a [`Monitor`](crate::Monitor). None unless it is unsafe.
+    /// The counterexample as an event log, for a [`Monitor`](crate::Monitor). None unless it is unsafe, and has no moving-block area.
     pub fn log(&self) -> Option<String> {
-        let fault = self.faults.first()?;
+        let fault = self.faults.first().filter(|fault| fault.scheme.area.is_none())?;
         Some(crate::output::write::log::of_events(
             &fault.scheme,
             &self.lint.assumptions,

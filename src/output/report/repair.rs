@@ -37,7 +37,7 @@ impl Repair {
             let scheme = remedied(&self.scheme, &all[..index]);
             let (span, text) = match remedy {
                 Remedy::Row(edit) => (edit.span(&scheme), edit.text(&scheme)),
-                Remedy::Plan(change) => (change.span(&scheme.layout), change.text(&scheme)),
+                Remedy::Plan(change) => (change.span(&scheme), change.text(&scheme)),
             };
             (scheme.sources.locate(span), text, remedy, written)
         };

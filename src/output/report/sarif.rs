@@ -10,7 +10,7 @@ use crate::output::write::rewrite::Rewriter;
 use crate::railway::scheme::{Edit, Scheme};
 
 /// Each with its summary, what it means in full, and what to do.
-const VERDICT_RULES: [[&str; 4]; 3] = [
+const VERDICT_RULES: [[&str; 4]; 4] = [
     [
         "collision",
         "Two trains can collide.",
@@ -21,6 +21,12 @@ const VERDICT_RULES: [[&str; 4]; 3] = [
         "derailment",
         "A train can derail.",
         "The tables allow a run in which a train meets a point set against it, or a point moves under a train.",
+        "Change the entry at this place as the fix says. `--report FILE.html` plays the accident on the plan.",
+    ],
+    [
+        "authority",
+        "A moving-block authority can be unsafe.",
+        "The scheme allows a run in which an authority reaches into a train, over wrong points or past a red signal, or a train has none.",
         "Change the entry at this place as the fix says. `--report FILE.html` plays the accident on the plan.",
     ],
     [
@@ -107,7 +113,7 @@ impl Sarif {
             let story = Story::of(scheme, &report.lint.assumptions, &fault.accident);
             lines
                 .extend(story.lines.iter().map(|(events, text)| format!("{} {text}", Story::number(events))));
-            let in_plan = fault.blame.plan.as_ref().map(|plan| plan.change.span(&scheme.layout));
+            let in_plan = fault.blame.plan.as_ref().map(|plan| plan.change.span(scheme));
             let span = best.map_or(in_plan.unwrap_or(scheme.layout.tracks[hazard.track].span), |best| {
                 best.edits[0].span(scheme)
             });

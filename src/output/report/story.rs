@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::TraceEvent;
 use super::text::hanging;
+use super::{TraceEvent, radio};
 use crate::analysis::verify::Accident;
 use crate::base::source::{capitalised, count, list};
 use crate::meaning::interpreter::{Hazard, Interpreter, State};
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, Event, IdSet, Lie, PointId, RouteId, Scheme, TrackId,
+    Aspect, Assumptions, Cause, Cell, Event, IdSet, Lie, PointId, RouteId, Scheme, TrackId,
 };
 
 /// An approach over this many routes or more is told in one line.
@@ -41,6 +41,12 @@ pub(super) fn accident(scheme: &Scheme, hazard: Hazard, train: &str, other: &str
         (scheme.name(hazard.track), hazard.other.is_none_or(|other| other == hazard.train));
     let point = hazard.point.map_or("a point", |point| scheme.name(point));
     match hazard.cause {
+        Cause::IntoTrain
+        | Cause::AgainstPoint
+        | Cause::PastSignal
+        | Cause::Withdrawn
+        | Cause::PointMoved
+        | Cause::EnteredWithout => radio::accident(scheme, hazard, train, other),
         Cause::RunThrough => {
             format!("{train} derails on {track}, running through {point}, which is set against it")
         }
@@ -63,6 +69,7 @@ impl Story {
     pub fn of(scheme: &Scheme, assumptions: &Assumptions, accident: &Accident) -> Self {
         let interpreter = Interpreter::new(scheme, assumptions);
         let mut teller = Teller {
+            interpreter,
             scheme,
             named: scheme.named_in_conflicts(),
             authority: FxHashMap::default(),
@@ -74,6 +81,8 @@ impl Story {
             interpreter.apply(&mut after, event);
             let mut sentences = teller.tell(event, index + 1, &states[index], &after);
             if index + 1 == accident.events.len() {
+                // The headline tells an extension that goes wrong.
+                sentences.retain(|_| !matches!(event, Event::Extend(_)));
                 sentences.push(capitalised(&headline(scheme, accident.hazard)));
             }
             texts.push(sentences.join(". ") + ".");
@@ -149,6 +158,7 @@ impl Story {
 }
 
 struct Teller<'a> {
+    interpreter: Interpreter<'a>,
     scheme: &'a Scheme,
     /// The route whose signal each train last saw at proceed.
     authority: FxHashMap<usize, RouteId>,
@@ -161,6 +171,7 @@ impl Teller<'_> {
     fn tell(&mut self, event: Event, step: usize, before: &State, after: &State) -> Vec<String> {
         let (scheme, layout) = (self.scheme, &self.scheme.layout);
         let train = |state: &State, track: TrackId| state.train_on(track).map_or(0, |train| train.number);
+        let nth = |index: Option<usize>| index.map_or(0, |index| before.trains[index].number);
         let mut sentences = vec![match event {
             Event::Request(route) => {
                 let class = Some(scheme.routes[route].class).filter(|class| class.on_sight());
@@ -199,9 +210,19 @@ impl Teller<'_> {
                 let how = if on_sight { ", and is to drive on sight" } else { "" };
                 format!("The driver of train {number} sees {} at {}{how}", scheme.name(signal), aspect.word())
             }
-            Event::Move(from, to) => self.movement(train(before, from), from, to, before, after),
+            Event::Move(from, to) => self.movement(
+                nth(self.interpreter.front_before(before, Cell::first(from, to))),
+                from,
+                to,
+                before,
+                after,
+            ),
             Event::Clear(track) => {
-                format!("The rear of train {} leaves {}", train(before, track), scheme.name(track))
+                let rear = self.interpreter.rear_in(before, track, scheme.cells(track), None);
+                format!("The rear of train {} leaves {}", nth(rear), scheme.name(track))
+            }
+            Event::Admit(_) | Event::Grant(_) | Event::Extend(_) | Event::Advance(_) | Event::Follow(_) => {
+                radio::event(self.interpreter, event, before).unwrap_or_default()
             }
             Event::Turn(track) => {
                 format!("Train {} changes direction on {}", train(before, track), scheme.name(track))
@@ -322,7 +343,8 @@ impl Teller<'_> {
                 points => format!("{} locks {points}, and {green}", route.name),
             }];
         let tracks = scheme.layout.reach(route).passages.into_iter().map(|passage| passage.track);
-        let mut in_the_way = tracks.filter(|&track| !scheme.layout.tracks[track].is_exit());
+        let mut in_the_way = tracks
+            .filter(|&track| !scheme.layout.tracks[track].is_exit() && !scheme.is_left_to_centre(track));
         if let Some((track, train)) =
             in_the_way.find_map(|track| Some((scheme.name(track), state.train_on(track)?.number)))
         {

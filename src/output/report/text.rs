@@ -85,8 +85,7 @@ impl Report {
         out += &format!("\n{}", hanging("", &fault.scope()));
         out.extend(fault.advice().iter().map(|advice| format!("\n{}", hanging("", advice))));
         if let Some(plan) = &fault.blame.plan {
-            let diagnostic =
-                Diagnostic::error(plan.change.span(&scheme.layout), "the plan disagrees with several rows");
+            let diagnostic = Diagnostic::error(plan.change.span(scheme), plan.change.complaint(scheme));
             return format!(
                 "{out}\n{}",
                 scheme.sources.render_as("Suspect", &diagnostic.help(plan.change.text(scheme)), colour)

@@ -4,6 +4,7 @@ use super::story::headline;
 use super::{Report, Verdict};
 use crate::analysis::blame::faults::{Fault, Rest};
 use crate::analysis::verify::margins::Standing;
+use crate::analysis::verify::passage::Passing;
 use crate::analysis::verify::{Answer, Doubt, Reason};
 use crate::base::engine::Limit;
 use crate::base::source::{capitalised, count, list, printable, quoted};
@@ -24,18 +25,27 @@ const NOT_COVERED_IN_FORMAT_2: &str = "Drivers read a signal only from its berth
     that points take to move and the railway beyond the entries and exits are not modelled. Sending a train to the \
     wrong place is no hazard.";
 
+const NOT_COVERED_IN_AN_AREA: &str = " Under moving block, trains are taken to stay within their authorities and to stay \
+    whole, positions to be exact, messages to be late at worst and never lost, and no authority to be shortened. \
+    Unfitted trains, a second centre and deadlock are not modelled.";
+
 pub(super) fn properties(scheme: &Scheme) -> String {
     let layout = &scheme.layout;
     let more = [
         (!layout.foul_joints.is_empty(), " No two trains can foul each other."),
         (!layout.crossings.is_empty(), " No train can be on an open level crossing."),
         (layout.has_traps(), " No authorised train can run into a trap."),
+        (
+            scheme.area.is_some(),
+            " No authority can reach into a train, over points set against it or past a red signal, or be taken from under a train, and no train can enter the area without one.",
+        ),
     ];
     more.iter().filter(|more| more.0).fold(PROPERTIES.to_owned(), |text, more| text + more.1)
 }
 
 pub(super) fn not_covered(scheme: &Scheme) -> String {
-    if scheme.format > 1 { NOT_COVERED_IN_FORMAT_2 } else { NOT_COVERED }.to_owned()
+    let text = if scheme.format > 1 { NOT_COVERED_IN_FORMAT_2 } else { NOT_COVERED };
+    text.to_owned() + scheme.area.as_ref().map_or("", |_| NOT_COVERED_IN_AN_AREA)
 }
 
 pub(crate) fn assumed(assumptions: &Assumptions) -> String {
@@ -76,11 +86,7 @@ impl Strain {
 }
 
 pub(super) fn danger(scheme: &Scheme, danger: Danger) -> String {
-    format!(
-        "a {} on {}",
-        if danger.collision { "collision" } else { "derailment" },
-        scheme.name(danger.track)
-    )
+    format!("{} on {}", danger.harm.text(), scheme.name(danger.track))
 }
 
 /// What the verdict does not rest on, as sentences that each begin with a space.
@@ -198,8 +204,26 @@ impl Report {
                 },
             ));
         }
+        facts.extend(self.passing.as_ref().map(|passing| ("Area", self.passing_text(passing))));
         facts.extend(self.margins().map(|margins| ("Margins", margins)));
         facts
+    }
+
+    fn passing_text(&self, passing: &Passing) -> String {
+        let passed = match passing.unpassed.as_deref() {
+            Some([]) => "A train can pass every signal of the area.".to_owned(),
+            Some(signals) => format!(
+                "Warning: the scheme may be safe only because no train can pass {}.",
+                self.scheme().names(signals.iter().copied())
+            ),
+            None => "It is not known whether a train can pass every signal of the area.".to_owned(),
+        };
+        passed
+            + match passing.shared {
+                Some(true) => " Trains can follow one another onto the same track.",
+                Some(false) => " No two trains are ever on the same track, so moving block gains nothing.",
+                None => " It is not known whether trains can follow one another onto the same track.",
+            }
     }
 
     fn what_is_open(&self, doubt: &Doubt) -> Vec<(&'static str, String)> {
@@ -237,9 +261,9 @@ impl Report {
         }
         for margin in &self.margins {
             if let Standing::No(hazard) = margin.holds {
-                let (kind, track) = (hazard.cause.kind(), self.scheme().name(hazard.track));
+                let (kind, track) = (hazard.cause.harm().text(), self.scheme().name(hazard.track));
                 sentences.push(format!(
-                    "Not safe with {} (a {kind} on {track}): see `{}`.",
+                    "Not safe with {} ({kind} on {track}): see `{}`.",
                     margin.strain.what(),
                     margin.strain.flag(true)
                 ));

@@ -2,7 +2,9 @@
 
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{is_unprintable, printable};
-use crate::railway::scheme::{Column, Leg, Lie, Named, PointId, Route, RouteId, Scheme, Track, Triggers};
+use crate::railway::scheme::{
+    Area, Column, Leg, Lie, Named, PointId, Route, RouteId, Scheme, Track, Triggers,
+};
 
 /// Quotes whatever another YAML reader would not take for this text.
 pub(super) fn scalar(text: &str) -> String {
@@ -28,7 +30,7 @@ fn sequence<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
 }
 
 /// A list cell: names between spaces, unless a name holds a separator itself.
-fn cell<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> Option<String> {
+pub(super) fn cell<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> Option<String> {
     let items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
     let splits = |item: &String| item.contains(|c: char| c.is_whitespace() || c == ',' || c == ';');
     let text = if items.iter().any(splits) { sequence(&items) } else { scalar(&items.join(" ")) };
@@ -226,9 +228,40 @@ impl Scheme {
         (!declared.is_empty()).then(|| format!("{}:{declared}", scalar(&track.name)))
     }
 
+    fn area_rows(&self, area: &Area) -> Vec<String> {
+        let posts = area.posts.iter().map(|(&signal, post)| {
+            let cells = [
+                (
+                    "routes",
+                    post.routes
+                        .as_ref()
+                        .map(|routes| self.cell(routes.iter().copied()).unwrap_or("[]".into())),
+                ),
+                ("announce", self.cell(post.announce.iter().copied())),
+                ("approach", self.cell(post.approach.iter().copied())),
+                ("forget", post.takeover.then(|| "takeover".into())),
+            ];
+            (self.name(signal), Some(mapping(cells)).filter(|cells| cells != "{}"))
+        });
+        let keys = [
+            ("centre", area.centre.as_deref().map(scalar)),
+            ("tracks", self.cell(area.tracks())),
+            ("cells", Some(area.cells.to_string())),
+            ("follows", area.follows_front.map(|_| "front".into())),
+            ("signals", Some(mapping(posts)).filter(|posts| posts != "{}")),
+        ];
+        let figures =
+            area.radio.figures().map(|(key, figure)| (key, (figure > 0.0).then(|| figure.to_string())));
+        keys.into_iter()
+            .chain(figures)
+            .filter_map(|(key, value)| Some(format!("{key}: {}", value?)))
+            .collect()
+    }
+
     /// Everything that comes after the tables.
     fn extras_yaml(&self) -> String {
         let mut out = String::new();
+        section(&mut out, "moving_block", self.area.iter().flat_map(|area| self.area_rows(area)));
         let allowances = self.allowances.iter().map(|allowance| {
             let cells = [
                 ("rule", Some(scalar(&allowance.rule))),

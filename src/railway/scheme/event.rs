@@ -1,6 +1,6 @@
 //! What can happen on the railway.
 
-use super::{Aspect, CrossingId, Lie, PointId, RouteId, Scheme, SignalId, TrackId};
+use super::{Aspect, Cell, CrossingId, Lie, PointId, RouteId, Scheme, SignalId, TrackId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Event {
@@ -16,12 +16,26 @@ pub(crate) enum Event {
     Unlock(RouteId, TrackId),
     Time(TrackId),
     Open(CrossingId),
+    Admit(SignalId),
+    Grant(SignalId),
+    Extend(Cell),
+    Advance(Cell),
+    Follow(Cell),
 }
 
 impl Event {
     /// The channel and its arguments.
     pub fn parts(self, scheme: &Scheme) -> Vec<&str> {
+        let in_cell = |channel, cell: Cell| {
+            let nth = usize::from(cell.nth);
+            vec![channel, scheme.name(cell.from), scheme.name(cell.track), &"0123456789"[nth..=nth]]
+        };
         match self {
+            Self::Admit(signal) => vec!["admit", scheme.name(signal)],
+            Self::Grant(signal) => vec!["grant", scheme.name(signal)],
+            Self::Extend(cell) => in_cell("extend", cell),
+            Self::Advance(cell) => in_cell("advance", cell),
+            Self::Follow(cell) => in_cell("follow", cell),
             Self::Request(route) => vec!["request", scheme.name(route)],
             Self::Release(route) => vec!["release", scheme.name(route)],
             Self::Key(point, lie) => vec!["key", scheme.name(point), lie.word()],
@@ -66,14 +80,63 @@ pub enum Cause {
     Road,
     /// A train that has authority to move runs into a trap.
     Trap,
+    /// A moving-block authority is given over a part of a track that a train is on.
+    IntoTrain,
+    /// An authority is given over points that are set against it.
+    AgainstPoint,
+    /// An authority is extended past a signal at red.
+    PastSignal,
+    /// A signal is put back to red after an authority has passed it.
+    Withdrawn,
+    /// A point moves within an authority.
+    PointMoved,
+    /// A train enters a moving-block area with no authority.
+    EnteredWithout,
+}
+
+/// The kinds into which causes fall.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum HazardKind {
+    Derailment,
+    Collision,
+    Authority,
+}
+
+impl HazardKind {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Derailment => "derailment",
+            Self::Collision => "collision",
+            Self::Authority => "authority",
+        }
+    }
+
+    /// With its article.
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Derailment => "a derailment",
+            Self::Collision => "a collision",
+            Self::Authority => "an unsafe authority",
+        }
+    }
 }
 
 impl Cause {
-    /// `collision` or `derailment`.
+    /// `collision`, `derailment` or, under moving block, `authority`.
     pub fn kind(self) -> &'static str {
+        self.harm().word()
+    }
+
+    pub(crate) fn harm(self) -> HazardKind {
         match self {
-            Self::RearEnd | Self::HeadOn | Self::Flank | Self::Foul | Self::Road => "collision",
-            Self::RunThrough | Self::MovedUnderTrain | Self::Trap => "derailment",
+            Self::RearEnd | Self::HeadOn | Self::Flank | Self::Foul | Self::Road => HazardKind::Collision,
+            Self::RunThrough | Self::MovedUnderTrain | Self::Trap => HazardKind::Derailment,
+            Self::IntoTrain
+            | Self::AgainstPoint
+            | Self::PastSignal
+            | Self::Withdrawn
+            | Self::PointMoved
+            | Self::EnteredWithout => HazardKind::Authority,
         }
     }
 
@@ -88,6 +151,12 @@ impl Cause {
             Self::Foul => "foul",
             Self::Road => "road",
             Self::Trap => "trap",
+            Self::IntoTrain => "into-train",
+            Self::AgainstPoint => "against-point",
+            Self::PastSignal => "past-signal",
+            Self::Withdrawn => "withdrawn",
+            Self::PointMoved => "point-moved",
+            Self::EnteredWithout => "entered-without",
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The validated railway. Every input format ends here, and every analysis starts here.
 
+mod area;
 mod assumptions;
 mod columns;
 mod coverage;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, define_index_type};
 
 pub(crate) use crate::railway::rules::syntax::Aspect;
+pub(crate) use area::{Area, Cell, Post, Radio, Role};
 pub use assumptions::{Assume, Length, Points, Trains};
 pub(crate) use assumptions::{Assumptions, Strain};
 pub use columns::Column;
@@ -31,7 +33,7 @@ pub(crate) use coverage::Allowance;
 pub(crate) use edit::{Change, Edit};
 pub(crate) use entry::{Entry, Held, Item};
 pub use event::Cause;
-pub(crate) use event::Event;
+pub(crate) use event::{Event, HazardKind};
 pub(crate) use holding::Until;
 pub(crate) use intent::{arrives, first_phase, intended_path, lasts, phase};
 pub(crate) use layout::{Crossing, Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
@@ -76,6 +78,7 @@ pub struct Scheme {
     pub(crate) track_locking: bool,
     /// `route_locking: sectional`.
     pub(crate) sectional: bool,
+    pub(crate) area: Option<Arc<Area>>,
     pub(crate) assume: Assume,
     pub(crate) allowances: Vec<Allowance>,
     pub(crate) positions: Vec<(TrackId, Position)>,
@@ -131,6 +134,7 @@ impl Scheme {
             path: self.path.clone(),
             name: self.name.clone(),
             layout: self.layout.clone(),
+            area: self.area.clone(),
             assume: self.assume.clone(),
             positions: self.positions.clone(),
             braking: self.braking.clone(),

@@ -79,7 +79,9 @@ pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) 
         paths.iter_enumerated().filter_map(|(id, path)| Some((id, path.as_ref()?))).collect();
     for &(id, path) in &routes {
         let route = &scheme.routes[id];
-        path.occupied().for_each(|track| rivalry.users[track].insert(id));
+        path.occupied()
+            .filter(|&track| !scheme.is_left_to_centre(track))
+            .for_each(|track| rivalry.users[track].insert(id));
         route.proved().for_each(|track| rivalry.proving[track].insert(id));
         rivalry.starting[route.signal].insert(id);
         (rivalry.held[id], rivalry.locked[id]) =

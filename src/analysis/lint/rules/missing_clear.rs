@@ -5,7 +5,7 @@ rule! {
     /// A track on the route is missing from `clear`.
     ///
     /// The signal can then show proceed while a train stands on that track. Exits need not be listed, nor
-    /// need a shunt or call-on route list plain track or its last track.
+    /// need a shunt or call-on route list plain track or its last track, nor any route the plain track of a moving-block area.
     ///
     /// Example: route 3A runs over AB, AC and AD, and has `clear: AB AD`.
     ///
@@ -21,7 +21,10 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
             route.class.on_sight()
                 && (cx.layout.tracks[track].is_plain() || path.tracks().next_back() == Some(track))
         };
-        for track in path.occupied().filter(|&track| !proved(track) && !on_sight(track)) {
+        for track in path
+            .occupied()
+            .filter(|&track| !proved(track) && !on_sight(track) && !cx.scheme.is_left_to_centre(track))
+        {
             let message = format!(
                 "route {} runs over {}, which is not in its `clear`",
                 route.name,

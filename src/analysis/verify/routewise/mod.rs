@@ -91,7 +91,7 @@ pub(crate) fn argue(scheme: &Scheme, assumptions: &Assumptions, budget: &Budget)
     budget
         .check(sets * (scheme.routes.len() / 8 + 32))
         .ok()
-        .filter(|()| overruns || assumptions.rules.is("standard"))?;
+        .filter(|()| (overruns || assumptions.rules.is("standard")) && scheme.area.is_none())?;
     let loose = if assumptions.keyed() {
         IdSet::of(layout.groups.len(), layout.groups.indices())
     } else {

@@ -1,5 +1,6 @@
 //! From a draft to a scheme. It carries on past each error, so its result counts only if there was none.
 
+mod area;
 mod conditions;
 mod layout;
 mod names;
@@ -53,6 +54,7 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
     };
     let layout = layout::build(&draft, &mut declared, problems);
     let routes = tables::build(&draft, &layout, &mut declared, problems);
+    let area = draft.area.as_ref().map(|area| area::build(area, (&layout, &routes), &declared, problems));
     let allowances = allowances(&draft, &declared, problems);
     let positions = draft.positions.iter();
     let positions =
@@ -65,6 +67,7 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
         format: draft.format,
         sectional: draft.sectional,
         track_locking: draft.track_locking,
+        area: area.map(Arc::new),
         assume: draft.assume,
         allowances,
         positions,

@@ -1,5 +1,6 @@
 //! The scheme file.
 
+mod area;
 mod shape;
 mod tables;
 
@@ -26,16 +27,16 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     let mut draft = Draft::new(keys.first().map_or(root.span, |(key, _)| key.span));
     draft.format = check_format(entry("format").map(|(_, value)| value), draft.top, &mut shapes)?;
     shapes.format = draft.format;
-    shapes.new_keys(&root, ["foul_joints", "level_crossings", "route_locking"]);
+    shapes.new_keys(&root, ["foul_joints", "level_crossings", "route_locking", "moving_block"]);
     #[rustfmt::skip]
     let [
         _, name, lines, entries, exits, starts, turnbacks, points, coupled, ways, signals, track_locking,
         control_table, release_tables, assume, allow, positions, braking, foul_joints, level_crossings,
-        route_locking,
+        route_locking, _,
     ] = shapes.fields(&root, [
         "format", "name", "lines", "entries", "exits", "starts", "turnbacks", "points", "coupled", "ways",
         "signals", "track_locking", "control_table", "release_tables", "assume", "allow", "positions", "braking",
-        "foul_joints", "level_crossings", "route_locking",
+        "foul_joints", "level_crossings", "route_locking", "moving_block",
     ]);
     draft.name = shapes.name(name).map(|name| name.text.into()).unwrap_or_default();
     let lines = shapes.required(lines, "lines", draft.top);
@@ -52,6 +53,7 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     draft.sectional = one_of(route_locking, ["sectional"], &mut shapes).is_some();
     draft.track_locking = shapes.flag(track_locking);
     draft.braking = braking.cloned();
+    draft.area = entry("moving_block").map(|entry| area::read(entry, part, &mut shapes));
     draft.table_span = entry("control_table").map_or(draft.top, |(key, _)| key.span);
     read_points(points, &mut draft, &mut shapes);
     read_ways(ways, &mut draft, &mut shapes);

@@ -82,6 +82,7 @@ struct FaultView {
 #[template(path = "report.html", config = "src/output/report/html/askama.toml")]
 struct Page<'a> {
     name: &'a str,
+    has_area: bool,
     verdict: Verdict,
     headline: String,
     tally: String,
@@ -143,10 +144,11 @@ impl Report {
         let argument = routewise::argue(scheme, &self.lint.assumptions, &Budget::new(self.memory));
         let page = Page {
             name: &scheme.name,
+            has_area: scheme.area.is_some(),
             verdict: self.verdict(),
             headline: self.headline(),
             tally: self.lint.tally(),
-            scene: scene::json(scheme, &plan, self.faults.iter().zip(&stories)),
+            scene: scene::json(scheme, &self.lint.assumptions, &plan, self.faults.iter().zip(&stories)),
             plan,
             faults: faults.collect(),
             all_faults: self.tally(),

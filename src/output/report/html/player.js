@@ -82,6 +82,7 @@ function showEquipment(frame) {
   }
   layers.ahead.replaceChildren();
   trace(frame.ahead, "ahead", layers.ahead);
+  if (frame.authorities.length) trace(frame.authorities, "authority", layers.ahead);
 }
 
 function showTrains(frame, accident, happened) {

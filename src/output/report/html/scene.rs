@@ -3,13 +3,14 @@
 use serde_json::{Value, json};
 
 use crate::analysis::blame::faults::Fault;
-use crate::meaning::interpreter::State;
+use crate::meaning::interpreter::{Interpreter, State};
 use crate::output::draw::Plan;
 use crate::output::report::story::Story;
-use crate::railway::scheme::{Lie, Passage, RouteId, Scheme, TrackId};
+use crate::railway::scheme::{Assumptions, Cell, Lie, Passage, RouteId, Scheme, TrackId};
 
 pub(super) fn json<'a>(
     scheme: &Scheme,
+    assumptions: &Assumptions,
     plan: &Plan,
     faults: impl Iterator<Item = (&'a Fault, &'a Story)>,
 ) -> String {
@@ -25,7 +26,8 @@ pub(super) fn json<'a>(
     );
     let faults = faults.map(|(fault, story)| {
         let stops = std::iter::once(0).chain(story.lines.iter().map(|(events, _)| events.end));
-        let frames = stops.map(|stop| frame(&fault.scheme, plan, &story.states[stop]));
+        let frames =
+            stops.map(|stop| frame(Interpreter::new(&fault.scheme, assumptions), plan, &story.states[stop]));
         json!({"at": place(scheme, plan, fault.accident.hazard.track), "frames": frames.collect::<Value>()})
     });
     let routes = scheme.routes.iter().map(|route| segments(plan, &scheme.layout.reach(route).passages));
@@ -59,10 +61,19 @@ fn ahead(scheme: &Scheme, state: &State, id: RouteId) -> Vec<Passage> {
     }
 }
 
-fn frame(scheme: &Scheme, plan: &Plan, state: &State) -> Value {
+fn frame(interpreter: Interpreter, plan: &Plan, state: &State) -> Value {
+    let scheme = interpreter.scheme;
+    let of_cell = |&cell: &Cell| {
+        plan.segments_of_cell(
+            cell,
+            interpreter.way_set(state, cell.track, Some(cell.from)).and_then(|way| way.to),
+        )
+    };
     let trains = state.trains.iter().map(|train| {
         let head = train.on[train.on.len() - 1];
-        json!({"number": train.number, "at": place(scheme, plan, head.track), "right": plan.runs_right(head), "segments": segments(plan, &train.on)})
+        let lineside = train.on.iter().filter(|at| !scheme.in_area(at.track)).flat_map(|&at| plan.segments_of(at));
+        let under: Value = lineside.chain(interpreter.cells_under(train).iter().flat_map(of_cell)).collect();
+        json!({"number": train.number, "at": place(scheme, plan, head.track), "right": plan.runs_right(head), "segments": under})
     });
     let tracks = state.section_locks.keys().chain(state.overlap_locks.keys()).map(|lock| lock.0);
     let held = state.point_locks.iter().map(|&(route, _)| route).chain(tracks);
@@ -71,12 +82,16 @@ fn frame(scheme: &Scheme, plan: &Plan, state: &State) -> Value {
     let locks = state.point_locks.iter().map(|&(route, point)| {
         json!([point.index(), format!("{} by {}", scheme.name(point), scheme.name(route))])
     });
+    let beyond = state.centre.open.iter().map(|&signal| interpreter.beyond(signal));
+    let authorities: Value =
+        state.centre.given.iter().copied().chain(beyond).flat_map(|cell| of_cell(&cell)).collect();
     json!({
+        "authorities": authorities,
         "trains": trains.collect::<Value>(),
         "green": state.proceed.keys().map(|signal| signal.index()).collect::<Value>(),
         "reversed": state.reversed.iter_ones().collect::<Value>(),
         "closed": state.closed.iter().map(|crossing| crossing.index()).collect::<Value>(),
-    "locks": locks.collect::<Value>(),
+        "locks": locks.collect::<Value>(),
         "routes": set.iter().map(|&route| scheme.name(route)).collect::<Value>(),
         "ahead": segments(plan, &set.iter().flat_map(|&route| ahead(scheme, state, route)).collect::<Vec<_>>()),
     })

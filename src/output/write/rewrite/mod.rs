@@ -7,7 +7,7 @@ mod yaml;
 use std::collections::BTreeMap;
 
 use super::yaml::scalar;
-use crate::analysis::blame::PlanChange;
+use crate::analysis::blame::{AreaChange, PlanChange};
 use crate::base::source::{Files, Original, SourceId, Span};
 use crate::railway::scheme::{Column, Holds, Need, Route, RouteId, Scheme, Triggers};
 use csv::SheetPatch;
@@ -148,10 +148,23 @@ impl<'a> Rewriter<'a> {
         Some(())
     }
 
+    fn area(&self, change: AreaChange) -> Option<Replacement> {
+        let (document, value) = (&self.document, super::yaml::cell(change.value(self.scheme))?);
+        let post = change.signal().into_iter().flat_map(|signal| ["signals", self.scheme.name(signal)]);
+        let keys: Vec<_> = ["moving_block"].into_iter().chain(post).collect();
+        match document.at(&keys).and_then(|map| yaml::entry(map, change.key())) {
+            Some(entry) => document.replace(entry, &value),
+            None => document.add(&keys, &format!("{}: {value}", change.key())),
+        }
+    }
+
     pub fn plan(&self, change: PlanChange) -> Option<Patches> {
         let (key, name, swapped) = match change {
             PlanChange::SwapLegs(point) => ("points", self.scheme.name(point), ["normal", "reverse"]),
             PlanChange::TurnSignal(signal) => ("signals", self.scheme.name(signal), ["from", "to"]),
+            PlanChange::Area(change) => {
+                return Some(Patches { text: vec![self.area(change)?], sheets: Vec::new() });
+            }
         };
         let (document, thing) = (&self.document, self.document.at(&[key, name])?);
         let [Some(one), Some(other)] = swapped.map(|key| yaml::entry(thing, key)) else { return None };
