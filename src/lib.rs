@@ -61,7 +61,7 @@ mod testing;
 
 pub use analysis::braking::headway::{Headway, HeadwayOptions};
 pub use analysis::braking::{Braking, braking};
-pub use analysis::monitor::{Alarm, Monitor, MonitorOptions};
+pub use analysis::monitor::{Alarm, Answer, Filter, FilterOptions, Monitor, MonitorOptions, Notice};
 pub use analysis::verify::Engine;
 pub use base::engine::Progress;
 pub use base::source::{Error, Files, Location, Severity};

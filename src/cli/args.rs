@@ -9,13 +9,13 @@ use ixlcheck::{Length, Points, Trains};
 
 const EXAMPLES: &str = "\
 Examples:
-  ixlcheck station.yaml                       verify a scheme
-  ixlcheck station.yaml --all --report r.html show every fault on the track plan
-  ixlcheck station.yaml --rules overrun       let drivers overrun a red signal
-  ixlcheck schemes/*.yaml --deny warnings     a gate for CI, one line for each scheme
-  ixlcheck diff station.yaml revised.yaml     review a revision
-  ixlcheck derive layout.yaml > derived.yaml  work the tables out from a layout
-  ixlcheck monitor station.yaml events.csv    check an interlocking's log
+  ixlcheck station.yaml                        # verify a scheme
+  ixlcheck faulty.yaml --all --report r.html   # show every fault on the plan; exits 1
+  ixlcheck station.yaml --rules overrun        # let drivers overrun a red signal
+  ixlcheck schemes/*.yaml --deny warnings      # a gate for CI, one line for each scheme
+  ixlcheck diff station.yaml revised.yaml      # review a revision
+  ixlcheck derive layout.yaml > derived.yaml   # work the tables out from a layout
+  ixlcheck monitor station.yaml events.csv     # check an interlocking's log
 
 Exit: 0 safe or nothing found, 1 unsafe or an error found, 2 bad input, 3 undecided.";
 
@@ -131,7 +131,7 @@ pub enum Command {
     },
     /// Print the model for SPIN or ABC, for a second opinion
     #[command(
-        after_help = "Example:\n  ixlcheck export aiger halt.yaml > halt.aig && berkeley-abc -c 'read halt.aig; pdr'"
+        after_help = "Example:\n  ixlcheck export aiger halt.yaml > halt.aig\n  berkeley-abc -c 'read halt.aig; pdr'"
     )]
     Export {
         /// The language
@@ -164,24 +164,15 @@ pub enum Command {
     },
     /// Print a seeded random run as an event log
     #[command(after_help = "Example:\n  ixlcheck simulate station.yaml --seed 7 --events 5000 > run.csv")]
-    Simulate {
-        /// The scheme file
-        scheme: PathBuf,
-        /// The same seed gives the same run
-        #[arg(long, value_name = "N", default_value_t = 1)]
-        seed: u64,
-        /// How many events of the model to run
-        #[arg(long, value_name = "N", default_value_t = 1000)]
-        events: u64,
-        #[command(flatten)]
-        assume: AssumeFlags,
-    },
-    /// Check an interlocking's event log against the layout
-    #[command(after_help = "Example:\n  tail -f events.csv | ixlcheck monitor station.yaml - --format json")]
+    Simulate(SimulateFlags),
+    /// Check an interlocking's event log against the layout, or filter its commands
+    #[command(
+        after_help = "Examples:\n  ixlcheck monitor station.yaml events.csv\n  ixlcheck simulate station.yaml --commands | ixlcheck monitor station.yaml - --filter --format json"
+    )]
     Monitor(MonitorFlags),
     /// Check that trains can stop within their routes and overlaps
     #[command(
-        after_help = "Example, which exits 1 if a train cannot stop in time:\n  ixlcheck braking measured.yaml --report curves.html"
+        after_help = "Example:\n  ixlcheck braking measured.yaml --report curves.html   # a route is too short, so it exits 1"
     )]
     Braking {
         /// A scheme file with a `braking` section
@@ -278,6 +269,23 @@ pub struct Derive {
 }
 
 #[derive(Args)]
+pub struct SimulateFlags {
+    /// The scheme file
+    pub scheme: PathBuf,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// How many events of the model to run
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    pub events: u64,
+    /// Log the command to each signal too, for `monitor --filter`
+    #[arg(long)]
+    pub commands: bool,
+    #[command(flatten)]
+    pub assume: AssumeFlags,
+}
+
+#[derive(Args)]
 pub struct MonitorFlags {
     /// The scheme file; its tables are not read
     pub scheme: PathBuf,
@@ -289,7 +297,16 @@ pub struct MonitorFlags {
     /// How long a signal may stay at proceed after its area is occupied or loses point detection
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
     pub reaction_time: Duration,
-    /// How to print each finding
+    /// Answer each command with permit or deny, as soon as it is read
+    #[arg(long)]
+    pub filter: bool,
+    /// Protect this many tracks beyond a move's end signal too
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "filter")]
+    pub overlap: usize,
+    /// How long a train has to be at the end signal before its overlap is given up
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = seconds, requires = "filter")]
+    pub overlap_time: Duration,
+    /// How to print each finding and answer
     #[arg(long, default_value = "text")]
     pub format: PlainFormat,
 }

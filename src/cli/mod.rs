@@ -141,9 +141,7 @@ pub fn run() -> ExitCode {
         Command::Export { language, scheme, assume } => session.export(language, &scheme, &assume),
         Command::Certify { scheme, certificate, assume } => session.certify(&scheme, &certificate, &assume),
         Command::Draw { scheme, output } => session.draw(&scheme, output.as_deref()),
-        Command::Simulate { scheme, seed, events, assume } => {
-            session.simulate(&scheme, seed, events, &assume)
-        }
+        Command::Simulate(args) => session.simulate(&args),
         Command::Monitor(args) => session.monitor(&args),
         Command::Braking { scheme, format, report } => session.braking(&scheme, format, report.as_deref()),
         Command::Headway(args) => session.headway(&args),

@@ -20,6 +20,7 @@ pub enum RunEnd {
 pub struct Simulation<'a> {
     run: RandomRun<'a>,
     time: u64,
+    commands: bool,
 }
 
 impl<'a> Simulation<'a> {
@@ -30,7 +31,16 @@ impl<'a> Simulation<'a> {
     pub fn new(scheme: &'a Scheme, assume: &Assume, seed: u64) -> Result<Self, Error> {
         scheme.require_routes()?;
         scheme.require_fixed_block("`simulate`")?;
-        Ok(Self { run: RandomRun::new(scheme, Assumptions::of(scheme, assume), seed), time: 0 })
+        Ok(Self {
+            run: RandomRun::new(scheme, Assumptions::of(scheme, assume), seed),
+            time: 0,
+            commands: false,
+        })
+    }
+
+    /// Logs the command to each signal too, for a [`Filter`](crate::Filter). The run is the same.
+    pub fn with_commands(self) -> Self {
+        Self { commands: true, ..self }
     }
 
     /// Runs one event and appends its records, after the header the first time. Stop at a [`RunEnd`].
@@ -41,7 +51,7 @@ impl<'a> Simulation<'a> {
         self.time += 1;
         let before = self.run.state.clone();
         let Some((event, hazard)) = self.run.step() else { return Some(RunEnd::Jam) };
-        record(self.run.scheme, self.time, event, (&before, &self.run.state), log);
+        record(self.run.scheme, self.time, event, (&before, &self.run.state), self.commands, log);
         Some(RunEnd::Accident(headline(self.run.scheme, hazard?)))
     }
 }

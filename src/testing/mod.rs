@@ -2,6 +2,7 @@
 
 #[path = "../../benches/corridor/layout.rs"]
 mod corridor;
+mod random_area;
 mod random_layout;
 mod slips;
 
@@ -9,6 +10,7 @@ use crate::analysis::derive::{Wishes, tables};
 use crate::railway::rules::Rules;
 use crate::railway::scheme::{Assume, Assumptions, Length, Points, Scheme, Trains};
 use crate::{DeriveOptions, derive};
+pub(crate) use random_area::random_scheme_with_area;
 pub(crate) use random_layout::random_layout;
 pub(crate) use slips::spoil;
 
@@ -99,4 +101,9 @@ pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
 /// Each format in turn, in runs long enough for a test's own choices by seed to meet both.
 pub(crate) fn any_scheme(seed: u64) -> Scheme {
     random_scheme_in(1 + (seed / 7 % 2) as u8, seed)
+}
+
+/// `IXLCHECK_SEEDS=100` runs a hundred times as many.
+pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..usual * std::env::var("IXLCHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
@@ -89,4 +89,45 @@ test("a plan too big to show whole opens on some track", async () => {
   const { page } = await open(readFileSync(fromRoot("benches/peers/halt.yaml"), "utf8"), { viewport: { width: 400, height: 300 } });
   const [plan, rail] = await Promise.all(["#viewport", "#s0"].map((part) => page.locator(part).boundingBox()));
   assert.ok(rail.x > plan.x && rail.x < plan.x + plan.width && rail.y > plan.y && rail.y < plan.y + plan.height);
+});
+
+// What the browser measures, so that a wrong guess at a letter's width shows.
+function crowding() {
+  const boxes = [...document.querySelectorAll("svg text")].map((text) => {
+    const { left, right, top, bottom, height } = text.getBoundingClientRect();
+    // A line's box is taller than its letters.
+    return { name: text.textContent, left, right, top: top + 0.2 * height, bottom: bottom - 0.15 * height };
+  });
+  const found = boxes.flatMap((a, index) =>
+    boxes.slice(0, index).filter((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom).map((b) => `${a.name} and ${b.name}`));
+  const rails = document.querySelectorAll(".rail");
+  for (const rail of rails) {
+    for (let along = 0, length = rail.getTotalLength(); along < length; along += 3) {
+      const { x, y } = rail.getPointAtLength(along).matrixTransform(rail.getScreenCTM());
+      found.push(...boxes.filter((box) => box.left < x && x < box.right && box.top < y && y < box.bottom).map((box) => `${box.name} and a rail`));
+    }
+  }
+  return { labels: boxes.length, rails: rails.length, found: [...new Set(found)] };
+}
+
+// IXLCHECK_SCHEMES adds further files, between colons.
+const plans = ["schemes/double_junction.yaml", "schemes/terminus.yaml", "schemes/figure_of_eight.yaml", "schemes/kelderby/kelderby.yaml",
+  "schemes/format2/moving_block.yaml", "tests/data/symbols.yaml", "tests/data/throat.yaml", "tests/data/hard/station.routelock.yaml"];
+for (const plan of [...plans.map(fromRoot), ...(process.env.IXLCHECK_SCHEMES?.split(":") ?? [])]) {
+  test(`no label touches another or a rail in ${basename(plan)}`, async () => {
+    const page = await browser.newPage();
+    await page.setContent(spawnSync(program, ["draw", plan], { encoding: "utf8", maxBuffer: 1 << 28 }).stdout);
+    const { labels, rails, found } = await page.evaluate(crowding);
+    assert.ok(labels > 5 && rails > 0);
+    assert.deepEqual(found, []);
+  });
+}
+
+test("the printed record has every label of a wide plan, and a block to sign", async () => {
+  const { page } = await open(readFileSync(fromRoot("tests/data/hard/station.routelock.yaml"), "utf8"));
+  await page.emulateMedia({ media: "print" });
+  assert.ok(await page.locator("#viewport").isHidden());
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+  assert.ok(await page.getByText("Checked by", { exact: true }).isVisible());
+  assert.ok(!(await page.locator("body").innerText()).includes("`"));
 });

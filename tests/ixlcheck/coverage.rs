@@ -18,7 +18,7 @@ fn an_unread_column_is_named_in_every_form_of_the_verdict() {
         first_line,
         "SAFE: No train can collide or derail. Not read: `Crank handle`. (Tables: 1 warning.)"
     );
-    assert!(folder.read("r.html").contains("Not read: `Crank handle`"));
+    assert!(folder.read("r.html").contains("Not read: <code>Crank handle</code>"));
     let location = json!({"file": "control_table.csv", "line": 1, "column": 6, "cell": "F1"});
     let unread = json!([{"what": "Crank handle", "acknowledged": false, "location": location}]);
     let coverage =

@@ -52,9 +52,16 @@ fn unwrapped(text: &str) -> String {
 }
 
 pub fn run_in(folder: &Path, line: &str, input: &[u8]) -> Run {
-    let mut command = assert_cmd::Command::new(PROGRAM);
-    let output =
-        command.current_dir(folder).args(line.split_whitespace()).write_stdin(input).output().unwrap();
+    // What is between double quotes is one argument.
+    let words = line.split('"').zip([false, true].into_iter().cycle());
+    let words =
+        words.flat_map(|(part, quoted)| if quoted { vec![part] } else { part.split_whitespace().collect() });
+    let output = assert_cmd::Command::new(PROGRAM)
+        .current_dir(folder)
+        .args(words)
+        .write_stdin(input)
+        .output()
+        .unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     Run { exit: output.status.code().unwrap_or(-1), out, err }
 }
@@ -66,6 +73,24 @@ pub fn run(line: &str) -> Run {
 /// A file of the project.
 pub fn text(path: &str) -> String {
     std::fs::read_to_string(Path::new(ROOT).join(path)).unwrap()
+}
+
+/// The fenced blocks of a page that are in a language.
+pub fn blocks(page: &str, language: &str) -> Vec<String> {
+    let page = text(page);
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .map(String::from)
+        .collect()
+}
+
+/// The README and the manual.
+pub fn pages() -> Vec<String> {
+    let files = std::fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
+    let names = files.map(|file| format!("docs/{}", file.unwrap().file_name().to_string_lossy()));
+    names.filter(|name| name.ends_with(".md")).chain(["README.md".into()]).collect()
 }
 
 pub fn junction() -> String {

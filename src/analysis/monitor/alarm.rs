@@ -9,12 +9,34 @@ pub(super) enum Code {
     ClearTowardsEntry,
     ClearHeadOn,
     ClearFromFlank,
+    ClearFoul,
     PointUnderTrain,
     PointInArea,
     SignalStaysAtProceed,
     SignalPassedAtStop,
     OccupiedOutOfSequence,
     ClearedOutOfSequence,
+}
+
+impl Code {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::ClearOverUndetectedPoint => "clear-over-undetected-point",
+            Self::ClearOverCommandedPoint => "clear-over-commanded-point",
+            Self::ClearAgainstPoint => "clear-against-point",
+            Self::ClearIntoOccupiedTrack => "clear-into-occupied-track",
+            Self::ClearTowardsEntry => "clear-towards-entry",
+            Self::ClearHeadOn => "clear-head-on",
+            Self::ClearFromFlank => "clear-from-flank",
+            Self::ClearFoul => "clear-foul",
+            Self::PointUnderTrain => "point-under-train",
+            Self::PointInArea => "point-in-protected-area",
+            Self::SignalStaysAtProceed => "signal-stays-at-proceed",
+            Self::SignalPassedAtStop => "signal-passed-at-stop",
+            Self::OccupiedOutOfSequence => "occupied-out-of-sequence",
+            Self::ClearedOutOfSequence => "cleared-out-of-sequence",
+        }
+    }
 }
 
 /// Something unsafe in an event log.
@@ -29,21 +51,7 @@ pub struct Alarm {
 impl Alarm {
     /// The stable name of the rule that was broken.
     pub fn code(&self) -> &'static str {
-        match self.code {
-            Code::ClearOverUndetectedPoint => "clear-over-undetected-point",
-            Code::ClearOverCommandedPoint => "clear-over-commanded-point",
-            Code::ClearAgainstPoint => "clear-against-point",
-            Code::ClearIntoOccupiedTrack => "clear-into-occupied-track",
-            Code::ClearTowardsEntry => "clear-towards-entry",
-            Code::ClearHeadOn => "clear-head-on",
-            Code::ClearFromFlank => "clear-from-flank",
-            Code::PointUnderTrain => "point-under-train",
-            Code::PointInArea => "point-in-protected-area",
-            Code::SignalStaysAtProceed => "signal-stays-at-proceed",
-            Code::SignalPassedAtStop => "signal-passed-at-stop",
-            Code::OccupiedOutOfSequence => "occupied-out-of-sequence",
-            Code::ClearedOutOfSequence => "cleared-out-of-sequence",
-        }
+        self.code.word()
     }
 
     /// The line of the log, counted from 1.

@@ -2,6 +2,8 @@
 //! aspect means: a move on sight, or one that does not replace the signal at once.
 
 mod alarm;
+mod areas;
+mod filter;
 mod log;
 mod points;
 mod railway;
@@ -12,11 +14,12 @@ use std::io::Read;
 use std::time::Duration;
 
 pub use alarm::Alarm;
+pub use filter::{Answer, Filter, FilterOptions, Notice};
 
 use crate::base::source::{Error, quoted};
 use crate::railway::scheme::Scheme;
 use log::lines::Lines;
-use log::records::{LoggedNames, RecordSplitter};
+use log::records::{LoggedNames, Record, RecordSplitter};
 use log::time::{self, Clock};
 use railway::Railway;
 
@@ -66,15 +69,27 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    /// False at the end of the log.
-    fn read_line(&mut self) -> Result<bool, (u64, String)> {
+    /// Reads one line, and gives its record if it has one. At the end or at a bad line it sets `end`.
+    fn read(&mut self) -> Option<Record> {
+        self.read_line().unwrap_or_else(|(line, why)| {
+            self.end = Some(Some(Error::plain(format!("{}, line {line}: {why}", self.name))));
+            None
+        })
+    }
+
+    fn next_alarm(&mut self) -> Option<Alarm> {
+        self.railway.alarms.pop_front().inspect(|_| self.findings += 1)
+    }
+
+    fn read_line(&mut self) -> Result<Option<Record>, (u64, String)> {
         let number = self.lines.number + 1;
         let Some(line) = self.lines.next().map_err(|error| (number, error.to_string()))? else {
             self.railway.judge_cycle();
-            return self.splitter.unfinished().map_or(Ok(false), Err);
+            self.end = Some(None);
+            return self.splitter.unfinished().map_or(Ok(None), Err);
         };
         let line = self.names.decode(line);
-        let Some(fields) = self.splitter.split(&line, number)? else { return Ok(true) };
+        let Some(fields) = self.splitter.split(&line, number)? else { return Ok(None) };
         let stamp = &*fields[0];
         if self.clock.is_none() || stamp != self.railway.stamp {
             let unreadable =
@@ -97,10 +112,9 @@ impl<'a> Monitor<'a> {
             }
             self.railway.begin_cycle(now, stamp);
         }
-        let (change, on_sight) = self.names.change(&fields).map_err(|why| (number, why))?;
-        self.railway.take(change, on_sight, number);
+        let record = self.names.record(&fields).map_err(|why| (number, why))?;
         self.records += 1;
-        Ok(true)
+        Ok(Some(record))
     }
 }
 
@@ -109,17 +123,16 @@ impl Iterator for Monitor<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            if let Some(alarm) = self.railway.alarms.pop_front() {
-                self.findings += 1;
+            if let Some(alarm) = self.next_alarm() {
                 return Some(Ok(alarm));
             }
             if let Some(end) = &mut self.end {
                 return end.take().map(Err);
             }
-            self.end = match self.read_line() {
-                Ok(more) => (!more).then_some(None),
-                Err((line, why)) => Some(Some(Error::plain(format!("{}, line {line}: {why}", self.name)))),
-            };
+            // A signal is judged by what it shows, whatever it was told.
+            if let Some(Record::Change(change, on_sight)) = self.read() {
+                self.railway.take(change, on_sight, self.lines.number);
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A point must not be commanded or move under a train or in a protected area.
 
 use super::alarm::Code;
+use super::areas::Obstacle;
 use super::log::records::Indication;
 use super::railway::Railway;
 use crate::railway::scheme::{Lie, PointId};
@@ -59,25 +60,22 @@ impl Railway<'_> {
                 (
                     Code::PointInArea,
                     at,
-                    format!(
-                        "on {}, in the area that {} protects",
-                        scheme.name(track),
-                        scheme.name(hold.signal)
-                    ),
+                    format!("on {}, {}", scheme.name(track), Obstacle::Area(hold).place(scheme)),
                 )
             }
             (None, None) => return self.reported_moves[group] = None,
         };
         self.reported_moves[group] = Some(lie);
-        let subject = if at == point {
-            "it".to_owned()
-        } else {
-            format!("{}, which is coupled with it,", scheme.name(at))
-        };
+        let subject = self.subject(point, at);
         self.report(
             code,
             line,
             format!("Point {} {verb} {} while {subject} is {why}", scheme.name(point), lie.word()),
         );
+    }
+
+    /// How a sentence about a point names the one that is at fault.
+    pub fn subject(&self, point: PointId, at: PointId) -> String {
+        if at == point { "it".into() } else { format!("{}, which is coupled with it,", self.scheme.name(at)) }
     }
 }

@@ -40,11 +40,15 @@ pub(super) struct TrackState {
     /// A train that vanished from here, and may be seen again here or on the next track.
     pub lost: Option<Presence>,
     pub holds: Vec<Hold>,
+    /// When it last became occupied.
+    pub since: Nanos,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct SignalState {
     pub proceed: bool,
+    /// A filter has let it clear, and it has not yet done so.
+    pub permitted: bool,
     /// The latest area, and its tracks.
     pub area: u64,
     pub tracks: Vec<TrackId>,
@@ -88,6 +92,8 @@ pub(super) struct Railway<'a> {
     pub approach_locked: Vec<(SignalId, Nanos)>,
     pub overdue: Vec<Overdue>,
     pub may_start: bool,
+    /// Commands are answered from this, so it protects more and forgets less.
+    pub filtering: bool,
     pub areas: u64,
     pub now: Nanos,
     pub stamp: String,
@@ -117,6 +123,7 @@ impl<'a> Railway<'a> {
             approach_locked: Vec::new(),
             overdue: Vec::new(),
             may_start: true,
+            filtering: false,
             areas: 0,
             now: 0,
             stamp: String::new(),
@@ -179,27 +186,7 @@ impl<'a> Railway<'a> {
         self.tracks[track].train.is_some()
     }
 
-    /// Gives up an area from one of its tracks on.
-    pub fn give_up(&mut self, area: u64, from: TrackId) {
-        let mut next = Some(from);
-        while let Some(track) = next {
-            let holds = &mut self.tracks[track].holds;
-            next = holds
-                .iter()
-                .position(|hold| hold.area == area)
-                .and_then(|at| holds.swap_remove(at).passage.to);
-        }
-    }
-
-    /// An area whose train was lost would be held for ever. It is given up after one finding against it.
-    pub fn forget_if_abandoned(&mut self, hold: Hold) {
-        let own = |track: &TrackId| self.tracks[*track].holds.iter().find(|other| other.area == hold.area);
-        let before =
-            std::iter::successors(Some(hold), |hold| hold.passage.from.as_ref().and_then(own).copied());
-        let before: Vec<Hold> = before.take(self.tracks.len()).collect();
-        let rearmost = before[before.len() - 1].passage.track;
-        if hold.in_use && before.iter().all(|hold| !self.occupied(hold.passage.track)) {
-            self.give_up(hold.area, rearmost);
-        }
+    pub fn clears_in_cycle(&self, track: TrackId) -> bool {
+        self.in_cycle(Indication::Track(track, false))
     }
 }

@@ -1,9 +1,10 @@
-//! Signals, and the areas that they protect.
+//! What signals show, and when they have to return to stop.
 
 use super::alarm::{Alarm, Code};
+use super::areas::Obstacle;
 use super::log::records::Indication;
-use super::railway::{Hold, Overdue, Railway};
-use crate::railway::scheme::{Passage, PointId, SignalId, TrackId};
+use super::railway::{Overdue, Railway};
+use crate::railway::scheme::{PointId, SignalId, TrackId};
 
 impl Railway<'_> {
     pub fn let_time_pass(&mut self) {
@@ -60,17 +61,10 @@ impl Railway<'_> {
         }
     }
 
-    fn give_up_unused(&mut self, signal: SignalId) {
-        let state = &self.signals[signal];
-        if let Some(&first) = state.tracks.first().filter(|_| !state.passed) {
-            self.give_up(state.area, first);
-        }
-    }
-
     /// A train has passed the signal, so its area is now given up only behind that train.
     pub fn pass(&mut self, signal: SignalId) {
         let state = &mut self.signals[signal];
-        state.passed = true;
+        (state.passed, state.permitted) = (true, false);
         for &track in &state.tracks {
             self.tracks[track].holds.iter_mut().for_each(|hold| hold.in_use |= hold.area == state.area);
         }
@@ -94,8 +88,11 @@ impl Railway<'_> {
         for wanted in [false, true] {
             for index in 0..self.cycle.len() {
                 let (Indication::Signal(signal, proceed), line) = self.cycle[index] else { continue };
+                let state = &mut self.signals[signal];
+                // A permit that is not used ends as a showing of proceed does.
+                let withdrawn = !wanted && !proceed && std::mem::take(&mut state.permitted);
                 if proceed != wanted
-                    || std::mem::replace(&mut self.signals[signal].proceed, proceed) == proceed
+                    || std::mem::replace(&mut state.proceed, proceed) == proceed && !withdrawn
                 {
                     continue;
                 }
@@ -119,111 +116,27 @@ impl Railway<'_> {
         });
     }
 
-    fn clear(&mut self, id: SignalId, line: u64) {
-        self.approach_locked.retain(|&(signal, _)| signal != id);
-        self.give_up_unused(id);
-        self.may_start = false;
-        self.areas += 1;
-        let (layout, area) = (self.layout, self.areas);
-        let mut tracks = std::mem::take(&mut self.signals[id].tracks);
-        tracks.clear();
-        let (mut fault, mut next) = (None, Some((layout.signals[id].berth, layout.signals[id].ahead)));
-        while let Some((from, track)) =
-            next.filter(|(_, track)| !layout.tracks[*track].is_exit() && !tracks.contains(track))
-        {
-            let way = layout
-                .ways_from(track, Some(from))
-                .find(|(_, lies)| lies.iter().all(|&(point, lie)| self.points[point].lie == lie));
-            let passage = Passage { track, from: Some(from), to: way.and_then(|(to, _)| to) };
-            // The first fault along the area is the finding. The rest would only follow from it.
-            fault = fault
-                .or_else(|| self.fault_on(passage, way.map(|(_, lies)| lies), self.signals[id].on_sight));
-            let holds = &mut self.tracks[track].holds;
-            holds.retain(|hold| hold.signal != id);
-            holds.push(Hold { signal: id, area, passage, in_use: false });
-            tracks.push(track);
-            let known =
-                way.is_some_and(|(_, lies)| lies.iter().all(|&(point, _)| self.points[point].detected));
-            next = passage
-                .to
-                .filter(|_| known && layout.signal_at(track, passage.to).is_none())
-                .map(|to| (track, to));
-        }
-        let state = &mut self.signals[id];
-        (state.area, state.tracks, state.passed, state.reported) = (area, tracks, false, fault.is_some());
-        if let Some((code, what)) = fault {
-            self.report(code, line, format!("Signal {} clears {what}", self.scheme.name(id)));
-        }
-    }
-
-    fn fault_on(
-        &mut self,
-        passage: Passage,
-        way: Option<&[(PointId, crate::railway::scheme::Lie)]>,
-        on_sight: bool,
-    ) -> Option<(Code, String)> {
-        let (scheme, layout, track) = (self.scheme, self.layout, self.scheme.name(passage.track));
-        let lies = way
-            .or_else(|| layout.ways_from(passage.track, passage.from).next().map(|(_, lies)| lies))
-            .unwrap_or(&[]);
-        for &(point, needed) in lies {
-            let (name, state) = (scheme.name(point), self.points[point]);
-            let commanded = layout
-                .coupled(point)
-                .iter()
-                .find_map(|&point| self.points[point].commanded)
-                .filter(|&lie| lie != needed);
-            if let Some(lie) = commanded {
-                self.reported_moves[layout.group(point)] = Some(lie);
+    fn clear(&mut self, signal: SignalId, line: u64) {
+        self.give_up_unused(signal);
+        let (area, on_sight) = (self.area_of(signal), self.signals[signal].on_sight);
+        // The first fault along the area is the finding. The rest would only follow from it.
+        let fault = area.iter().find_map(|&passage| Some((passage, self.obstacle(passage, on_sight)?)));
+        if let Some((passage, obstacle)) = fault {
+            match obstacle {
+                Obstacle::Area(hold) => self.forget_if_abandoned(hold),
+                // The move that follows is the same fault.
+                Obstacle::Undetected(point) | Obstacle::Against(point) | Obstacle::Commanded(point, _) => {
+                    let (commanded, lie) = (self.commanded(point), self.points[point].lie);
+                    if !matches!(obstacle, Obstacle::Against(_)) && commanded.is_some_and(|to| to != lie) {
+                        self.reported_moves[self.layout.group(point)] = commanded;
+                    }
+                }
+                _ => {}
             }
-            match commanded {
-                _ if !state.detected => {
-                    return Some((
-                        Code::ClearOverUndetectedPoint,
-                        format!("over point {name} on {track}, which is not detected"),
-                    ));
-                }
-                _ if state.lie != needed => {
-                    return Some((
-                        Code::ClearAgainstPoint,
-                        format!("over point {name} on {track}, which is set against the move"),
-                    ));
-                }
-                Some(lie) => {
-                    return Some((
-                        Code::ClearOverCommandedPoint,
-                        format!("over point {name} on {track}, which is commanded away to {}", lie.word()),
-                    ));
-                }
-                None => {}
-            }
+            let (code, what) = obstacle.told(self.scheme, passage);
+            self.report(code, line, format!("Signal {} clears {what}", self.scheme.name(signal)));
         }
-        if way.is_some() && layout.is_trap(passage) {
-            return Some((Code::ClearAgainstPoint, format!("into the trap on {track}")));
-        }
-        let follows = |from| on_sight && from == passage.from;
-        if let Some(train) = self.tracks[passage.track].train {
-            let may_wait =
-                on_sight && layout.end_of(passage).is_some() || follows(train.from.unwrap_or(passage.from));
-            return (!may_wait)
-                .then(|| (Code::ClearIntoOccupiedTrack, format!("into {track}, which is occupied")));
-        }
-        if let Some(&hold) = self.tracks[passage.track].holds.iter().find(|hold| !follows(hold.passage.from))
-        {
-            self.forget_if_abandoned(hold);
-            let head_on = hold.passage.to == passage.from || hold.passage.from == passage.to;
-            let (code, how) = if head_on {
-                (Code::ClearHeadOn, "head-on")
-            } else {
-                (Code::ClearFromFlank, "from the flank")
-            };
-            return Some((
-                code,
-                format!("{how} into {track}, in the area that {} protects", scheme.name(hold.signal)),
-            ));
-        }
-        layout.tracks[passage.track]
-            .is_entry()
-            .then(|| (Code::ClearTowardsEntry, format!("towards {track}, an entry that is no exit")))
+        self.protect(signal, &area);
+        (self.signals[signal].reported, self.signals[signal].permitted) = (fault.is_some(), false);
     }
 }

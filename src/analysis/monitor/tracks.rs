@@ -40,7 +40,7 @@ impl Railway<'_> {
 
     /// Whether the same train is still on the track behind.
     fn has_tail(&self, track: TrackId, train: Presence) -> bool {
-        let behind = train.from.flatten().filter(|&behind| !self.in_cycle(Indication::Track(behind, false)));
+        let behind = train.from.flatten().filter(|&behind| !self.clears_in_cycle(behind));
         behind.and_then(|behind| self.tracks[behind].train).is_some_and(|tail| tail.gone_to == Some(track))
     }
 
@@ -149,13 +149,21 @@ impl Railway<'_> {
                     Some(behind) => behind.gone_to = Some(track),
                     None => self.vacate(from, track),
                 }
-                self.layout.signal_at(from, Some(track)).inspect(|&signal| self.pass(signal));
+                if let Some(signal) = self.layout.signal_at(from, Some(track)) {
+                    // A train that passes with no area of its own may run on to the next signal.
+                    let state = &self.signals[signal];
+                    if self.filtering && (state.passed || !state.proceed) {
+                        self.give_up_unused(signal);
+                        self.protect(signal, &self.area_of(signal));
+                    }
+                    self.pass(signal);
+                }
             }
         }
         if let Arrival::PassesAtStop(from, signal) = arrival {
             self.report_passing(signal, from, line);
         }
-        self.tracks[track].train = Some(train);
+        (self.tracks[track].train, self.tracks[track].since) = (Some(train), self.now);
         self.call_for_stop(track, None, line);
     }
 
@@ -210,7 +218,15 @@ impl Railway<'_> {
     /// Gives up a track behind a train, with the rest of the area if the train went another way.
     fn vacate(&mut self, track: TrackId, gone_to: TrackId) {
         self.tracks[track].lost = None;
-        while let Some(at) = self.tracks[track].holds.iter().position(|hold| hold.in_use) {
+        let turned_from = |&(signal, _): &(SignalId, _)| {
+            let post = &self.layout.signals[signal];
+            (self.filtering && post.berth == track && post.ahead != gone_to).then_some(signal)
+        };
+        self.approach_locked.iter().find_map(turned_from).inspect(|&signal| self.give_up_unused(signal));
+        // A train that follows on sight keeps its own area.
+        while let Some(at) =
+            self.tracks[track].holds.iter().position(|&hold| hold.in_use && !self.is_awaited(hold))
+        {
             let hold = self.tracks[track].holds.swap_remove(at);
             let behind = hold
                 .passage

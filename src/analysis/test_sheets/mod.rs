@@ -35,7 +35,7 @@ pub(crate) struct Test {
     pub route: RouteId,
     /// None for the test that the route can be set and run.
     pub entry: Option<Entry>,
-    /// One, or a second that goes on to see a lock go.
+    /// Each goes on from the one before.
     pub probes: Vec<Probe>,
 }
 
@@ -135,13 +135,22 @@ impl Stage<'_> {
     fn route_test(&self) -> Result<Test, Masked> {
         let (ready, request) = (self.ready(), Action::Request(self.id));
         let setting = self.tried(&ready, request);
-        let run = self.run.last().map_or(&[][..], |end| &end.steps[setting.steps.len() + 1..]);
-        let (Some((&last, steps)), Some(before)) = (run.split_last(), self.run.iter().nth_back(1)) else {
+        if self.run.len() < 2 {
             let masks = masks::refusing(self.interpreter, &ready.state, request);
             return Err(Masked { route: self.id, entry: None, masks });
-        };
-        let running = Probe { steps: steps.to_vec(), ..self.tried(before, last) };
-        let test = Test { route: self.id, entry: None, probes: vec![setting, running] };
+        }
+        // The tester looks at the signal as it goes back, and again when the train is through.
+        let (mut looked, mut probes) = (self.run[0].steps.len(), vec![setting]);
+        for (before, after) in self.run.iter().zip(&self.run[1..]) {
+            let Some((&action, steps)) = after.steps[looked..].split_last() else { continue };
+            let seen = Probe { steps: steps.to_vec(), ..self.tried(before, action) };
+            let is_last = self.run.last().is_some_and(|end| end.steps.len() == after.steps.len());
+            if is_last || probes.last().is_some_and(|last| last.shown != seen.shown) {
+                probes.push(seen);
+                looked = after.steps.len();
+            }
+        }
+        let test = Test { route: self.id, entry: None, probes };
         Some(test).filter(|test| test.passes(self.interpreter)).ok_or(Masked {
             route: self.id,
             entry: None,

@@ -10,15 +10,13 @@ use super::*;
 use crate::meaning::interpreter::Interpreter;
 use crate::meaning::interpreter::explore::Explored;
 use crate::railway::scheme::Trains;
-use crate::testing::{any_scheme, corridor, defaults, every_assumption, random_scheme_in, shipped, spoil};
+use crate::testing::{
+    any_scheme, corridor, defaults, every_assumption, random_scheme_in, random_scheme_with_area, seeds,
+    shipped, spoil,
+};
 
 fn budget() -> Budget {
     Budget::new(1 << 30)
-}
-
-/// `IXLCHECK_SEEDS=100` runs a hundred times as many.
-pub(super) fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("IXLCHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
 
 fn trains(seed: u64) -> Trains {
@@ -56,6 +54,30 @@ fn the_search_agrees_with_the_interpreter_on_verdict_states_and_trace_length() {
         Some(matches!(expected, Explored::Safe { .. }))
     };
     assert_both_are_common(&seeds(900).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 100);
+}
+
+#[test]
+fn under_moving_block_every_engine_agrees_with_the_interpreter() {
+    let compare = |seed| {
+        let (scheme, budget) = (random_scheme_with_area(seed), budget());
+        let assumptions = &every_assumption(trains(seed))[(seed / 5) as usize % 4];
+        let expected = Interpreter::new(&scheme, assumptions).explore(6000)?;
+        let (question, case) = (Question::new(&scheme, assumptions, &budget), case(&scheme, assumptions));
+        let [searched, auto, proved] =
+            [Engine::Search, Engine::Auto, Engine::Prove].map(|engine| question.answer(engine));
+        let safe = matches!(expected, Explored::Safe { .. });
+        // State counts are not fixed: the composer keeps no flag that has no effect.
+        assert!(if safe { searched.is_safe() } else { outcome(&searched) == Some(expected) }, "{case}");
+        assert!(if safe { auto.is_safe() } else { matches!(auto, Answer::Unsafe(_)) }, "{case}");
+        assert!(safe || !proved.is_safe(), "{case}");
+        assert_eq!(crate::testing::read(&scheme.to_yaml()).to_yaml(), scheme.to_yaml());
+        Some(if let Answer::Unsafe(accident) = searched { Some(accident.hazard.cause) } else { None })
+    };
+    let causes: Vec<_> = seeds(400).into_par_iter().filter_map(compare).collect();
+    assert_both_are_common(&causes.iter().map(Option::is_none).collect::<Vec<_>>(), 30);
+    let of_authority: BTreeSet<_> =
+        causes.iter().flatten().filter(|cause| cause.kind() == "authority").collect();
+    assert_eq!(of_authority.len(), 6, "{of_authority:?}");
 }
 
 #[test]

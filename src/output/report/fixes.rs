@@ -96,13 +96,9 @@ impl PlanChange {
             }
             Self::TurnSignal(signal) => format!("swap the `from` and `to` of signal {}", scheme.name(signal)),
             Self::Area(change) => {
-                let owner =
-                    change.signal().map(|signal| format!("{} in ", scheme.name(signal))).unwrap_or_default();
-                format!(
-                    "make the `{}` of {owner}`moving_block` `{}`",
-                    change.key(),
-                    change.value(scheme).join(" ")
-                )
+                let owner = change.signal().map(|signal| format!(" for {}", scheme.name(signal)));
+                let (key, value) = (change.key(), change.value(scheme).join(" "));
+                format!("write `{key}: {value}`{} in `moving_block`", owner.unwrap_or_default())
             }
         }
     }

@@ -100,7 +100,8 @@ impl Report {
         Some(crate::analysis::certificate::write(self.scheme(), &self.lint.assumptions, proof))
     }
 
-    /// The counterexample as an event log, for a [`Monitor`](crate::Monitor). None unless it is unsafe, and has no moving-block area.
+    /// The counterexample as an event log, for a [`Monitor`](crate::Monitor) or a [`Filter`](crate::Filter).
+    /// None unless it is unsafe, and has no moving-block area.
     pub fn log(&self) -> Option<String> {
         let fault = self.faults.first().filter(|fault| fault.scheme.area.is_none())?;
         Some(crate::output::write::log::of_events(

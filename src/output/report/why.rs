@@ -125,8 +125,12 @@ impl Reasons {
         }
         let tally =
             ROLES.map(|word| (self.roles.iter().filter(|(_, role)| role.word() == word).count(), word));
-        let tally =
-            list(tally.iter().filter(|own| own.0 > 0).map(|(number, word)| format!("{number} {word}")));
+        let tally = list(
+            tally
+                .iter()
+                .filter(|own| own.0 > 0)
+                .map(|(number, word)| format!("{} {word}", indicatif::HumanCount(*number as u64))),
+        );
         let summary = format!(
             "{}: {}{}{tally}. Assumed: {}. No role is advice to delete an entry: the model does not hold every reason that a railway has.",
             printable(&scheme.path),

@@ -11,6 +11,7 @@ pub(crate) fn record(
     time: u64,
     event: Event,
     (before, after): (&State, &State),
+    signal_commands: bool,
     out: &mut String,
 ) {
     let mut line = |kind: &str, name: &str, state: &str| {
@@ -40,7 +41,11 @@ pub(crate) fn record(
     }
     for (&signal, &route) in after.proceed.iter().filter(|(signal, _)| !before.proceed.contains_key(signal)) {
         let class = scheme.routes[route].class;
-        line("signal", scheme.name(signal), if class.on_sight() { class.word() } else { "proceed" });
+        let aspect = if class.on_sight() { class.word() } else { "proceed" };
+        if signal_commands {
+            line("signal", scheme.name(signal), &format!("command-{aspect}"));
+        }
+        line("signal", scheme.name(signal), aspect);
     }
     off.filter(|&track| !after.occupied(track)).inspect(|&track| line("track", scheme.name(track), "clear"));
 }
@@ -51,7 +56,7 @@ pub(crate) fn of_events(scheme: &Scheme, assumptions: &Assumptions, events: &[Ev
     for (time, &event) in (1..).zip(events) {
         let before = state.clone();
         interpreter.apply(&mut state, event);
-        record(scheme, time, event, (&before, &state), &mut out);
+        record(scheme, time, event, (&before, &state), true, &mut out);
     }
     out
 }

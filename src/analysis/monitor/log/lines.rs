@@ -38,6 +38,13 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
+    /// Whether a whole line has arrived and is not yet read.
+    pub fn has_arrived(&self) -> bool {
+        let ready = self.input.buffer();
+        let ready = ready.strip_prefix(b"\n").filter(|_| self.after_return).unwrap_or(ready);
+        memchr::memchr2(b'\n', b'\r', ready).is_some()
+    }
+
     /// The next line, without its end. It never waits for more than that line.
     pub fn next(&mut self) -> io::Result<Option<&[u8]>> {
         if self.number == 0 {

@@ -26,6 +26,15 @@ pub(crate) enum Indication {
     Commanded(PointId, Lie),
 }
 
+/// What a line of a log says.
+#[derive(Clone, Copy)]
+pub(crate) enum Record {
+    /// With whether it is a signal that clears for a move on sight.
+    Change(Indication, bool),
+    /// A signal is told to clear, and whether for a move on sight.
+    CommandProceed(SignalId, bool),
+}
+
 /// Time, kind, name and state.
 pub(crate) type Fields<'a> = [Cow<'a, str>; 4];
 
@@ -261,8 +270,7 @@ impl<'a> LoggedNames<'a> {
         })
     }
 
-    /// With whether it is a signal that clears for a move on sight.
-    pub fn change(&self, [_, kind, name, state]: &Fields) -> Result<(Indication, bool), String> {
+    pub fn record(&self, [_, kind, name, state]: &Fields) -> Result<Record, String> {
         let kind = pick(kind, "kind", &[("track", 0), ("signal", 1), ("point", 2)])?;
         let index = self.0[kind].find(name)?;
         let change = match kind {
@@ -272,14 +280,17 @@ impl<'a> LoggedNames<'a> {
             ),
             1 => {
                 let (signal, always) = self.1[index];
+                let shows = |proceed, on_sight| Record::Change(Indication::Signal(signal, proceed), on_sight);
                 let states = [
-                    ("proceed", (true, always)),
-                    ("stop", (false, false)),
-                    ("shunt", (true, true)),
-                    ("call-on", (true, true)),
+                    ("proceed", shows(true, always)),
+                    ("stop", shows(false, false)),
+                    ("shunt", shows(true, true)),
+                    ("call-on", shows(true, true)),
+                    ("command-proceed", Record::CommandProceed(signal, always)),
+                    ("command-shunt", Record::CommandProceed(signal, true)),
+                    ("command-call-on", Record::CommandProceed(signal, true)),
                 ];
-                let (proceed, on_sight) = pick(state, "state of a signal", &states)?;
-                return Ok((Indication::Signal(signal, proceed), on_sight));
+                return pick(state, "state of a signal", &states);
             }
             _ => {
                 let point = PointId::new(index);
@@ -293,6 +304,6 @@ impl<'a> LoggedNames<'a> {
                 pick(state, "state of a point", &states)?
             }
         };
-        Ok((change, false))
+        Ok(Record::Change(change, false))
     }
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::*;
-use crate::analysis::verify::tests::{case, seeds};
+use crate::analysis::verify::tests::case;
 use crate::analysis::verify::{Answer, Engine, Question};
 use crate::railway::scheme::Trains;
-use crate::testing::{any_scheme, corridor, defaults, every_assumption, shipped};
+use crate::testing::{any_scheme, corridor, defaults, every_assumption, seeds, shipped};
 
 /// Also shows that the test would fail without any one duty: some unsafe scheme breaches that duty alone.
 #[test]

@@ -10,7 +10,7 @@ use crate::output::report::chart::Axes;
 use crate::output::report::html::{Record, STYLE, prose};
 use crate::railway::journeys::{Happening, ResourceId, TrainId};
 
-const COLUMN: f64 = 130.0;
+const COLUMN: f64 = 120.0;
 const ROW: f64 = 26.0;
 const BARS: u64 = 60;
 const BOTTOM: f64 = 300.0;
@@ -21,6 +21,7 @@ struct Arrow {
     from: (f64, f64),
     to: (f64, f64),
     label: String,
+    to_resource: bool,
 }
 
 struct Sequence {
@@ -96,6 +97,7 @@ fn sequence(protocol: Protocol, mishap: &Mishap) -> Sequence {
                 from,
                 to: (at, y(row)),
                 label: message.label(),
+                to_resource: message.kind.is_for_resource(),
             }));
         }
         on_the_way.extend(step.sent.iter().map(|&message| (message, (at, y(row)))));
@@ -107,6 +109,7 @@ fn sequence(protocol: Protocol, mishap: &Mishap) -> Sequence {
         from,
         to: (x(ends(message)[1]), last),
         label: message.label(),
+        to_resource: message.kind.is_for_resource(),
     }));
     let lifeline = |&party: &Party| match party {
         Party::Train(train) => (protocol.train(train).to_owned(), x(party), true),
@@ -121,12 +124,13 @@ fn sequence(protocol: Protocol, mishap: &Mishap) -> Sequence {
 }
 
 impl Arrow {
-    /// Near its far end, where it is alone on its row or nearly so.
+    /// Near the resource, whose step is alone on its row: above a message to it, and below one from it.
     fn label_at(&self) -> (f64, f64) {
-        let share = 1.0 - (COLUMN * 0.42 / (self.to.0 - self.from.0).abs().max(1.0)).min(0.5);
+        let near = (COLUMN * 0.42 / (self.to.0 - self.from.0).abs().max(1.0)).min(0.5);
+        let (share, lift) = if self.to_resource { (1.0 - near, 3.0) } else { (near, -11.0) };
         (
             self.from.0 + (self.to.0 - self.from.0) * share,
-            self.from.1 + (self.to.1 - self.from.1) * share - 3.0,
+            self.from.1 + (self.to.1 - self.from.1) * share - lift,
         )
     }
 }

@@ -1,0 +1,269 @@
+//! The filter against an interlocking that commands at random, and against runs of the model.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::io::Read;
+use std::rc::Rc;
+
+use super::{Filter, FilterOptions, Notice};
+use crate::meaning::interpreter::{Interpreter, Outcome, State};
+use crate::railway::rules::Rules;
+use crate::railway::scheme::{Assume, Assumptions, Event, Lie, PointId, Scheme, SignalId};
+use crate::testing::{any_scheme, corridor, seeds, shipped, shipped_in_format_2};
+use crate::{Length, Options, Simulation, Verdict, check};
+
+/// A log that is still being written.
+#[derive(Clone, Default)]
+struct Wire(Rc<RefCell<VecDeque<u8>>>);
+
+impl Read for Wire {
+    fn read(&mut self, into: &mut [u8]) -> std::io::Result<usize> {
+        self.0.borrow_mut().read(into)
+    }
+}
+
+/// The interpreter moves the trains. Points take time, and points and signals do whatever is permitted.
+struct Lineside<'a> {
+    interpreter: Interpreter<'a>,
+    filter: Filter<'a>,
+    wire: Wire,
+    state: State,
+    moving: Vec<(PointId, Lie)>,
+    /// A driver who saw a signal before it was put back passes it within the approach time, or not at all.
+    last_chances: Vec<(u64, Event)>,
+    now: u64,
+    log: String,
+    /// Trains that have left or turned.
+    through: usize,
+}
+
+impl<'a> Lineside<'a> {
+    fn new(scheme: &'a Scheme, assumptions: &'a Assumptions, options: &FilterOptions) -> Self {
+        let (interpreter, wire) = (Interpreter::new(scheme, assumptions), Wire::default());
+        let (filter, state) = (Filter::new(scheme, options, "wire", wire.clone()), interpreter.initial());
+        let (moving, last_chances, log) = Default::default();
+        Self { interpreter, filter, wire, state, moving, last_chances, now: 0, log, through: 0 }
+    }
+
+    fn send(&mut self, records: &str) {
+        self.log += records;
+        self.wire.0.borrow_mut().extend(records.as_bytes());
+    }
+
+    fn record(&mut self, kind: &str, name: &str, state: &str) {
+        self.send(&format!("{},{kind},{name},{state}\n", self.now));
+    }
+
+    fn ask(&mut self, kind: &str, name: &str, state: &str) -> bool {
+        self.record(kind, name, &format!("command-{state}"));
+        loop {
+            if let Notice::Answer(answer) = self.filter.next().unwrap().unwrap() {
+                self.log += if answer.is_permit() { "# permit\n" } else { "" };
+                self.state.may_start &= !answer.is_permit();
+                return answer.is_permit();
+            }
+        }
+    }
+
+    fn command_point(&mut self, point: PointId, lie: Lie) {
+        let scheme = self.interpreter.scheme;
+        if self.ask("point", scheme.name(point), lie.word()) {
+            for &end in scheme.layout.coupled(point) {
+                if self.moving.extract_if(.., |other| other.0 == end).count() > 0
+                    || self.state.lie(end) != lie
+                {
+                    self.moving.push((end, lie));
+                }
+            }
+        }
+    }
+
+    fn command_signal(&mut self, signal: SignalId, random: &mut fastrand::Rng) {
+        let scheme = self.interpreter.scheme;
+        // The interpreter takes an aspect's meaning from a route, and nothing else here.
+        let routes = scheme.routes.iter_enumerated().filter(|(_, route)| route.replacement.is_empty());
+        let (on_sight, main): (Vec<_>, Vec<_>) = routes.partition(|(_, route)| route.class.on_sight());
+        let on_sight = on_sight.into_iter().find(|(_, route)| route.signal == signal);
+        let only_on_sight = main.iter().all(|(_, route)| !route.signals().any(|own| own == signal));
+        let chosen = on_sight.filter(|_| only_on_sight || random.bool()).or(main.first().copied());
+        let Some((id, route)) = chosen.filter(|_| !self.state.proceed.contains_key(&signal)) else { return };
+        let aspect = if route.class.on_sight() { route.class.word() } else { "proceed" };
+        if self.ask("signal", scheme.name(signal), aspect) {
+            self.state.proceed.insert(signal, id);
+            self.record("signal", scheme.name(signal), aspect);
+        }
+    }
+
+    fn put_back(&mut self, signal: SignalId, random: &mut fastrand::Rng) {
+        let post = &self.interpreter.scheme.layout.signals[signal];
+        if !self.state.occupied(post.ahead) && self.state.proceed.remove(&signal).is_some() {
+            self.record("signal", &post.name, "stop");
+            self.last_chances.push((self.now + random.u64(1..100), Event::Move(post.berth, post.ahead)));
+        }
+    }
+
+    fn drive(&mut self, event: Event) -> Result<(), String> {
+        let (scheme, before) = (self.interpreter.scheme, self.state.clone());
+        let outcome = self.interpreter.apply(&mut self.state, event);
+        if outcome != Outcome::Refused {
+            let mut records = String::new();
+            crate::output::write::log::record(
+                scheme,
+                self.now,
+                event,
+                (&before, &self.state),
+                false,
+                &mut records,
+            );
+            self.send(&records);
+            let left = self.state.trains.len() < before.trains.len();
+            self.through += usize::from(left || matches!(event, Event::Turn(_)));
+        }
+        outcome.hazard().map_or(Ok(()), |hazard| Err(format!("{hazard:?}")))
+    }
+
+    /// One second. The error is an accident.
+    fn step(&mut self, random: &mut fastrand::Rng) -> Result<(), String> {
+        let (scheme, layout) = (self.interpreter.scheme, &self.interpreter.scheme.layout);
+        self.now += 1;
+        // Level crossings are not in a log.
+        self.state.closed = layout.crossings.indices().collect();
+        let signal = SignalId::new(random.usize(..layout.signals.len()));
+        let due = self.last_chances.iter().position(|chance| chance.0 <= self.now);
+        match (due, random.u8(..16)) {
+            (Some(due), _) => {
+                let (_, event) = self.last_chances.remove(due);
+                self.drive(event)?;
+            }
+            (_, 0..2) if !layout.points.is_empty() => {
+                let point = PointId::new(random.usize(..layout.points.len()));
+                self.command_point(point, Lie::BOTH[random.usize(..2)]);
+            }
+            (_, 2..5) if !self.moving.is_empty() => {
+                let at = random.usize(..self.moving.len());
+                let (point, lie) = self.moving[at];
+                let arrives = random.u8(..4) > 0;
+                self.record("point", scheme.name(point), if arrives { lie.word() } else { "unknown" });
+                if arrives {
+                    self.state.reversed.set(self.moving.remove(at).0.index(), lie == Lie::Reverse);
+                }
+            }
+            (_, 5..8) => self.command_signal(signal, random),
+            (_, 8) => self.put_back(signal, random),
+            (_, 9) if self.now < 40 || random.u8(..8) == 0 => {
+                random.choice(self.interpreter.arrivals()).map_or(Ok(()), |event| self.drive(event))?;
+            }
+            _ => {
+                let train = random.choice(&self.state.trains);
+                let options = train.map_or(Vec::new(), |train| self.interpreter.options(&self.state, train));
+                random.choice(options).map_or(Ok(()), |event| self.drive(event))?;
+            }
+        }
+        let under_train =
+            self.moving.iter().find(|(point, _)| self.state.occupied(layout.points[*point].track));
+        under_train.map_or(Ok(()), |(point, _)| Err(format!("{} moves under a train", scheme.name(*point))))
+    }
+}
+
+/// How many trains got through. Random commands end in jams, so the railway begins again every so often.
+fn closed_loop(scheme: &Scheme, events: u64, rules: &str, overlap: usize) -> Result<usize, String> {
+    const SHIFT: u64 = 2_000;
+    let shift = |seed: u64| {
+        let length = Some([Length::Long, Length::Short][seed as usize % 2]);
+        let trains = ["1", "2", "unlimited"][seed as usize % 3].parse().ok();
+        let assume = Assume { length, trains, rules: Rules::built_in(rules), ..Assume::default() };
+        let assumptions = Assumptions::of(scheme, &assume);
+        // A driver in the model may overrun after any wait, so no timer is long enough.
+        let options = FilterOptions {
+            overlap,
+            overlap_time: std::time::Duration::from_secs(SHIFT),
+            ..FilterOptions::default()
+        };
+        let (mut lineside, mut random) =
+            (Lineside::new(scheme, &assumptions, &options), fastrand::Rng::with_seed(seed));
+        match (0..SHIFT).try_for_each(|_| lineside.step(&mut random)) {
+            Ok(()) => Ok(lineside.through),
+            Err(accident) => Err(format!("{}{}{accident}", scheme.to_yaml(), lineside.log)),
+        }
+    };
+    (0..events.div_ceil(SHIFT)).map(shift).sum()
+}
+
+fn examples() -> Vec<Scheme> {
+    let mut schemes = [shipped(), shipped_in_format_2(), vec![corridor(1, 3)]].concat();
+    let more = std::env::var_os("IXLCHECK_SCHEMES").unwrap_or_default();
+    let more = std::env::split_paths(&more).filter_map(|path| std::fs::read_to_string(path).ok());
+    schemes.extend(more.map(|text| crate::testing::read(&text)));
+    schemes
+}
+
+#[test]
+fn random_commands_cause_no_accident_and_trains_get_through() {
+    for scheme in examples() {
+        let events = seeds(20_000).end;
+        let through = closed_loop(&scheme, events, "standard", 0).unwrap_or_else(|log| panic!("{log}"));
+        println!("{}: {through} trains left or turned in {events} events", scheme.name);
+        assert!(through as u64 > events / 2_000, "{}: {through}", scheme.name);
+    }
+}
+
+#[test]
+fn random_commands_cause_no_accident_on_random_layouts() {
+    let mut through = 0;
+    for scheme in seeds(60).map(any_scheme) {
+        // Nothing that is commanded can stop one train from running into the next before the first signal.
+        let layout = &scheme.layout;
+        if layout.tracks.iter().all(|track| !track.is_entry() || !track.signals.is_empty()) {
+            through += closed_loop(&scheme, 4_000, "standard", 0).unwrap_or_else(|log| panic!("{log}"));
+        }
+    }
+    assert!(through > 100, "{through}");
+}
+
+#[test]
+fn an_overlap_of_one_track_protects_against_overruns() {
+    let line = corridor(1, 3);
+    assert!(closed_loop(&line, 20_000, "overrun", 0).is_err());
+    assert!(closed_loop(&line, 20_000, "overrun", 1).unwrap_or_else(|log| panic!("{log}")) > 0);
+}
+
+fn denials(scheme: &Scheme, log: &str) -> Vec<String> {
+    let notices = Filter::new(scheme, &FilterOptions::default(), "log", log.as_bytes());
+    let denial = |notice| match notice {
+        Notice::Answer(answer) => Some(format!("line {}: {}", answer.line(), answer.message()?)),
+        Notice::Alarm(_) => None,
+    };
+    notices.map(Result::unwrap).filter_map(denial).collect()
+}
+
+#[test]
+fn nothing_is_denied_in_a_run_of_a_safe_scheme() {
+    for scheme in examples() {
+        for length in [None, Some(Length::Short)] {
+            let assume = Assume { length, ..Assume::default() };
+            let (mut simulation, mut log) =
+                (Simulation::new(&scheme, &assume, 3).unwrap().with_commands(), String::new());
+            assert!((0..5_000).all(|_| simulation.step(&mut log).is_none()));
+            assert!(log.contains("command-proceed"));
+            assert_eq!(denials(&scheme, &log), [""; 0], "{}", scheme.name);
+        }
+    }
+}
+
+#[test]
+fn a_command_is_denied_before_each_accident_that_a_table_causes() {
+    let mut accidents = 0;
+    for scheme in seeds(300).map(any_scheme) {
+        let report = check(&scheme, &Options::default()).unwrap();
+        let signalled = report.faults.iter().all(|fault| !fault.advice().concat().contains("in the layout"));
+        // A filter sees no level crossing, and cannot put a signal back.
+        let within = scheme.layout.crossings.is_empty()
+            && scheme.routes.iter().all(|route| route.replacement.is_empty());
+        if report.verdict() == Verdict::Unsafe && signalled && within {
+            let log = report.log().unwrap();
+            assert!(!denials(&scheme, &log).is_empty(), "{}{}{log}", scheme.to_yaml(), report.text(false));
+            accidents += 1;
+        }
+    }
+    assert!(accidents > 20, "{accidents}");
+}

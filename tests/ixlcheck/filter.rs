@@ -1,0 +1,143 @@
+//! `monitor --filter`, on the double junction.
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
+
+use crate::support::*;
+
+/// Each answer as `permit` or its code, and each finding as `!` and its code. Records are a second apart unless timed.
+fn answers(plan: &str, flags: &str, records: &str) -> String {
+    let mut now = 0;
+    let line = |record: &str| {
+        let (time, record) = record
+            .trim()
+            .split_once(": ")
+            .map_or((now + 1, record.trim()), |(time, rest)| (time.parse().unwrap(), rest));
+        now = time;
+        format!("{time},{}\n", record.replace(' ', ","))
+    };
+    let log: String = records.split(';').map(line).collect();
+    let ran = scheme(plan).pipe(&format!("monitor s.yaml - --filter --format json {flags}"), log);
+    let word = |line: &str| {
+        let said: serde_json::Value = serde_json::from_str(line).unwrap();
+        let code = said["code"].as_str().unwrap_or("permit");
+        if said["decision"].is_null() { format!("!{code}") } else { code.to_owned() }
+    };
+    let words: Vec<String> = ran.out.lines().map(word).collect();
+    ran.exits(i32::from(words.iter().any(|word| word != "permit")));
+    words.join(" ")
+}
+
+#[test]
+fn each_kind_of_command_is_permitted_or_denied() {
+    let cases = [
+        // An area is protected from the permit on, and a denial changes nothing.
+        (
+            "signal S3 command-proceed; point P101 command-reverse; signal S3 command-proceed",
+            "permit point-in-protected-area permit",
+        ),
+        ("signal S3 command-proceed; point P101 command-normal", "permit permit"),
+        ("signal S3 command-proceed; signal S3 stop; point P101 command-reverse", "permit permit"),
+        ("point P101 command-reverse; signal S3 command-proceed", "permit clear-over-commanded-point"),
+        // A point that is called back may have left its place already.
+        (
+            "point P101 command-reverse; point P101 command-normal; signal S3 command-proceed; point P101 normal; signal S3 command-proceed",
+            "permit permit clear-over-commanded-point permit",
+        ),
+        ("point P101 unknown; signal S3 command-proceed", "clear-over-undetected-point"),
+        ("signal S16 command-proceed; point P102 command-reverse", "clear-against-point permit"),
+        (
+            "track Entry1 occupied; signal S1 command-proceed; signal S1 proceed; track AA occupied; signal S1 stop; signal S1 command-proceed",
+            "permit clear-into-occupied-track",
+        ),
+        ("track AC occupied; point P101 command-reverse", "!occupied-out-of-sequence point-under-train"),
+        // A train that passes a signal at stop is given the way ahead.
+        (
+            "track Entry1 occupied; track AA occupied; track AB occupied; point P101 command-reverse",
+            "!signal-passed-at-stop !signal-passed-at-stop point-in-protected-area",
+        ),
+    ];
+    for (records, expected) in cases {
+        assert_eq!(answers(&junction(), "", records), expected, "{records}");
+    }
+}
+
+#[test]
+fn an_overlap_is_protected_until_the_train_has_stood() {
+    let arrival = "track Entry1 occupied; signal S1 command-proceed; point P101 command-reverse; signal S1 proceed; \
+        10: track AA occupied; signal S1 stop; track Entry1 clear; 39: point P101 command-reverse; 40: point P101 command-reverse";
+    let denied = "point-in-protected-area";
+    assert_eq!(answers(&junction(), "--overlap 1", arrival), "permit permit permit permit");
+    assert_eq!(
+        answers(&junction(), "--overlap 2 --overlap-time 30", arrival),
+        format!("permit {denied} {denied} permit")
+    );
+    let onward = "signal S1 command-proceed; signal S3 command-proceed";
+    assert_eq!(answers(&junction(), "--overlap 2", onward), "permit permit");
+    scheme(junction()).run("monitor s.yaml - --overlap 1").refuses(&["--filter"]);
+}
+
+#[test]
+fn a_train_turns_only_at_a_turnback_and_its_overlap_goes_with_it() {
+    let plan = "format: 1\nlines: [[West, A, B, J, C], [J, D]]\nentries: [West]\nexits: [West]\nturnbacks: [B]\n\
+        points: {P: {track: J, toe: B, normal: C, reverse: D}}\n\
+        signals: {S1: {from: West, to: A}, S2: {from: B, to: A}, S3: {from: B, to: J}}\n";
+    let there_and_back = "track West occupied; signal S1 command-proceed; signal S2 command-proceed; signal S1 proceed; track A occupied; signal S1 stop; \
+        track West clear; track B occupied; track A clear; point P command-reverse; signal S2 command-proceed; \
+        signal S2 proceed; track A occupied; signal S2 stop; track B clear; point P command-reverse";
+    assert_eq!(
+        answers(plan, "--overlap 1", there_and_back),
+        "permit clear-head-on point-in-protected-area permit permit"
+    );
+    assert!(
+        answers(&plan.replace("turnbacks: [B]\n", ""), "", there_and_back)
+            .contains("!occupied-out-of-sequence")
+    );
+}
+
+#[test]
+fn an_answer_comes_before_the_next_line_is_sent() {
+    let mut child = Command::new(PROGRAM)
+        .args("monitor schemes/double_junction.yaml - --filter --format json".split(' '))
+        .current_dir(ROOT)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut ask = |records: &str| {
+        input.write_all(records.as_bytes()).unwrap();
+        output.next().unwrap().unwrap()
+    };
+    // What follows a command, a part of a line included, must not hold its answer up.
+    let shown = &blocks("docs/monitor.md", "json")[0];
+    let first = ask(
+        "time,kind,name,state\r\n\r\n\r\n\r\n\r\n1,signal,S3,command-proceed\r\n1,signal,S3,proceed\r\n1,poi",
+    );
+    let second = ask("nt,P101,command-reverse\r\n");
+    assert_eq!(format!("{first}\n{}\n", second.replace("\"line\":8", "\"line\":7")), *shown);
+    drop(input);
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
+
+#[test]
+fn a_counterexample_is_denied_and_a_plain_monitor_passes_over_signal_commands() {
+    let folder = scheme(text("schemes/faulty/missing_clear.yaml"));
+    folder.run("s.yaml --log accident.csv").exits(1);
+    folder
+        .run("monitor s.yaml accident.csv --filter")
+        .exits(1)
+        .prints("deny[clear-into-occupied-track]")
+        .tells("1 denial");
+    let log = run("simulate schemes/double_junction.yaml --commands").out;
+    let plain: Vec<&str> = log.lines().filter(|line| !line.ends_with("command-proceed")).collect();
+    assert_eq!(plain, run("simulate schemes/double_junction.yaml").out.lines().collect::<Vec<_>>());
+    assert_eq!(folder.pipe("monitor s.yaml -", &log).exits(0).out, "");
+    folder
+        .pipe("monitor s.yaml - --filter", "1,signal,S3,command-proceed\n2,signal,S99,stop\n")
+        .exits(2)
+        .prints("permit line 1")
+        .tells("line 2");
+}
