@@ -2,7 +2,8 @@
 """Times ixlcheck beside its peers, whole process, and prints the tables of docs/performance.md.
 
 Needs a release build, gcc, GNU time, and Debian's rumur, spin and berkeley-abc. Name parts to run only those:
-search, proof, corridors, termini, slips, monitor. Commands that are compared take turns, so that they share any noise.
+search, proof, corridors, termini, slips, workflow, planning, protocol, monitor. Commands that are compared take
+turns, so that they share any noise.
 """
 
 import json
@@ -156,7 +157,7 @@ def terminus(lines: int, folder: Path, overruns: bool = False) -> Path:
 def termini(folder: Path) -> None:
     paths = {f"{lines} lines": terminus(lines, folder) for lines in (4, 8, 12)}
     paths["8 lines, format 2, overruns"] = terminus(8, folder, True)
-    found = race({name: f"{PROGRAM} {path}" for name, path in paths.items()}, 3, folder)
+    found = race({name: f"{PROGRAM} {path}" for name, path in paths.items()}, 7, folder)
     table("terminus", "routes", "default check", "peak memory")
     for name, timing in found.items():
         assert timing.output.startswith("SAFE"), timing.output
@@ -202,19 +203,61 @@ def slips(folder: Path) -> None:
         row(name, len(times), len(blamed), sum(blamed), f"{statistics.median(times):.2f} s", f"{max(times):.2f} s")
 
 
+def times(lines: dict[str, str], folder: Path) -> None:
+    table("job", "time", "peak memory")
+    for name, timing in race({name: f"{PROGRAM} {line}" for name, line in lines.items()}, 3, folder).items():
+        row(name, f"{timing.seconds:.2f} s", f"{timing.megabytes:.0f} MB")
+
+
+def workflow(folder: Path) -> None:
+    station, big = corridor("station", folder), terminus(8, folder)
+    route = re.findall(r"(?m)^  (\S+): \{signal:", big.read_text())[100]
+    places = {"the station": f"{station}", "one route of the terminus of 8 lines": f"{big} {route}"}
+    times({f"`{job}` on {name}": f"{job} {place}" for name, place in places.items() for job in ("why", "tests")}, folder)
+
+
+def planning(folder: Path) -> None:
+    jobs = {"check the moving-block example": str(ROOT / "schemes" / "format2" / "moving_block.yaml")}
+    plans = {"the line of 4": corridor("line of 4", folder), "the terminus of 4 lines": terminus(4, folder)}
+    times(jobs | {f"`capacity --routes-only` on {name}": f"capacity {path} --routes-only" for name, path in plans.items()}, folder)
+
+
+def journeys(name: str, routes: dict[str, list[str]], trains: list[list[str]], folder: Path) -> str:
+    named = {f"T{number}": legs for number, legs in enumerate(trains, 1)}
+    (folder / name).write_text(json.dumps({"format": 1, "routes": routes, "trains": named}))
+    return f"protocol {name} --format json"
+
+
+def protocol(folder: Path) -> None:
+    shell(f"rumur --deadlock-detection off --threads 2 --counterexample-trace off -o r.c {PEERS}/reservation.m", folder)
+    shell("gcc -std=c11 -O3 -march=native -mcx16 r.c -o r -lpthread", folder)
+    own = f"{PROGRAM} {journeys('three.yaml', {'R': ['A', 'B']}, [['R']] * 3, folder)} --threads 2"
+    found = race({"Rumur, 2 threads": "./r", "ixlcheck, 2 threads": own}, 7, folder)
+    table("program", "time", "peak memory", "against ixlcheck")
+    for name, timing in found.items():
+        assert "674391" in timing.output, f"{name} counts other states: {timing.output}"
+        row(name, f"{timing.seconds:.2f} s", f"{timing.megabytes:.0f} MB", f"{timing.seconds / found['ixlcheck, 2 threads'].seconds:.1f}")
+    chance = random.Random(1)
+    routes = {f"R{first}": [f"K{first + step}" for step in range(4)] for first in range(197)}
+    crowd = journeys("crowd.yaml", routes, [chance.sample(sorted(routes), 4) for _ in range(50)], folder)
+    times({"1,000 runs of 50 trains, each with 4 legs of 4 resources out of 200": f"{crowd} --simulate 1000"}, folder)
+
+
 def monitor(folder: Path) -> None:
-    table("records", "time", "records a second", "peak memory")
+    table("job", "records", "time", "records a second", "peak memory")
     scheme = corridor("line of 4", folder)
     for events in (100_000, 1_000_000):
-        shell(f"{PROGRAM} simulate {scheme} --events {events} > log.csv", folder)
+        shell(f"{PROGRAM} simulate {scheme} --events {events} --commands > log.csv", folder)
         records = (folder / "log.csv").read_bytes().count(b"\n") - 1
-        timing = race({"monitor": f"{PROGRAM} monitor {scheme} log.csv"}, 5, folder)["monitor"]
-        assert not timing.output, timing.output
-        row(f"{records:,}", f"{timing.seconds:.3f} s", f"{records / timing.seconds / 1e6:.1f} million", f"{timing.megabytes:.0f} MB")
+        line = f"{PROGRAM} monitor {scheme} log.csv --format json"
+        for name, timing in race({"monitor": line, "filter": f"{line} --filter"}, 5, folder).items():
+            assert "code" not in timing.output, timing.output[:1000]
+            rate = f"{records / timing.seconds / 1e6:.1f} million"
+            row(name, f"{records:,}", f"{timing.seconds:.3f} s", rate, f"{timing.megabytes:.0f} MB")
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path], None]] = {part.__name__: part for part in (search, proof, corridors, termini, slips, monitor)}
+    parts: dict[str, Callable[[Path], None]] = {part.__name__: part for part in (search, proof, corridors, termini, slips, workflow, planning, protocol, monitor)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:

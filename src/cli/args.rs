@@ -12,7 +12,7 @@ Examples:
   ixlcheck station.yaml                        # verify a scheme
   ixlcheck faulty.yaml --all --report r.html   # show every fault on the plan; exits 1
   ixlcheck station.yaml --rules overrun        # let drivers overrun a red signal
-  ixlcheck schemes/*.yaml --deny warnings      # a gate for CI, one line for each scheme
+  ixlcheck schemes/*.yaml --deny warnings      # a gate for CI: any warning exits 1
   ixlcheck diff station.yaml revised.yaml      # review a revision
   ixlcheck derive layout.yaml > derived.yaml   # work the tables out from a layout
   ixlcheck monitor station.yaml events.csv     # check an interlocking's log
@@ -171,9 +171,7 @@ pub enum Command {
     )]
     Monitor(MonitorFlags),
     /// Check that trains can stop within their routes and overlaps
-    #[command(
-        after_help = "Example:\n  ixlcheck braking measured.yaml --report curves.html   # a route is too short, so it exits 1"
-    )]
+    #[command(after_help = "Example:\n  ixlcheck braking measured.yaml --report curves.html")]
     Braking {
         /// A scheme file with a `braking` section
         scheme: PathBuf,

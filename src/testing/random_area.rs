@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::random_scheme_in;
+use super::{random_scheme_in, read, spoil};
 use crate::railway::scheme::{Layout, Scheme, TrackId};
 
 /// The tracks that can be reached from one without crossing a joint that has a signal.
@@ -20,8 +20,11 @@ fn between_signals(layout: &Layout, first: TrackId) -> BTreeSet<TrackId> {
 fn with_area(mut scheme: Scheme, random: &mut fastrand::Rng) -> Option<Scheme> {
     let layout = scheme.layout.clone();
     let mut area = BTreeSet::new();
-    for _ in 0..random.usize(1..4) {
-        area.extend(between_signals(&layout, TrackId::new(random.usize(..layout.tracks.len()))));
+    for _ in 0..random.usize(1..12) {
+        let part = between_signals(&layout, TrackId::new(random.usize(..layout.tracks.len())));
+        let at_edge =
+            part.iter().any(|&track| layout.tracks[track].is_entry() || layout.tracks[track].is_exit());
+        area.extend(part.into_iter().filter(|_| !at_edge));
     }
     for route in scheme.routes.iter_mut().filter(|_| random.bool()) {
         route.clear.retain(|track| !area.contains(track) || !layout.tracks[*track].is_plain());
@@ -33,10 +36,10 @@ fn with_area(mut scheme: Scheme, random: &mut fastrand::Rng) -> Option<Scheme> {
     for signal in &layout.signals {
         let (inside, onward) = (area.contains(&signal.berth), area.contains(&signal.ahead));
         let (track, route) = (random.choice(&tracks)?, &random.choice(&scheme.routes)?.name);
-        let key = match random.u8(..16) {
+        let key = match random.u8(..20) {
             0 if inside || onward => "routes: []".to_owned(),
             1 if inside || onward => format!("routes: [\"{route}\"]"),
-            2 if inside => format!("announce: [{track}]"),
+            2 | 8..11 if inside => format!("announce: [{track}]"),
             3..6 if inside => format!("announce: [{track}], approach: [{track}]"),
             6 | 7 if inside && !onward => "forget: takeover".to_owned(),
             _ => continue,
@@ -56,7 +59,16 @@ fn with_area(mut scheme: Scheme, random: &mut fastrand::Rng) -> Option<Scheme> {
 pub(crate) fn random_scheme_with_area(seed: u64) -> Scheme {
     let mut random = fastrand::Rng::with_seed(seed);
     loop {
-        let scheme = random_scheme_in(random.u8(1..=2), random.u64(..));
+        // Random layouts seldom have points where an area may be, so a third are junctions with a slip.
+        let scheme = match random.u8(..3) {
+            0 => {
+                let mut junction = read(include_str!("../../schemes/format2/moving_block.yaml"));
+                junction.area = None;
+                spoil(&mut junction, &mut random);
+                junction
+            }
+            format => random_scheme_in(format, random.u64(..)),
+        };
         if let Some(scheme) = (0..6).find_map(|_| with_area(scheme.clone(), &mut random)) {
             return scheme;
         }

@@ -123,10 +123,19 @@ for (const plan of [...plans.map(fromRoot), ...(process.env.IXLCHECK_SCHEMES?.sp
   });
 }
 
+test("labels that are too big are seen to touch", async () => {
+  const { page } = await open(faulty);
+  await page.addStyleTag({ content: ".plan text { font-size: 30px !important }" });
+  const { found } = await page.evaluate(crowding);
+  assert.ok(found.some((pair) => pair.endsWith("a rail")) && found.some((pair) => !pair.endsWith("a rail")));
+});
+
 test("the printed record has every label of a wide plan, and a block to sign", async () => {
   const { page } = await open(readFileSync(fromRoot("tests/data/hard/station.routelock.yaml"), "utf8"));
   await page.emulateMedia({ media: "print" });
   assert.ok(await page.locator("#viewport").isHidden());
+  const [whole, printed] = await Promise.all(["#plan text", ".sheets text"].map((part) => page.locator(part).allTextContents()));
+  assert.deepEqual(whole.filter((label) => !printed.includes(label)), []);
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
   assert.ok(await page.getByText("Checked by", { exact: true }).isVisible());
   assert.ok(!(await page.locator("body").innerText()).includes("`"));

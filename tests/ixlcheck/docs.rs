@@ -26,10 +26,10 @@ fn each_whole_scheme_is_safe_and_is_what_its_picture_shows() {
     let mut pictures = 0;
     for page in pages() {
         for block in blocks(&page, "yaml").into_iter().filter(|block| block.contains("\nlines:")) {
-            let folder = scheme(&block);
-            let drawn = folder.run("draw s.yaml").exits(0).out;
+            let folder = Folder::new().with("Plan.yaml", &block);
+            let drawn = folder.run("draw Plan.yaml").exits(0).out;
             if block.contains("control_table:") {
-                folder.run("s.yaml --deny warnings").exits(0);
+                folder.run("Plan.yaml --deny warnings").exits(0);
             }
             let words = text(&page);
             let after = words.split_once(&format!("{block}```\n\n![")).map(|(_, after)| after);

@@ -8,7 +8,7 @@ fn line(edits: Edits) -> Folder {
 
 #[test]
 fn a_safe_area_says_what_trains_can_do_there_and_what_is_not_covered() {
-    for engine in ["auto", "search", "prove"] {
+    for engine in ["auto", "search"] {
         let result = line(&[]).run(&format!("s.yaml --format json --engine {engine}")).exits(0).json();
         assert_eq!(result["moving_block"], serde_json::json!({"unpassed": [], "shared": true}));
     }

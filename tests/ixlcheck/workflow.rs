@@ -49,11 +49,11 @@ fn among_fifty_harmless_changes_the_dangerous_one_is_the_cause() {
         let is_row = line.contains("{signal:") && line.contains("clear: ");
         rows += usize::from(is_row);
         match rows {
-            30 if is_row => line.replacen(
-                line.split("clear: ").nth(1).unwrap().split([' ', ',', '}']).next().unwrap(),
-                "",
-                1,
-            ),
+            30 if is_row => {
+                let (before, cell) = line.split_once("clear: ").unwrap();
+                let (tracks, after) = cell.split_at(cell.find([',', '}']).unwrap());
+                format!("{before}clear: {}{after}", tracks.rsplit_once(' ').unwrap().0)
+            }
             ..=51 if is_row => {
                 line.replace("clear: ", if line.contains("U2p1") { "clear: D1p1 " } else { "clear: U2p1 " })
             }

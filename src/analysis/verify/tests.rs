@@ -73,7 +73,7 @@ fn under_moving_block_every_engine_agrees_with_the_interpreter() {
         assert_eq!(crate::testing::read(&scheme.to_yaml()).to_yaml(), scheme.to_yaml());
         Some(if let Answer::Unsafe(accident) = searched { Some(accident.hazard.cause) } else { None })
     };
-    let causes: Vec<_> = seeds(400).into_par_iter().filter_map(compare).collect();
+    let causes: Vec<_> = seeds(600).into_par_iter().filter_map(compare).collect();
     assert_both_are_common(&causes.iter().map(Option::is_none).collect::<Vec<_>>(), 30);
     let of_authority: BTreeSet<_> =
         causes.iter().flatten().filter(|cause| cause.kind() == "authority").collect();

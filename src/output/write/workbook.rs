@@ -1,9 +1,21 @@
 //! Tables of text as an XLSX workbook that is ready to print.
 
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, XlsxError};
+use unicode_width::UnicodeWidthStr;
 
 /// Excel's limit, in UTF-16 units, less room for a number that makes it unique.
 const NAME_LENGTH: usize = 25;
+const LINE_POINTS: usize = 15;
+const TALLEST_ROW: usize = 409;
+
+/// How many lines a cell wraps to. Column widths are in digits, which are wider than the mean letter.
+fn lines(text: &str, width: usize) -> usize {
+    let place = |(lines, used): (usize, usize), word: &str| match word.width() {
+        length if used + length <= width => (lines, used + length + 1),
+        length => (lines + length.div_ceil(width) - usize::from(used == 0), length % width + 1),
+    };
+    text.split(' ').fold((1, 0), place).0
+}
 
 /// A name that Excel takes, and that no earlier sheet has.
 fn sheet_name(wanted: &str, taken: &mut Vec<String>) -> String {
@@ -55,6 +67,9 @@ pub(crate) fn workbook(
             sheet.set_column_width(column, width)?;
         }
         for (row, cells) in (0..).zip(rows) {
+            // LibreOffice does not fit a row to wrapped text when it opens the file.
+            let lines = cells.iter().zip(widths).map(|(text, &width)| lines(text, width.into())).max();
+            sheet.set_row_height(row, (LINE_POINTS * lines.unwrap_or(1) + 4).min(TALLEST_ROW) as f64)?;
             for (column, text) in (0..).zip(cells) {
                 sheet.write_string_with_format(
                     row,

@@ -33,8 +33,8 @@ struct Lineside<'a> {
     last_chances: Vec<(u64, Event)>,
     now: u64,
     log: String,
-    /// Trains that have left or turned.
-    through: usize,
+    /// How many signals were passed, and how many trains left.
+    through: [usize; 2],
 }
 
 impl<'a> Lineside<'a> {
@@ -42,7 +42,7 @@ impl<'a> Lineside<'a> {
         let (interpreter, wire) = (Interpreter::new(scheme, assumptions), Wire::default());
         let (filter, state) = (Filter::new(scheme, options, "wire", wire.clone()), interpreter.initial());
         let (moving, last_chances, log) = Default::default();
-        Self { interpreter, filter, wire, state, moving, last_chances, now: 0, log, through: 0 }
+        Self { interpreter, filter, wire, state, moving, last_chances, now: 0, log, through: [0; 2] }
     }
 
     fn send(&mut self, records: &str) {
@@ -116,10 +116,16 @@ impl<'a> Lineside<'a> {
                 &mut records,
             );
             self.send(&records);
-            let left = self.state.trains.len() < before.trains.len();
-            self.through += usize::from(left || matches!(event, Event::Turn(_)));
+            let passes =
+                matches!(event, Event::Move(from, to) if scheme.layout.signal_at(from, Some(to)).is_some());
+            self.through[0] += usize::from(passes);
+            self.through[1] += usize::from(self.state.trains.len() < before.trains.len());
         }
         outcome.hazard().map_or(Ok(()), |hazard| Err(format!("{hazard:?}")))
+    }
+
+    fn arrive(&mut self, random: &mut fastrand::Rng) -> Result<(), String> {
+        random.choice(self.interpreter.arrivals()).map_or(Ok(()), |event| self.drive(event))
     }
 
     /// One second. The error is an accident.
@@ -130,7 +136,9 @@ impl<'a> Lineside<'a> {
         self.state.closed = layout.crossings.indices().collect();
         let signal = SignalId::new(random.usize(..layout.signals.len()));
         let due = self.last_chances.iter().position(|chance| chance.0 <= self.now);
+        // Trains can start only before anything is permitted.
         match (due, random.u8(..16)) {
+            _ if self.now < 4 => self.arrive(random)?,
             (Some(due), _) => {
                 let (_, event) = self.last_chances.remove(due);
                 self.drive(event)?;
@@ -150,9 +158,7 @@ impl<'a> Lineside<'a> {
             }
             (_, 5..8) => self.command_signal(signal, random),
             (_, 8) => self.put_back(signal, random),
-            (_, 9) if self.now < 40 || random.u8(..8) == 0 => {
-                random.choice(self.interpreter.arrivals()).map_or(Ok(()), |event| self.drive(event))?;
-            }
+            (_, 9) if random.u8(..4) == 0 => self.arrive(random)?,
             _ => {
                 let train = random.choice(&self.state.trains);
                 let options = train.map_or(Vec::new(), |train| self.interpreter.options(&self.state, train));
@@ -165,8 +171,8 @@ impl<'a> Lineside<'a> {
     }
 }
 
-/// How many trains got through. Random commands end in jams, so the railway begins again every so often.
-fn closed_loop(scheme: &Scheme, events: u64, rules: &str, overlap: usize) -> Result<usize, String> {
+/// How far trains got. Random commands end in jams, so the railway begins again every so often.
+fn closed_loop(scheme: &Scheme, events: u64, rules: &str, overlap: usize) -> Result<[usize; 2], String> {
     const SHIFT: u64 = 2_000;
     let shift = |seed: u64| {
         let length = Some([Length::Long, Length::Short][seed as usize % 2]);
@@ -186,7 +192,8 @@ fn closed_loop(scheme: &Scheme, events: u64, rules: &str, overlap: usize) -> Res
             Err(accident) => Err(format!("{}{}{accident}", scheme.to_yaml(), lineside.log)),
         }
     };
-    (0..events.div_ceil(SHIFT)).map(shift).sum()
+    (0..events.div_ceil(SHIFT))
+        .try_fold([0; 2], |[passed, left], seed| shift(seed).map(|more| [passed + more[0], left + more[1]]))
 }
 
 fn examples() -> Vec<Scheme> {
@@ -201,9 +208,11 @@ fn examples() -> Vec<Scheme> {
 fn random_commands_cause_no_accident_and_trains_get_through() {
     for scheme in examples() {
         let events = seeds(20_000).end;
-        let through = closed_loop(&scheme, events, "standard", 0).unwrap_or_else(|log| panic!("{log}"));
-        println!("{}: {through} trains left or turned in {events} events", scheme.name);
-        assert!(through as u64 > events / 2_000, "{}: {through}", scheme.name);
+        let [passed, left] =
+            closed_loop(&scheme, events, "standard", 0).unwrap_or_else(|log| panic!("{log}"));
+        println!("{}: {passed} signals passed and {left} trains out in {events} events", scheme.name);
+        let has_exit = scheme.layout.tracks.iter().any(|track| track.is_exit());
+        assert!(passed as u64 > events / 1_000 && (left > 0 || !has_exit), "{}", scheme.name);
     }
 }
 
@@ -214,7 +223,7 @@ fn random_commands_cause_no_accident_on_random_layouts() {
         // Nothing that is commanded can stop one train from running into the next before the first signal.
         let layout = &scheme.layout;
         if layout.tracks.iter().all(|track| !track.is_entry() || !track.signals.is_empty()) {
-            through += closed_loop(&scheme, 4_000, "standard", 0).unwrap_or_else(|log| panic!("{log}"));
+            through += closed_loop(&scheme, 4_000, "standard", 0).unwrap_or_else(|log| panic!("{log}"))[0];
         }
     }
     assert!(through > 100, "{through}");
@@ -224,7 +233,7 @@ fn random_commands_cause_no_accident_on_random_layouts() {
 fn an_overlap_of_one_track_protects_against_overruns() {
     let line = corridor(1, 3);
     assert!(closed_loop(&line, 20_000, "overrun", 0).is_err());
-    assert!(closed_loop(&line, 20_000, "overrun", 1).unwrap_or_else(|log| panic!("{log}")) > 0);
+    assert!(closed_loop(&line, 20_000, "overrun", 1).unwrap_or_else(|log| panic!("{log}"))[0] > 10);
 }
 
 fn denials(scheme: &Scheme, log: &str) -> Vec<String> {
