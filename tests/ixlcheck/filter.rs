@@ -84,14 +84,13 @@ fn a_train_turns_only_at_a_turnback_and_its_overlap_goes_with_it() {
         signals: {S1: {from: West, to: A}, S2: {from: B, to: A}, S3: {from: B, to: J}}\n";
     let there_and_back = "track West occupied; signal S1 command-proceed; signal S2 command-proceed; signal S1 proceed; track A occupied; signal S1 stop; \
         track West clear; track B occupied; track A clear; point P command-reverse; signal S2 command-proceed; \
-        signal S2 proceed; track A occupied; signal S2 stop; track B clear; point P command-reverse";
+        signal S2 proceed; track A occupied; signal S2 stop; point P command-reverse";
     assert_eq!(
         answers(plan, "--overlap 1", there_and_back),
         "permit clear-head-on point-in-protected-area permit permit"
     );
     assert!(
-        answers(&plan.replace("turnbacks: [B]\n", ""), "", there_and_back)
-            .contains("!occupied-out-of-sequence")
+        answers(&plan.replace("turnbacks: [B]\n", ""), "", there_and_back).contains("clear-without-turnback")
     );
 }
 

@@ -106,6 +106,7 @@ impl Controller {
             let (code, what) = obstacle.told(railway.scheme, at);
             return Err((code, format!("Signal {} may not clear{part} {what}", railway.scheme.name(signal))));
         }
+        may_turn(railway, signal)?;
 
         railway.give_up_unused(signal);
         railway.protect(signal, &area);
@@ -124,7 +125,11 @@ impl Controller {
     fn stands(&self, railway: &Railway, overlap: &Overlap) -> bool {
         let berth = &railway.tracks[overlap.berth];
         let stood = berth.train.is_some() && railway.now - berth.since >= self.overlap_time;
-        berth.holds.iter().any(|hold| hold.area == overlap.hold.area && !(hold.in_use && stood))
+        let turned = |hold: &Hold| berth.train.is_some_and(|train| train.gone_to == hold.passage.from);
+        berth
+            .holds
+            .iter()
+            .any(|hold| hold.area == overlap.hold.area && !(hold.in_use && (stood || turned(hold))))
     }
 
     /// Every way in which a track is protected, each with the passage that is expected there if that is known.
@@ -142,6 +147,22 @@ impl Controller {
             .chain(overlaps.map(|overlap| (Some(overlap.hold.passage), Obstacle::Overlap(overlap.hold))))
             .chain(runs.map(|&(passage, origin)| (Some(passage), Obstacle::Unsignalled(passage, origin))))
     }
+}
+
+/// To clear the signal behind a train is to tell it to turn.
+fn may_turn(railway: &Railway, signal: SignalId) -> Result<(), Denial> {
+    let (scheme, post) = (railway.scheme, &railway.layout.signals[signal]);
+    let train = railway.tracks[post.berth].train;
+    let faces_away =
+        train.is_some_and(|train| train.from == Some(Some(post.ahead)) && train.gone_to.is_none());
+    if faces_away && !railway.layout.tracks[post.berth].is_turnback() {
+        let (name, berth) = (scheme.name(signal), scheme.name(post.berth));
+        let why = format!(
+            "Signal {name} may not clear, as the train on {berth} faces away and {berth} is no turnback"
+        );
+        return Err((Code::ClearWithoutTurnback, why));
+    }
+    Ok(())
 }
 
 /// A signal command that is being weighed.
