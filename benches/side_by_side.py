@@ -239,8 +239,8 @@ def protocol(folder: Path) -> None:
         row(name, f"{timing.seconds:.2f} s", f"{timing.megabytes:.0f} MB", f"{timing.seconds / found['ixlcheck, 2 threads'].seconds:.1f}")
     chance = random.Random(1)
     routes = {f"R{first}": [f"K{first + step}" for step in range(4)] for first in range(197)}
-    crowd = journeys("crowd.yaml", routes, [chance.sample(sorted(routes), 4) for _ in range(50)], folder)
-    times({"1,000 runs of 50 trains, each with 4 legs of 4 resources out of 200": f"{crowd} --simulate 1000"}, folder)
+    crowd = journeys("crowd.yaml", routes, [chance.sample(sorted(routes), 1) for _ in range(50)], folder)
+    times({"1,000 runs of 50 trains, each needing 4 resources out of 200": f"{crowd} --simulate 1000"}, folder)
 
 
 def monitor(folder: Path) -> None:

@@ -5,8 +5,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::state::{NUMBER_BITS, RESOURCE_SHIFT, SORT_BITS, TRAIN_SHIFT, Token, Tokens};
-use super::steps::{Branch, Stepper};
+use super::state::{NUMBER_BITS, RESOURCE_SHIFT, SORT_BITS, Token, Tokens};
+use super::steps::{Bench, Branch, Stepper};
 use crate::base::engine::search::{Finishing, Outcomes, Space, Width};
 use crate::railway::journeys::{Faults, Happening, Harm, Phase};
 
@@ -17,6 +17,10 @@ const BRANCHES: usize = 4;
 
 fn bits(highest: usize) -> u32 {
     usize::BITS - highest.leading_zeros()
+}
+
+fn low(value: u64, width: u32) -> u64 {
+    value & ((1 << width) - 1)
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +40,14 @@ impl Room {
         let tokens = first.all.len() + 4 * links + 2 * usize::from(first.faults.duplications);
         Self { tokens, number_bits: bits(highest + 3 * first.trains.len() + 2) }
     }
+}
+
+#[derive(Default)]
+pub(super) struct Desk {
+    state: Tokens,
+    bench: (Bench, Vec<Token>),
+    /// The successors so far, each once.
+    distinct: Vec<u64>,
 }
 
 pub(super) struct Packed<'a> {
@@ -72,7 +84,7 @@ impl<'a> Packed<'a> {
             overflowed: Default::default(),
         };
         let mut first = vec![0; words];
-        packed.pack(&stepper.first(), &mut first);
+        packed.pack(words, &stepper.first(), &mut first);
         Self { first, ..packed }
     }
 
@@ -87,74 +99,127 @@ impl<'a> Packed<'a> {
     }
 
     /// False if it does not fit.
-    fn pack(&self, state: &Tokens, out: &mut [u64]) -> bool {
+    #[inline(always)]
+    fn pack(&self, words: usize, state: &Tokens, out: &mut [u64]) -> bool {
         let ([stage, fault, train, token], number) = (self.widths, self.room.number_bits);
-        let is_too_high = state.all.iter().fold(0, |any, token| any | token.number()) >> number != 0;
-        if let Some(which) = [state.all.len() > self.room.tokens, is_too_high].iter().position(|&over| over) {
-            self.overflowed[which].store(true, Relaxed);
+        if state.all.len() > self.room.tokens {
+            self.overflowed[0].store(true, Relaxed);
             return false;
         }
-        out[..self.words].copy_from_slice(&self.first);
-        let mut at = 0;
+        let out = &mut out[..words];
+        out.copy_from_slice(&self.first[..words]);
+        let (mut word, mut filled, mut index, mut any) = (0, 0, 0, 0);
         let mut put = |value: u64, width: u32| {
-            let (word, shift) = (at / 64, at as u32 % 64);
-            if width > 0 {
-                out[word] ^= value << shift;
+            word |= value << filled;
+            filled += width;
+            if filled >= 64 {
+                out[index] ^= word;
+                (filled, index) = (filled - 64, index + 1);
+                word = value >> (width - filled);
             }
-            if shift + width > 64 {
-                out[word + 1] ^= value >> (64 - shift);
-            }
-            at += width as usize;
         };
-        state
-            .trains
-            .iter()
-            .for_each(|&(leg, phase)| put((leg * PHASES.len() + phase as usize) as u64, stage));
-        [state.faults.losses, state.faults.duplications].into_iter().for_each(|left| put(left.into(), fault));
-        for own in &state.all {
-            let link = u64::from(own.resource().raw()) << train | u64::from(own.train().raw());
-            put((link << SORT_BITS | own.sort() as u64) << number | u64::from(own.number()), token);
+        for &(leg, phase) in &state.trains {
+            put((leg * PHASES.len() + phase as usize) as u64, stage);
         }
-        true
+        put(u64::from(state.faults.losses) | u64::from(state.faults.duplications) << fault, 2 * fault);
+        for own in &state.all {
+            let train_and_sort = low(own.0, RESOURCE_SHIFT) >> NUMBER_BITS;
+            put(
+                (own.0 >> RESOURCE_SHIFT << (train + SORT_BITS) | train_and_sort) << number
+                    | u64::from(own.number()),
+                token,
+            );
+            any |= own.number();
+        }
+        out.get_mut(index).into_iter().for_each(|last| *last ^= word);
+        if any >> number != 0 {
+            self.overflowed[1].store(true, Relaxed);
+        }
+        any >> number == 0
     }
 
-    fn unpack(&self, words: &[u64]) -> Tokens {
-        let ([stage, fault, train, token], number, mut at) = (self.widths, self.room.number_bits, 0);
-        let low = |value: u64, width: u32| value & ((1 << width) - 1);
+    fn unpack(&self, words: &[u64], state: &mut Tokens) {
+        let ([stage, fault, train, token], number) = (self.widths, self.room.number_bits);
+        let (mut words, mut word, mut left) =
+            (words.iter().zip(&self.first).map(|(own, first)| own ^ first), 0, 0);
         let mut get = |width: u32| {
-            let (index, shift) = (at / 64, at as u32 % 64);
-            let word = |index: usize| if index < self.words { words[index] ^ self.first[index] } else { 0 };
-            at += width as usize;
-            low(
-                word(index) >> shift | if shift + width > 64 { word(index + 1) << (64 - shift) } else { 0 },
-                width,
-            )
+            let mut value = word;
+            if left < width {
+                let next = words.next().unwrap_or(0);
+                value |= next << left;
+                (word, left) = (next >> (width - left), left + 64 - width);
+            } else {
+                (word, left) = (word >> width, left - width);
+            }
+            low(value, width)
         };
-        let stages = (0..self.stepper.journeys.trains.len()).map(|_| get(stage) as usize);
-        let trains = stages.map(|stage| (stage / PHASES.len(), PHASES[stage % PHASES.len()])).collect();
-        let (faults, mut all) = (
-            Faults { losses: get(fault) as u8, duplications: get(fault) as u8 },
-            Vec::with_capacity(self.room.tokens),
-        );
-        all.extend((0..self.room.tokens).map(|_| get(token)).take_while(|&own| own != 0).map(|own| {
-            let (sort, link) = (low(own >> number, SORT_BITS), own >> (number + SORT_BITS));
-            Token(
-                link >> train << RESOURCE_SHIFT
-                    | low(link, train) << TRAIN_SHIFT
-                    | sort << NUMBER_BITS
-                    | low(own, number),
-            )
-        }));
-        Tokens { trains, faults, all }
+        state.trains.clear();
+        for _ in 0..self.stepper.journeys.trains.len() {
+            let stage = get(stage) as usize;
+            state.trains.push((stage / PHASES.len(), PHASES[stage % PHASES.len()]));
+        }
+        state.faults = Faults { losses: get(fault) as u8, duplications: get(fault) as u8 };
+        state.all.clear();
+        // What follows the last token is zeros.
+        while let own @ 1.. = get(token) {
+            let (resource, train_and_sort) =
+                (own >> number >> (train + SORT_BITS), low(own >> number, train + SORT_BITS));
+            state
+                .all
+                .push(Token(resource << RESOURCE_SHIFT | train_and_sort << NUMBER_BITS | low(own, number)));
+        }
+    }
+
+    fn unpacked(&self, words: &[u64]) -> Tokens {
+        let mut state = Tokens::default();
+        self.unpack(words, &mut state);
+        state
     }
 
     /// Visits each outcome of each step, with the step's number.
-    fn each(&self, state: &Tokens, mut visit: impl FnMut(usize, Happening, &Tokens)) {
+    fn each(
+        &self,
+        state: &Tokens,
+        bench: &mut (Bench, Vec<Token>),
+        mut visit: impl FnMut(usize, Happening, &Tokens),
+    ) {
         let mut steps = 0;
-        self.stepper.each(state, |happening, branch, next| {
+        self.stepper.each(state, bench, |happening, branch, next| {
             steps += usize::from(branch != Branch::Wider);
             visit(steps * BRANCHES + branch as usize, happening, next);
         });
+    }
+
+    fn hazard_in(&self, state: &Tokens) -> Option<usize> {
+        match self.overflowed.iter().any(|flag| flag.load(Relaxed)) {
+            true => Some(HARMS.len()),
+            false => self.stepper.hazard(state).map(|harm| harm as usize),
+        }
+    }
+
+    /// The successors of the state on the desk.
+    fn successors_of(
+        &self,
+        width: impl Width,
+        desk: &mut Desk,
+        next: &mut [u64],
+        mut found: impl FnMut(usize, &mut [u64]),
+    ) -> usize {
+        let Desk { state, bench, distinct } = desk;
+        distinct.clear();
+        self.each(state, bench, |step, _, after| {
+            let words = width.words();
+            if self.pack(words, after, next) {
+                let differs = |earlier: &[u64]| {
+                    earlier.iter().zip(&next[..words]).fold(0, |any, (a, b)| any | a ^ b) != 0
+                };
+                if distinct.chunks_exact(words).all(differs) {
+                    distinct.extend_from_slice(&next[..words]);
+                }
+                found(step, next);
+            }
+        });
+        distinct.len() / width.words()
     }
 
     /// What some numbered steps from the first state are.
@@ -162,7 +227,7 @@ impl<'a> Packed<'a> {
         let (mut state, mut trace) = (self.stepper.first(), Vec::new());
         for &wanted in steps {
             let mut after = Tokens::default();
-            self.each(&state, |step, happening, next| {
+            self.each(&state, &mut Default::default(), |step, happening, next| {
                 if step == wanted {
                     after.copy(next);
                     trace.push(happening);
@@ -175,6 +240,8 @@ impl<'a> Packed<'a> {
 }
 
 impl Space for Packed<'_> {
+    type Desk = Desk;
+
     fn words(&self) -> usize {
         self.words
     }
@@ -188,10 +255,7 @@ impl Space for Packed<'_> {
     }
 
     fn hazard(&self, state: &[u64]) -> Option<usize> {
-        match self.overflowed.iter().any(|flag| flag.load(Relaxed)) {
-            true => Some(HARMS.len()),
-            false => self.stepper.hazard(&self.unpack(state)).map(|harm| harm as usize),
-        }
+        self.hazard_in(&self.unpacked(state))
     }
 
     fn successors<W: Width>(
@@ -200,19 +264,21 @@ impl Space for Packed<'_> {
         state: &[u64],
         _: usize,
         next: &mut [u64],
-        mut found: impl FnMut(usize, &mut [u64]),
+        found: impl FnMut(usize, &mut [u64]),
     ) -> usize {
-        let words = width.words();
-        let mut distinct = Vec::with_capacity(8 * words);
-        self.each(&self.unpack(state), |step, _, after| {
-            if self.pack(after, next) {
-                if !distinct.chunks_exact(words).any(|earlier: &[u64]| earlier.iter().eq(&next[..words])) {
-                    distinct.extend_from_slice(&next[..words]);
-                }
-                found(step, next);
-            }
-        });
-        distinct.len() / words
+        self.successors_of(width, &mut Desk { state: self.unpacked(state), ..Desk::default() }, next, found)
+    }
+
+    fn expand<W: Width>(
+        &self,
+        width: W,
+        desk: &mut Desk,
+        (state, _): (&[u64], usize),
+        next: &mut [u64],
+        found: impl FnMut(usize, &mut [u64]),
+    ) -> Option<usize> {
+        self.unpack(state, &mut desk.state);
+        self.hazard_in(&desk.state).is_none().then(|| self.successors_of(width, desk, next, found))
     }
 }
 
@@ -221,7 +287,7 @@ impl Finishing for Packed<'_> {
         // The first train's leg and phase lie in the lowest bits, which rules out most states at a glance.
         let stage = (state[0] ^ self.first[0]) & ((1 << self.widths[0]) - 1);
         stage as usize == self.stepper.journeys.trains[0].legs.len() * PHASES.len()
-            && self.stepper.is_finished(&self.unpack(state))
+            && self.stepper.is_finished(&self.unpacked(state))
     }
 
     fn outcomes(&self, step: usize) -> Outcomes {

@@ -84,7 +84,7 @@ impl Token {
     }
 
     pub fn has_number(self) -> bool {
-        self.sort() <= Sort::Release
+        (self.0 >> NUMBER_BITS) & 15 <= Sort::Release as u64
     }
 
     fn numbered(self, number: u32) -> Self {
@@ -109,7 +109,15 @@ impl Tokens {
     }
 
     pub fn add(&mut self, token: Token) {
-        self.all.insert(self.all.partition_point(|own| *own < token), token);
+        // Lists are short, so this beats a search and a call to move the rest.
+        let mut at = self.all.len();
+        self.all.push(token);
+        let all = &mut self.all[..];
+        while at > 0 && all[at - 1] > token {
+            all[at] = all[at - 1];
+            at -= 1;
+        }
+        all[at] = token;
     }
 
     pub fn take(&mut self, token: Token) {
@@ -139,7 +147,9 @@ impl Tokens {
     }
 
     pub fn is_below_wide_gap(&self, number: u32) -> bool {
-        self.numbers().filter(|&own| own > number).min() == Some(number + WIDE)
+        // Anything further than the gap shares a bit, and so does whatever has no number or a lower one.
+        let bit = |token: &Token| 1 << token.number().wrapping_sub(number + 1).min(WIDE);
+        self.all.iter().map(bit).fold(0_u32, |any, bit| any | bit).trailing_zeros() == WIDE - 1
     }
 
     /// Reads the gap above a number as one more.
@@ -150,8 +160,26 @@ impl Tokens {
             .for_each(|token| token.0 += 1);
     }
 
+    /// The lowest number, if no gap is over 2. That is the usual case, and needs no sorting.
+    fn lowest_if_close(&self) -> Option<u32> {
+        let (used, any) = self.all.iter().fold((0_u64, 0), |(used, any), token| {
+            (used | u64::from(token.has_number()) << (token.number() % 64), any | token.number())
+        });
+        let lowest = used.trailing_zeros() % 64;
+        let bridged = (used | used >> 1) >> lowest;
+        (any < 64 && bridged & bridged.wrapping_add(1) == 0).then_some(lowest)
+    }
+
     /// Closes the gaps, and returns whether any is left at `widest`. `numbers` is room to work in.
     pub fn renumber(&mut self, widest: u32, numbers: &mut Vec<(u32, u32)>) -> bool {
+        match self.lowest_if_close().map(u64::from) {
+            Some(0) => return false,
+            Some(lowest) => {
+                self.all.iter_mut().for_each(|token| token.0 -= lowest * u64::from(token.has_number()));
+                return false;
+            }
+            None => {}
+        }
         let floor =
             self.all.iter().filter(|token| token.sort() == Sort::Pointer).map(|token| token.number()).min();
         numbers.clear();

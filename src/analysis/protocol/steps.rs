@@ -29,7 +29,7 @@ pub(super) struct Stepper<'a> {
 
 /// Room for one successor at a time.
 #[derive(Default)]
-struct Bench {
+pub(super) struct Bench {
     next: Tokens,
     numbers: Vec<(u32, u32)>,
 }
@@ -65,22 +65,27 @@ impl<'a> Stepper<'a> {
             next: Tokens { trains, faults: self.search.faults, all: pointers.collect() },
             numbers: Vec::new(),
         };
+        self.forget_pointers(&mut bench.next);
         self.renumber(&mut bench);
         bench.next
     }
 
-    fn renumber(&self, Bench { next, numbers }: &mut Bench) {
-        let mut at = 0;
-        while let Some(&token) = next.all.get(at) {
+    fn forget_pointers(&self, next: &mut Tokens) {
+        for (resource, askers) in self.last_asked.iter_enumerated() {
             let will_ask = |&(train, last): &(TrainId, usize)| {
                 let (leg, phase) = next.trains[train.index()];
                 leg < last || leg == last && matches!(phase, Phase::Idle | Phase::Asking)
             };
-            let is_forgotten = token.sort() == Sort::Pointer
-                && !self.last_asked[token.resource()].iter().any(will_ask)
-                && next.at(token.resource()).all(|own| own.sort().message() != Some(MessageKind::Request));
-            if is_forgotten { _ = next.all.remove(at) } else { at += 1 }
+            if !askers.iter().any(will_ask)
+                && let Some(pointer) = next.find(resource, FIRST, Sort::Pointer)
+                && next.at(resource).all(|own| own.sort().message() != Some(MessageKind::Request))
+            {
+                next.take(pointer);
+            }
         }
+    }
+
+    fn renumber(&self, Bench { next, numbers }: &mut Bench) {
         if next.renumber(if self.cuts { WIDE } else { u32::MAX }, numbers) && !self.met_wide_gap.load(Relaxed)
         {
             self.met_wide_gap.store(true, Relaxed);
@@ -100,8 +105,12 @@ impl<'a> Stepper<'a> {
     }
 
     /// Visits every outcome of every step.
-    pub fn each(&self, state: &Tokens, mut visit: impl FnMut(Happening, Branch, &Tokens)) {
-        let (mut bench, mut taken) = (Bench::default(), Vec::new());
+    pub fn each(
+        &self,
+        state: &Tokens,
+        (bench, taken): &mut (Bench, Vec<Token>),
+        mut visit: impl FnMut(Happening, Branch, &Tokens),
+    ) {
         // `raised` is the number to which the step adds 1.
         let mut step = |happening, raised: Option<u32>, effect: &dyn Fn(&mut Tokens)| {
             let branches: &[Branch] = match happening {
@@ -122,14 +131,23 @@ impl<'a> Stepper<'a> {
                         _
                     ) | Happening::Receive(MessageKind::Lock | MessageKind::Unlock, ..)
                 );
+                let ends_asking = matches!(
+                    happening,
+                    Happening::Train(TrainStep::Agree, _)
+                        | Happening::Receive(MessageKind::Request, ..)
+                        | Happening::Lose(MessageKind::Request, ..)
+                );
+                if ends_asking {
+                    self.forget_pointers(&mut bench.next);
+                }
                 if !keeps_numbers {
-                    self.renumber(&mut bench);
+                    self.renumber(bench);
                 }
                 visit(happening, branch, &bench.next);
             }
         };
         for train in self.journeys.trains.indices().filter(|&train| !self.is_done(state, train)) {
-            self.each_taking(state, train, &mut taken, &mut |taken| {
+            self.each_taking(state, train, taken, &mut |taken| {
                 let own = self.train_step(state.trains[train.index()].1, taken);
                 let jumps = own == TrainStep::Renegotiate && self.search.variant != Variant::NoJump;
                 let raised = taken.iter().map(|reply| reply.number()).max().filter(|_| jumps);

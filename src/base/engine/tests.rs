@@ -72,6 +72,8 @@ fn values(state: &[u64]) -> Values {
 }
 
 impl Space for Plain<'_> {
+    type Desk = ();
+
     fn words(&self) -> usize {
         self.0.sizes.len()
     }

@@ -124,6 +124,8 @@ impl<'a> View<'a> {
 }
 
 impl Space for View<'_> {
+    type Desk = ();
+
     fn words(&self) -> usize {
         self.initial.len()
     }

@@ -85,46 +85,60 @@ impl Graph<'_> {
             [self.starts[shard][number] as usize..self.starts[shard][number + 1] as usize]
     }
 
+    /// The last states found go first. Most steps come from earlier ones, so memory is mostly read in order.
     fn can_finish(&self, space: &impl Finishing) -> Vec<bool> {
         let (mut can, mut open, mut halves) = (vec![false; self.size()], Vec::new(), FxHashSet::default());
         for (own, shard) in self.shards.iter().enumerate() {
-            let finished =
-                shard.states(space.words()).enumerate().filter(|(_, state)| space.is_finished(state));
-            open.extend(finished.map(|(number, _)| global(own, number) as u32));
+            for (number, state) in shard.states(space.words()).enumerate() {
+                can[global(own, number)] = space.is_finished(state);
+            }
         }
-        open.iter().for_each(|&state| can[state as usize] = true);
-        while let Some(state) = open.pop() {
-            for edge in self.leading_to(state) {
-                let finishes = match space.outcomes(edge.step as usize) {
-                    Outcomes::Unwanted => false,
-                    Outcomes::One => true,
-                    Outcomes::OneOfTwo(step) => !halves.insert((edge.from, step)),
-                };
-                if finishes && !std::mem::replace(&mut can[edge.from as usize], true) {
-                    open.push(edge.from);
+        for reached in (0..can.len() as u32).rev() {
+            open.extend(can[reached as usize].then_some(reached));
+            while let Some(state) = open.pop() {
+                for edge in self.leading_to(state) {
+                    let finishes = match space.outcomes(edge.step as usize) {
+                        Outcomes::Unwanted => false,
+                        Outcomes::One => true,
+                        Outcomes::OneOfTwo(step) => !halves.insert((edge.from, step)),
+                    };
+                    // An earlier state has its turn to come.
+                    if finishes
+                        && !std::mem::replace(&mut can[edge.from as usize], true)
+                        && edge.from > reached
+                    {
+                        open.push(edge.from);
+                    }
                 }
             }
         }
         can
     }
 
-    /// Takes away states that lead nowhere, until none is left or only those that lead to a cycle.
+    /// Depth first against the steps. The first states found go first, which leaves most ways back short.
     fn has_cycle(&self) -> bool {
-        let mut leaving = vec![0_u32; self.size()];
-        self.shards.iter().flat_map(|shard| &shard.edges).for_each(|edge| leaving[edge.from as usize] += 1);
-        let states = self
-            .shards
-            .iter()
-            .enumerate()
-            .flat_map(|(own, shard)| (0..shard.count).map(move |number| global(own, number)));
-        let mut open: Vec<u32> =
-            states.filter(|&state| leaving[state] == 0).map(|state| state as u32).collect();
-        while let Some(state) = open.pop() {
-            for edge in self.leading_to(state) {
-                leaving[edge.from as usize] -= 1;
-                open.extend((leaving[edge.from as usize] == 0).then_some(edge.from));
+        let (mut seen, mut on_path, mut path) =
+            (vec![false; self.size()], vec![false; self.size()], Vec::new());
+        let is_state = |&state: &usize| state / SHARDS < self.shards[state % SHARDS].count;
+        for root in (0..self.size()).filter(is_state) {
+            let mut next = Some(root as u32);
+            loop {
+                match next.map(|state| state as usize) {
+                    Some(state) if on_path[state] => return true,
+                    Some(state) if !std::mem::replace(&mut seen[state], true) => {
+                        on_path[state] = true;
+                        path.push((state, self.leading_to(state as u32).iter()));
+                    }
+                    _ => {}
+                }
+                let Some((state, edges)) = path.last_mut() else { break };
+                next = edges.next().map(|edge| edge.from);
+                if next.is_none() {
+                    on_path[*state] = false;
+                    path.pop();
+                }
             }
         }
-        leaving.iter().any(|&count| count > 0)
+        false
     }
 }

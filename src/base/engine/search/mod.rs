@@ -54,6 +54,7 @@ fn explore_into(shards: &mut Vec<Shard>, space: &impl Space, budget: &Budget) ->
         2 => run(Fixed::<2>, space, shards, budget),
         3 => run(Fixed::<3>, space, shards, budget),
         4 => run(Fixed::<4>, space, shards, budget),
+        5 => run(Fixed::<5>, space, shards, budget),
         words => run(AnyWidth(words), space, shards, budget),
     }
 }

@@ -163,6 +163,8 @@ impl<'a> Program<'a> {
 }
 
 impl Space for Program<'_> {
+    type Desk = ();
+
     fn words(&self) -> usize {
         self.words
     }

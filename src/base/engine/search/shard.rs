@@ -130,22 +130,20 @@ impl Shard {
         outbox.0.iter_mut().for_each(Vec::clear);
         let waiting = self.waiting();
         let frontier = self.states[self.cursor * words..][..waiting * words].chunks_exact(words);
-        let (mut narrow, mut wide) = ([0; 5], vec![0; if W::FIXED { 0 } else { words + 1 }]);
+        let (mut narrow, mut wide) = ([0; 6], vec![0; if W::FIXED { 0 } else { words + 1 }]);
         let letter = if W::FIXED { &mut narrow[..words + 1] } else { &mut wide[..] };
-        let (mut sent, mut expanded, mut transitions) = (0, 0, 0);
+        let (mut sent, mut expanded, mut transitions, mut desk) = (0, 0, 0, Default::default());
         for (state, &last) in frontier.zip(&self.led_here[self.led_here.len() - waiting..]) {
-            let state = &state[..words];
-            if space.hazard(state).is_some() {
-                return true;
-            }
             let from =
                 if space.keeps_steps() { (global(own, self.cursor + expanded) as u64) << 32 } else { 0 };
-            transitions += space.successors(width, state, last as usize, letter, |step, letter| {
-                letter[words] = from | step as u64;
-                outbox.0[home(&letter[..words])].extend_from_slice(&letter[..words + 1]);
-                sent += words + 1;
-            });
-            expanded += 1;
+            let found =
+                space.expand(width, &mut desk, (&state[..words], last as usize), letter, |step, letter| {
+                    letter[words] = from | step as u64;
+                    outbox.0[home(&letter[..words])].extend_from_slice(&letter[..words + 1]);
+                    sent += words + 1;
+                });
+            let Some(successors) = found else { return true };
+            (expanded, transitions) = (expanded + 1, transitions + successors);
             if sent >= quota {
                 break;
             }

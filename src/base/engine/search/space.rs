@@ -30,6 +30,9 @@ impl Width for AnyWidth {
 
 /// Packed states and the steps between them. The first state is all zeros.
 pub(crate) trait Space: Sync {
+    /// Room to work in, which lasts from one [`expand`](Self::expand) to the next.
+    type Desk: Default;
+
     fn words(&self) -> usize;
 
     /// The most successors that a state can have. Steps are numbered from 0.
@@ -60,6 +63,19 @@ pub(crate) trait Space: Sync {
         next: &mut [u64],
         found: impl FnMut(usize, &mut [u64]),
     ) -> usize;
+
+    /// None at a hazard, and otherwise as `successors`. A space may share work between the two here.
+    #[inline(always)]
+    fn expand<W: Width>(
+        &self,
+        width: W,
+        _: &mut Self::Desk,
+        (state, last): (&[u64], usize),
+        next: &mut [u64],
+        found: impl FnMut(usize, &mut [u64]),
+    ) -> Option<usize> {
+        self.hazard(state).is_none().then(|| self.successors(width, state, last, next, found))
+    }
 
     /// A function that gives the least step from a state to the target. It gets room for one state.
     fn steps_to<W: Width>(
