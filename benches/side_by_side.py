@@ -232,7 +232,7 @@ def protocol(folder: Path) -> None:
     shell(f"rumur --deadlock-detection off --threads 2 --counterexample-trace off -o r.c {PEERS}/reservation.m", folder)
     shell("gcc -std=c11 -O3 -march=native -mcx16 r.c -o r -lpthread", folder)
     own = f"{PROGRAM} {journeys('three.yaml', {'R': ['A', 'B']}, [['R']] * 3, folder)} --threads 2"
-    found = race({"Rumur, 2 threads": "./r", "ixlcheck, 2 threads": own}, 7, folder)
+    found = race({"Rumur, 2 threads": "./r", "ixlcheck, 2 threads": own}, 15, folder)
     table("program", "time", "peak memory", "against ixlcheck")
     for name, timing in found.items():
         assert "674391" in timing.output, f"{name} counts other states: {timing.output}"

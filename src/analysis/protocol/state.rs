@@ -103,8 +103,11 @@ pub(super) struct Tokens {
 
 impl Tokens {
     pub fn copy(&mut self, other: &Self) {
-        self.trains.clone_from(&other.trains);
-        self.all.clone_from(&other.all);
+        // `clone_from` copies in two parts, which costs more at these sizes.
+        self.trains.clear();
+        self.trains.extend_from_slice(&other.trains);
+        self.all.clear();
+        self.all.extend_from_slice(&other.all);
         self.faults = other.faults;
     }
 

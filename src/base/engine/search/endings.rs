@@ -8,6 +8,9 @@ use super::space::AnyWidth;
 use super::{Searched, Space, explore_into, trace};
 use crate::base::engine::Budget;
 
+/// Each sweep gets past one more step that leads back to an earlier level. A few usually settle every state.
+const SWEEPS: usize = 6;
+
 /// What a step is worth to a run that is trying to finish.
 pub(crate) enum Outcomes {
     /// The run cannot count on it.
@@ -39,9 +42,11 @@ pub(crate) fn explore_endings(space: &impl Finishing, budget: &Budget) -> (Searc
     }
     let graph = Graph { starts: shards.par_iter_mut().map(sort_edges).collect(), shards: &shards };
     let (can_finish, has_cycle) = rayon::join(|| graph.can_finish(space), || graph.has_cycle());
-    let stuck = shards.iter().enumerate().flat_map(|(own, shard)| {
-        let (can_finish, states) = (&can_finish, shard.states(space.words()).enumerate());
-        states
+    let in_doubt = can_finish
+        .iter()
+        .flat_map(|can_finish| shards.iter().enumerate().map(move |shard| (can_finish, shard)));
+    let stuck = in_doubt.flat_map(|(can_finish, (own, shard))| {
+        (shard.states(space.words()).enumerate())
             .filter(move |(number, _)| !can_finish[global(own, *number)])
             .map(|(number, state)| (shard.level_of(number), state))
     });
@@ -85,42 +90,60 @@ impl Graph<'_> {
             [self.starts[shard][number] as usize..self.starts[shard][number + 1] as usize]
     }
 
-    /// The last states found go first. Most steps come from earlier ones, so memory is mostly read in order.
-    fn can_finish(&self, space: &impl Finishing) -> Vec<bool> {
-        let (mut can, mut open, mut halves) = (vec![false; self.size()], Vec::new(), FxHashSet::default());
+    /// Marks states with a sure step to a marked one, from the last level to the first. It reads memory in order.
+    fn sweep(&self, space: &impl Finishing, can: &mut [bool]) {
+        for level in (0..self.shards[0].levels()).rev() {
+            for (own, (shard, starts)) in self.shards.iter().zip(&self.starts).enumerate() {
+                let numbers = shard.numbers_in(level);
+                for edge in &shard.edges[starts[numbers.start] as usize..starts[numbers.end] as usize] {
+                    let is_sure = matches!(space.outcomes(edge.step as usize), Outcomes::One);
+                    can[edge.from as usize] |= is_sure & can[global(own, edge.to as usize)];
+                }
+            }
+        }
+    }
+
+    fn states(&self) -> impl Iterator<Item = usize> {
+        (0..self.size()).filter(|&state| state / SHARDS < self.shards[state % SHARDS].count)
+    }
+
+    /// None if every state can.
+    fn can_finish(&self, space: &impl Finishing) -> Option<Vec<bool>> {
+        let (mut can, mut halves) = (vec![false; self.size()], FxHashSet::default());
         for (own, shard) in self.shards.iter().enumerate() {
             for (number, state) in shard.states(space.words()).enumerate() {
                 can[global(own, number)] = space.is_finished(state);
             }
         }
-        for reached in (0..can.len() as u32).rev() {
-            open.extend(can[reached as usize].then_some(reached));
-            while let Some(state) = open.pop() {
-                for edge in self.leading_to(state) {
-                    let finishes = match space.outcomes(edge.step as usize) {
-                        Outcomes::Unwanted => false,
-                        Outcomes::One => true,
-                        Outcomes::OneOfTwo(step) => !halves.insert((edge.from, step)),
-                    };
-                    // An earlier state has its turn to come.
-                    if finishes
-                        && !std::mem::replace(&mut can[edge.from as usize], true)
-                        && edge.from > reached
-                    {
-                        open.push(edge.from);
-                    }
+        let states: usize = self.shards.iter().map(|shard| shard.count).sum();
+        for _ in 0..SWEEPS {
+            self.sweep(space, &mut can);
+            if can.iter().filter(|&&can| can).count() == states {
+                return None;
+            }
+        }
+        let mut open: Vec<u32> =
+            self.states().filter(|&state| can[state]).map(|state| state as u32).collect();
+        while let Some(state) = open.pop() {
+            for edge in self.leading_to(state) {
+                let finishes = match space.outcomes(edge.step as usize) {
+                    Outcomes::Unwanted => false,
+                    Outcomes::One => true,
+                    Outcomes::OneOfTwo(step) => !halves.insert((edge.from, step)),
+                };
+                if finishes && !std::mem::replace(&mut can[edge.from as usize], true) {
+                    open.push(edge.from);
                 }
             }
         }
-        can
+        Some(can)
     }
 
     /// Depth first against the steps. The first states found go first, which leaves most ways back short.
     fn has_cycle(&self) -> bool {
         let (mut seen, mut on_path, mut path) =
             (vec![false; self.size()], vec![false; self.size()], Vec::new());
-        let is_state = |&state: &usize| state / SHARDS < self.shards[state % SHARDS].count;
-        for root in (0..self.size()).filter(is_state) {
+        for root in self.states() {
             let mut next = Some(root as u32);
             loop {
                 match next.map(|state| state as usize) {

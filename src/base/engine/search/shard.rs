@@ -103,9 +103,13 @@ impl Shard {
         self.level_ends.partition_point(|&end| end <= number)
     }
 
+    pub fn numbers_in(&self, level: usize) -> std::ops::Range<usize> {
+        level.checked_sub(1).map_or(0, |before| self.level_ends[before])..self.level_ends[level]
+    }
+
     pub fn level(&self, level: usize, words: usize) -> std::slice::ChunksExact<'_, u64> {
-        let start = level.checked_sub(1).map_or(0, |before| self.level_ends[before]);
-        self.states[start * words..self.level_ends[level] * words].chunks_exact(words)
+        let numbers = self.numbers_in(level);
+        self.states[numbers.start * words..numbers.end * words].chunks_exact(words)
     }
 
     /// Spare capacity for states is not counted, since pages that are never touched take no memory.
