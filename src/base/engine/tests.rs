@@ -14,7 +14,7 @@ type Values = IndexVec<VarId, u32>;
 
 /// Some have many variables that never change, so that every width of state is met.
 fn random_model(random: &mut Rng) -> Model {
-    let total = [6, 6, 40, 70, 100, 200][random.usize(..6)];
+    let total = [6, 6, 40, 70, 100, 130, 160, 200][random.usize(..8)];
     let sizes: Values =
         (0..total).map(|_| if random.u8(..30) == 0 { 300 } else { random.u32(2..5) }).collect();
     let live = random.choose_multiple(sizes.indices(), 6);

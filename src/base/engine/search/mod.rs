@@ -20,7 +20,7 @@ pub(crate) use endings::{Ending, Finishing, Outcomes, explore_endings};
 use index::Indexes;
 use program::Program;
 use shard::{Outbox, SHARDS, Shard};
-use space::{AnyWidth, Fixed};
+use space::{AnyWidth, Fixed, MOST_FIXED};
 pub(crate) use space::{Space, Width};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,7 +54,7 @@ fn explore_into(shards: &mut Vec<Shard>, space: &impl Space, budget: &Budget) ->
         2 => run(Fixed::<2>, space, shards, budget),
         3 => run(Fixed::<3>, space, shards, budget),
         4 => run(Fixed::<4>, space, shards, budget),
-        5 => run(Fixed::<5>, space, shards, budget),
+        MOST_FIXED => run(Fixed::<MOST_FIXED>, space, shards, budget),
         words => run(AnyWidth(words), space, shards, budget),
     }
 }

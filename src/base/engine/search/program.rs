@@ -6,7 +6,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::packing::{BitField, pack};
-use super::space::{Space, Width};
+use super::space::{MOST_FIXED, Space, Width};
 use crate::base::engine::model::{Choice, Guard, Model, VarId};
 use crate::base::engine::{Budget, Limit};
 
@@ -123,7 +123,7 @@ impl<'a> Program<'a> {
         let step_batches = batches(model.steps.iter().map(|step| &step.guard).collect())?;
         let hazard_batches = batches(model.hazards.iter().map(|hazard| &hazard.guard).collect())?;
         let mut dense = Vec::new();
-        for step in model.steps.iter().filter(|_| words <= 4) {
+        for step in model.steps.iter().filter(|_| words <= MOST_FIXED) {
             let row = dense.len();
             dense.resize(row + words, (u64::MAX, 0));
             for effect in &step.effects {

@@ -1,7 +1,7 @@
 //! One share of the visited states, owned by one thread at a time.
 
 use super::index::Index;
-use super::space::{Space, Width};
+use super::space::{MOST_FIXED, Space, Width};
 
 pub(super) const SHARDS: usize = 32;
 /// What the analysis of kept steps takes for each state.
@@ -134,7 +134,7 @@ impl Shard {
         outbox.0.iter_mut().for_each(Vec::clear);
         let waiting = self.waiting();
         let frontier = self.states[self.cursor * words..][..waiting * words].chunks_exact(words);
-        let (mut narrow, mut wide) = ([0; 6], vec![0; if W::FIXED { 0 } else { words + 1 }]);
+        let (mut narrow, mut wide) = ([0; MOST_FIXED + 1], vec![0; if W::FIXED { 0 } else { words + 1 }]);
         let letter = if W::FIXED { &mut narrow[..words + 1] } else { &mut wide[..] };
         let (mut sent, mut expanded, mut transitions, mut desk) = (0, 0, 0, Default::default());
         for (state, &last) in frontier.zip(&self.led_here[self.led_here.len() - waiting..]) {

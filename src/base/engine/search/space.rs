@@ -1,5 +1,8 @@
 //! What the search needs of a thing to be searched.
 
+/// States of up to this many words have a [`Fixed`] width.
+pub(super) const MOST_FIXED: usize = 5;
+
 /// The number of words in a state, known at compile time for the common sizes.
 pub(crate) trait Width: Copy + Send + Sync {
     const FIXED: bool;
