@@ -38,7 +38,7 @@ pub(super) fn find(question: &Question, breaches: &[Breach], effort: Effort) -> 
         rows.extend(rows.clone().into_iter().filter_map(approach).flatten().filter_map(Event::requested));
         rows.sort_unstable();
         rows.dedup();
-        search(question, &rows)
+        search(question, &rows, effort)
     })
 }
 
@@ -69,10 +69,14 @@ fn with_rows(scheme: &Scheme, rows: &[RouteId]) -> Scheme {
     scheme.with_routes(rows.iter().map(row).collect())
 }
 
-fn search(question: &Question, rows: &[RouteId]) -> Option<Accident> {
+fn search(question: &Question, rows: &[RouteId], effort: Effort) -> Option<Accident> {
     let copy = with_rows(question.scheme, rows);
     let part = Question::new(&copy, question.assumptions, question.budget).setting_aside(question.set_aside);
-    let Answer::Unsafe(mut accident) = part.by_pairs(Effort::Quick) else { return None };
+    // A search of the whole copy gives a shorter trace than a slice does, but takes ten times as long.
+    let sliced = (effort == Effort::Quick).then(|| part.by_slices()).flatten();
+    let Answer::Unsafe(mut accident) = sliced.unwrap_or_else(|| part.by_pairs(Effort::Quick)) else {
+        return None;
+    };
     for event in &mut accident.events {
         if let Event::Request(route) | Event::Release(route) | Event::Unlock(route, _) = event {
             *route = rows[route.index()];

@@ -247,6 +247,13 @@ impl<'a> Question<'a> {
         }
     }
 
+    fn by_slices(&self) -> Option<Answer> {
+        match self.prove().ok()? {
+            proof if proof.open.is_empty() => Some(Answer::Proved(Evidence::Pairs(Box::new(proof)))),
+            proof => slice::find(self, &proof, Effort::Quick),
+        }
+    }
+
     fn by_focus(&self, proof: &Proof) -> Option<Answer> {
         let (composed, counts) = (&proof.composed, |fact| proof.composed.variables.is_front(fact));
         let cap = self.assumptions.trains.limit().map(|most| Cap { most, counts: &counts });
