@@ -87,6 +87,16 @@ impl Token {
         (self.0 >> NUMBER_BITS) & 15 <= Sort::Release as u64
     }
 
+    /// Whether it is a message that its resource can receive.
+    pub fn is_for_resource(self) -> bool {
+        use Sort::{Lock, Release, Request, RequestFrom, Unlock, Write};
+        // One bit test, where a match on the sort is a jump that is often mispredicted.
+        let sorts = [Request, RequestFrom, Write, Lock, Unlock, Release];
+        sorts.into_iter().fold(0_u16, |bits, sort| bits | 1 << sort as u16) >> (self.0 >> NUMBER_BITS & 15)
+            & 1
+            == 1
+    }
+
     fn numbered(self, number: u32) -> Self {
         Self(self.0 >> NUMBER_BITS << NUMBER_BITS | u64::from(number))
     }
@@ -103,9 +113,11 @@ pub(super) struct Tokens {
 
 impl Tokens {
     pub fn copy(&mut self, other: &Self) {
+        // Most steps leave the trains alone.
+        if self.trains != other.trains {
+            self.trains.clone_from(&other.trains);
+        }
         // `clone_from` copies in two parts, which costs more at these sizes.
-        self.trains.clear();
-        self.trains.extend_from_slice(&other.trains);
         self.all.clear();
         self.all.extend_from_slice(&other.all);
         self.faults = other.faults;

@@ -154,12 +154,14 @@ impl<'a> Stepper<'a> {
                 step(Happening::Train(own, train), raised, &|next| self.act(next, train, own, taken, raised));
             });
         }
-        for &token in state.all.chunk_by(|a, b| a == b).map(|alike| &alike[0]) {
+        let (may_fail, mut last) = (state.faults.losses > 0 || state.faults.duplications > 0, None);
+        let acting = state.all.iter().copied().filter(|token| may_fail | token.is_for_resource());
+        for token in acting.filter(|&token| last.replace(token) != Some(token)) {
             let (Some(kind), train, resource) = (token.sort().message(), token.train(), token.resource())
             else {
                 continue;
             };
-            if kind.is_for_resource() {
+            if token.is_for_resource() {
                 let pointer = (kind == MessageKind::Request)
                     .then(|| state.find(resource, FIRST, Sort::Pointer))
                     .flatten();
@@ -347,7 +349,7 @@ impl<'a> Stepper<'a> {
     }
 
     fn is_quiet(state: &Tokens) -> bool {
-        state.all.iter().all(|token| token.sort().message().is_none_or(|kind| !kind.is_for_resource()))
+        !state.all.iter().any(|token| token.is_for_resource())
     }
 
     pub fn is_finished(&self, state: &Tokens) -> bool {
@@ -366,6 +368,8 @@ impl<'a> Stepper<'a> {
             let held = trains().flat_map(|train| holds(train).map(move |resource| (train, resource)));
             held.filter(|&(train, resource)| !state.has(Token::new(resource, train, Sort::Locked, 0)))
         };
+        let has_agreed =
+            |train: &TrainId| !matches!(state.trains[train.index()].1, Phase::Idle | Phase::Asking);
         let is_unequal = |train| {
             let mut slots =
                 self.asks(state, train).iter().map_while(|&resource| state.find(resource, train, Sort::Slot));
@@ -383,7 +387,7 @@ impl<'a> Stepper<'a> {
                 return Some(Harm::Saf2);
             }
         }
-        if is_sought(Harm::Saf3) && trains().any(is_unequal) {
+        if is_sought(Harm::Saf3) && trains().filter(has_agreed).any(is_unequal) {
             return Some(Harm::Saf3);
         }
         let can_step = |train| {

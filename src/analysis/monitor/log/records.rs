@@ -56,7 +56,14 @@ pub(crate) struct RecordSplitter {
 fn cells(line: &str, separator: u8) -> Vec<Cow<'_, str>> {
     if memchr::memchr(b'"', line.as_bytes()).is_none() {
         // Cells are a few bytes long, where a plain scan beats starting a search for each.
-        return line.split(|c| c == char::from(separator)).map(|cell| cell.trim().into()).collect();
+        let (mut cells, mut start) = (Vec::with_capacity(8), 0);
+        for bytes in line.as_bytes().split(|&byte| byte == separator) {
+            let cell = &line[start..start + bytes.len()];
+            let is_bare = [bytes.first(), bytes.last()].into_iter().flatten().all(u8::is_ascii_graphic);
+            cells.push(Cow::Borrowed(if is_bare { cell } else { cell.trim() }));
+            start += bytes.len() + 1;
+        }
+        return cells;
     }
     let line = crate::meaning::read::sheet::without_spaces_before_quotes(line, separator);
     let mut reader = csv::ReaderBuilder::new()
