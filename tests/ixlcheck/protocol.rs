@@ -21,6 +21,10 @@ fn each_variant_and_fault_has_its_hazard() {
     let twice = "format: 1\nroutes: {R: A}\ntrains: {Up: R R, Down: R}\n";
     let uneven = "format: 1\nroutes: {Long: A B, Short: B}\ntrains: {Up: Long, Down: Short}\n";
     let cases = [
+        (TWO, "--variant printed", "deadlock", 12),
+        (TWO, "--variant drop-write", "deadlock", 19),
+        (TWO, "--variant clear-offers", "deadlock", 22),
+        (&twice.replace("Down: R", "Down: R R"), "--variant stale-offers", "deadlock", 31),
         (TWO, "--variant no-lanes --only deadlock", "deadlock", 12),
         (TWO, "--variant one-stage", "deadlock", 12),
         (TWO, "--variant drop-slot", "deadlock", 22),
