@@ -138,6 +138,14 @@ fn a_routes_test_looks_at_the_signal_as_the_train_passes() {
 }
 
 #[test]
+fn coupled_ends_mask_each_other_and_the_routes_test_keys_them() {
+    let sheets = run("tests schemes/format2/timed_overlap.yaml 3A --format csv").exits(0);
+    sheets
+        .prints("masked by 3A's normal 22B")
+        .prints("Key 22A reverse. It is refused, and 22A stays normal.");
+}
+
+#[test]
 fn a_name_like_a_formula_stays_text_on_the_sheets() {
     let folder = scheme(junction().replace("16A", "=1+1").replace("S16", "\"=S/16\""));
     folder.run("tests s.yaml --out t.xlsx").exits(0);

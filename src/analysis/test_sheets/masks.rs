@@ -1,7 +1,7 @@
 //! All that refuses an action in some state.
 
 use crate::meaning::interpreter::{Action, Interpreter, State};
-use crate::railway::scheme::{Entry, Item, PointId, RouteId, SignalId, TrackId};
+use crate::railway::scheme::{Entry, Item, PointId, RouteId, Scheme, SignalId, TrackId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Mask {
@@ -27,6 +27,15 @@ impl Mask {
 
 fn entry(route: RouteId, item: Item) -> Mask {
     Mask::Entry(Entry { route, item })
+}
+
+/// The row's entries that lock the other ends of a point, and so lock this one too.
+pub(super) fn other_ends(scheme: &Scheme, own: Entry) -> Vec<Mask> {
+    let Item::Lock(point) = own.item else { return Vec::new() };
+    let (ends, written) =
+        (scheme.layout.coupled(point), scheme.routes[own.route].locks.iter().filter(|lock| !lock.implied));
+    let others = written.map(|lock| lock.point).filter(|end| *end != point && ends.contains(end));
+    others.map(|end| entry(own.route, Item::Lock(end))).collect()
 }
 
 pub(super) fn refusing(interpreter: Interpreter, state: &State, action: Action) -> Vec<Mask> {

@@ -150,12 +150,25 @@ impl Stage<'_> {
                 looked = after.steps.len();
             }
         }
+        probes.splice(1..1, self.keying_coupled());
         let test = Test { route: self.id, entry: None, probes };
         Some(test).filter(|test| test.passes(self.interpreter)).ok_or(Masked {
             route: self.id,
             entry: None,
             masks: Vec::new(),
         })
+    }
+
+    /// Where a row names both ends of coupled points, neither has a test of its own. The route's test tries them.
+    fn keying_coupled(&self) -> impl Iterator<Item = Probe> + '_ {
+        let scheme = self.interpreter.scheme;
+        let first_ends = scheme.entries_of(self.id).into_iter().filter_map(move |entry| {
+            let Item::Lock(point) = entry.item else { return None };
+            let other = masks::other_ends(scheme, entry).into_iter().min()?;
+            (Mask::Entry(entry) < other).then_some(point)
+        });
+        let keyed = first_ends.map(|point| self.tried(&self.run[0], self.against(point)));
+        keyed.filter(|probe| !probe.granted).map(|probe| Probe { steps: Vec::new(), ..probe })
     }
 
     fn entry_test(&self, entry: Entry, without: Interpreter) -> Result<Test, Masked> {
@@ -182,7 +195,10 @@ impl Stage<'_> {
                 fewest = Some(masks);
             }
         }
-        let masks = fewest.into_iter().flatten().map(|mask| mask.as_written(entry)).collect();
+        let mut masks = masks::other_ends(self.interpreter.scheme, entry);
+        if masks.is_empty() {
+            masks.extend(fewest.into_iter().flatten().map(|mask| mask.as_written(entry)));
+        }
         Err(Masked { route: self.id, entry: Some(entry), masks })
     }
 
@@ -199,6 +215,16 @@ impl Stage<'_> {
 mod tests {
     use super::*;
     use crate::testing::{any_scheme, defaults, shipped, shipped_in_format_2};
+
+    #[test]
+    fn each_route_of_the_examples_can_be_set_and_run() {
+        for scheme in shipped().into_iter().chain(shipped_in_format_2()) {
+            let routes = Vec::from_iter(scheme.routes.indices());
+            let (tests, _) = write(&scheme, &defaults(&scheme), &routes, &Budget::new(1 << 30)).unwrap();
+            let run = tests.iter().filter(|test| test.entry.is_none()).map(|test| test.route);
+            assert_eq!(Vec::from_iter(run), routes, "{}", scheme.name);
+        }
+    }
 
     #[test]
     fn each_entry_has_a_test_that_fails_only_without_it_or_is_listed_as_masked() {

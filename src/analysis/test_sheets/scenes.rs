@@ -135,7 +135,7 @@ impl<'a> Stage<'a> {
         scenes
     }
 
-    fn against(&self, point: PointId) -> Action {
+    pub fn against(&self, point: PointId) -> Action {
         let lie = self.interpreter.scheme.routes[self.id].sets(&self.interpreter.scheme.layout, point);
         Action::Key(point, lie.map_or(Lie::Reverse, Lie::other))
     }

@@ -9,7 +9,7 @@ use crate::base::source::{Error, count, list, printable};
 use crate::meaning::interpreter::Action;
 use crate::output::write::csv::csv;
 use crate::output::write::workbook::workbook;
-use crate::railway::scheme::{Entry, RouteId, Scheme, Trigger};
+use crate::railway::scheme::{Entry, Item, RouteId, Scheme, Trigger};
 
 /// Each with its width in a workbook.
 const HEADINGS: [(&str, u8); 9] = [
@@ -123,6 +123,10 @@ impl TestSheets {
         match (masked.entry, list(self.masks(masked))) {
             (None, masks) if masks.is_empty() => "The route cannot be set and run.".into(),
             (None, masks) => format!("The route cannot be set: it is refused by {masks}."),
+            (Some(Entry { item: Item::Call(_), .. }), _) => {
+                "It has no test here, since the model does not move a point that is called. Test it on site."
+                    .into()
+            }
             (_, masks) if masks.is_empty() => {
                 "It cannot be tested: nothing that a tester can see was found to depend on it.".into()
             }
