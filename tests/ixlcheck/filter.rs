@@ -95,6 +95,29 @@ fn a_train_turns_only_at_a_turnback_and_its_overlap_goes_with_it() {
 }
 
 #[test]
+fn a_signal_into_an_exit_that_is_put_back_loses_no_train() {
+    let plan = "format: 1\nlines: [[West, A, B, J, C], [J, D]]\nentries: [West]\nexits: [West]\n\
+        points: {P: {track: J, toe: B, normal: C, reverse: D}}\n\
+        signals: {S1: {from: West, to: A}, S2: {from: A, to: West}, S3: {from: A, to: B}}\n";
+    let records = "signal S2 command-proceed; signal S2 proceed; track West occupied; signal S1 command-proceed; \
+        signal S1 proceed; track A occupied; signal S1 stop; track West clear; signal S2 stop; \
+        signal S3 command-proceed; signal S3 proceed; track B occupied; track A clear; signal S3 stop; point P command-reverse";
+    for turnbacks in ["", "turnbacks: [A]\n"] {
+        let said = answers(&format!("{plan}{turnbacks}"), "--reaction-time 5", records);
+        assert_eq!(said, "permit permit permit point-in-protected-area");
+    }
+}
+
+#[test]
+fn an_area_that_crosses_itself_is_denied() {
+    let plan = "format: 1\nlines: [[West, X, A, B, X, East]]\nentries: [West]\nexits: [East]\n\
+        ways: {X: [{between: [West, A]}, {between: [B, East]}]}\nsignals: {S1: {from: West, to: X}}\n";
+    assert_eq!(answers(plan, "", "signal S1 command-proceed"), "clear-from-flank");
+    let signalled = plan.replace("signals: {", "signals: {S3: {from: B, to: X}, ");
+    assert_eq!(answers(&signalled, "", "signal S1 command-proceed"), "permit");
+}
+
+#[test]
 fn an_answer_comes_before_the_next_line_is_sent() {
     let mut child = Command::new(PROGRAM)
         .args("monitor schemes/double_junction.yaml - --filter --format json".split(' '))

@@ -18,6 +18,8 @@ pub(super) enum Obstacle {
     /// A train that no signal holds back can come this way.
     Unsignalled(Passage, TrackId),
     Foul(TrackId),
+    /// The way leads over the track twice before it meets a signal.
+    OwnWay,
     Entry,
 }
 
@@ -49,6 +51,7 @@ impl Obstacle {
                 Code::ClearFoul,
                 format!("over {track}, foul of a train or an area on {}", scheme.name(other)),
             ),
+            Self::OwnWay => (Code::ClearFromFlank, format!("into {track}, which the move would cross twice")),
             Self::Entry => (Code::ClearTowardsEntry, format!("towards {track}, an entry that is no exit")),
         }
     }

@@ -3,7 +3,7 @@
 use super::alarm::{Alarm, Code};
 use super::areas::Obstacle;
 use super::log::records::Indication;
-use super::railway::{Overdue, Railway};
+use super::railway::{Overdue, Presence, Railway};
 use crate::railway::scheme::{PointId, SignalId, TrackId};
 
 impl Railway<'_> {
@@ -77,9 +77,10 @@ impl Railway<'_> {
             let signal = &self.layout.signals[id];
             if self.signals[id].proceed
                 && self.layout.tracks[signal.ahead].is_exit()
-                && let Some(train) = &mut self.tracks[signal.berth].train
+                && let Some(train) = self.tracks[signal.berth].train
+                && self.heads_for(train, signal.berth, signal.ahead)
             {
-                train.gone_to.get_or_insert(signal.ahead);
+                self.tracks[signal.berth].train = Some(Presence { gone_to: Some(signal.ahead), ..train });
             }
         }
     }

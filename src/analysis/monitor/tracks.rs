@@ -21,7 +21,7 @@ enum Arrival {
 
 impl Railway<'_> {
     /// Whether the front of a train on a track can next be on a neighbour.
-    fn heads_for(&self, train: Presence, track: TrackId, next: TrackId) -> bool {
+    pub fn heads_for(&self, train: Presence, track: TrackId, next: TrackId) -> bool {
         let towards = || {
             self.layout
                 .ways_from(track, Some(next))
@@ -54,7 +54,10 @@ impl Railway<'_> {
         let (about, state) = (&self.layout.tracks[track], &self.tracks[track]);
         let from_neighbours = self.layout.neighbours(track).filter(|_| !about.is_exit()).filter_map(|from| {
             let there = &self.tracks[from];
-            there.train.or(there.lost).filter(|&train| self.heads_for(train, from, track))?;
+            let mut train = there.train.or(there.lost)?;
+            // A signal into an exit may only have been put back, and then its train can still go the other way.
+            train.gone_to.take_if(|to| self.filtering && self.layout.tracks[*to].is_exit());
+            self.heads_for(train, from, track).then_some(())?;
             Some(match self.at_stop(from, track) {
                 Some(signal) => there.train.and(Some(Arrival::PassesAtStop(from, signal)))?,
                 None if there.train.is_none() => Arrival::Found(from),

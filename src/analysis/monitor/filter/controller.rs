@@ -95,6 +95,10 @@ impl Controller {
                 Some((at, request.obstacle(at, on_sight, false).or_else(|| own_rear(at))?, ""))
             })
         };
+        let own_way = || {
+            let last = area.last().filter(|last| railway.layout.signal_at(last.track, last.to).is_none())?;
+            area.iter().find(|at| Some(at.track) == last.to).map(|&at| (at, Obstacle::OwnWay, ""))
+        };
         let in_overlap = || {
             overlap.iter().find_map(|&at| Some((at, request.obstacle(at, false, true)?, " with its overlap")))
         };
@@ -102,7 +106,8 @@ impl Controller {
             let (at, obstacle) = Unsignalled::on_the_way_back(railway, &area)?;
             Some((at, obstacle, " for a train that could turn and run back"))
         };
-        if let Some((at, obstacle, part)) = in_area().or_else(in_overlap).or_else(on_return) {
+        if let Some((at, obstacle, part)) = in_area().or_else(own_way).or_else(in_overlap).or_else(on_return)
+        {
             let (code, what) = obstacle.told(railway.scheme, at);
             return Err((code, format!("Signal {} may not clear{part} {what}", railway.scheme.name(signal))));
         }
