@@ -118,6 +118,20 @@ fn an_area_that_crosses_itself_is_denied() {
 }
 
 #[test]
+fn no_move_on_sight_goes_towards_an_entry_or_into_the_way_of_a_train_that_may_turn() {
+    let plan = "format: 1\nlines: [[West, A, B, East]]\nentries: [West, East]\n\
+        signals: {S1: {from: West, to: A}, S2: {from: East, to: B}}\n";
+    assert_eq!(answers(plan, "", "track East occupied; signal S1 command-call-on"), "clear-towards-entry");
+    let siding = "format: 1\nlines: [[West, A, B, End]]\nentries: [West]\nexits: [West]\nturnbacks: [End]\n\
+        signals: {S1: {from: West, to: A}, S2: {from: A, to: West}, S3: {from: A, to: B}}\n";
+    let arrives = "track West occupied; signal S1 command-proceed; signal S1 proceed; track A occupied; \
+        signal S1 stop; track West clear";
+    let then = |records| answers(siding, "", &format!("{arrives}; {records}"));
+    assert_eq!(then("signal S3 command-proceed"), "permit permit");
+    assert_eq!(then("signal S1 command-call-on; signal S3 command-proceed"), "permit permit clear-head-on");
+}
+
+#[test]
 fn an_answer_comes_before_the_next_line_is_sent() {
     let mut child = Command::new(PROGRAM)
         .args("monitor schemes/double_junction.yaml - --filter --format json".split(' '))

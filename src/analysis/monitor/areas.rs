@@ -103,6 +103,12 @@ impl<'a> Railway<'a> {
         area
     }
 
+    /// Where an area was cut short because it comes back to one of its own tracks.
+    pub fn crosses_itself(&self, area: &[Passage]) -> Option<(Passage, Obstacle)> {
+        let last = area.last().filter(|last| self.layout.signal_at(last.track, last.to).is_none())?;
+        area.iter().find(|at| Some(at.track) == last.to).map(|&at| (at, Obstacle::OwnWay))
+    }
+
     pub fn area_of(&self, signal: SignalId) -> Vec<Passage> {
         self.area_from(self.layout.signals[signal].berth, self.layout.signals[signal].ahead)
     }
@@ -132,13 +138,13 @@ impl<'a> Railway<'a> {
             return Some(obstacle);
         }
         let follows = |from| on_sight && from == passage.from;
+        let entry = layout.tracks[passage.track].is_entry().then_some(Obstacle::Entry);
         if let Some(train) = state.train {
             let may_wait =
                 on_sight && layout.end_of(passage).is_some() || follows(train.from.unwrap_or(passage.from));
-            return (!may_wait).then_some(Obstacle::Train);
+            return (!may_wait).then_some(Obstacle::Train).or(entry);
         }
         let held = state.holds.iter().find(|hold| !follows(hold.passage.from));
-        let entry = layout.tracks[passage.track].is_entry().then_some(Obstacle::Entry);
         held.map(|&hold| Obstacle::Area(hold)).or(entry)
     }
 

@@ -95,10 +95,7 @@ impl Controller {
                 Some((at, request.obstacle(at, on_sight, false).or_else(|| own_rear(at))?, ""))
             })
         };
-        let own_way = || {
-            let last = area.last().filter(|last| railway.layout.signal_at(last.track, last.to).is_none())?;
-            area.iter().find(|at| Some(at.track) == last.to).map(|&at| (at, Obstacle::OwnWay, ""))
-        };
+        let own_way = || railway.crosses_itself(&area).map(|(at, obstacle)| (at, obstacle, ""));
         let in_overlap = || {
             overlap.iter().find_map(|&at| Some((at, request.obstacle(at, false, true)?, " with its overlap")))
         };

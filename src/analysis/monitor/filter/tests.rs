@@ -85,7 +85,10 @@ impl<'a> Lineside<'a> {
         let (on_sight, main): (Vec<_>, Vec<_>) = routes.partition(|(_, route)| route.class.on_sight());
         let on_sight = on_sight.into_iter().find(|(_, route)| route.signal == signal);
         let only_on_sight = main.iter().all(|(_, route)| !route.signals().any(|own| own == signal));
-        let chosen = on_sight.filter(|_| only_on_sight || random.bool()).or(main.first().copied());
+        let own = || scheme.routes.iter().filter(|route| route.signal == signal);
+        let may_show_main = own().next().is_none() || own().any(|route| !route.class.on_sight());
+        let chosen = on_sight.filter(|_| only_on_sight || random.bool());
+        let chosen = chosen.or(main.first().copied().filter(|_| may_show_main));
         let Some((id, route)) = chosen.filter(|_| !self.state.proceed.contains_key(&signal)) else { return };
         let aspect = if route.class.on_sight() { route.class.word() } else { "proceed" };
         if self.ask("signal", scheme.name(signal), aspect) {
@@ -102,8 +105,20 @@ impl<'a> Lineside<'a> {
         }
     }
 
+    /// A driver on sight waits for a train on the move's last track. The model's does so only where the tables expect one.
+    fn stops_short(&self, event: Event) -> bool {
+        let Event::Move(from, track) = event else { return false };
+        let way = self.interpreter.way_set(&self.state, track, Some(from));
+        self.state.train_on(from).is_some_and(|train| train.on_sight)
+            && self.state.occupied(track)
+            && way.is_some_and(|way| self.interpreter.scheme.layout.end_of(way).is_some())
+    }
+
     fn drive(&mut self, event: Event) -> Result<(), String> {
         let (scheme, before) = (self.interpreter.scheme, self.state.clone());
+        if self.stops_short(event) {
+            return Ok(());
+        }
         let outcome = self.interpreter.apply(&mut self.state, event);
         if outcome != Outcome::Refused {
             let mut records = String::new();
@@ -216,15 +231,20 @@ fn random_commands_cause_no_accident_and_trains_get_through() {
     }
 }
 
+/// No command can hold back a train that enters or starts where it can leave with no signal.
+fn holds_new_trains(scheme: &Scheme) -> bool {
+    let layout = &scheme.layout;
+    layout.tracks.iter_enumerated().all(|(id, track)| {
+        let is_held = || layout.neighbours(id).all(|next| layout.signal_at(id, Some(next)).is_some());
+        !(track.is_entry() || track.start.is_some() && track.is_turnback()) || is_held()
+    })
+}
+
 #[test]
 fn random_commands_cause_no_accident_on_random_layouts() {
     let mut through = 0;
-    for scheme in seeds(60).map(any_scheme) {
-        // Nothing that is commanded can stop one train from running into the next before the first signal.
-        let layout = &scheme.layout;
-        if layout.tracks.iter().all(|track| !track.is_entry() || !track.signals.is_empty()) {
-            through += closed_loop(&scheme, 4_000, "standard", 0).unwrap_or_else(|log| panic!("{log}"))[0];
-        }
+    for scheme in seeds(60).map(any_scheme).filter(holds_new_trains) {
+        through += closed_loop(&scheme, 4_000, "standard", 0).unwrap_or_else(|log| panic!("{log}"))[0];
     }
     assert!(through > 100, "{through}");
 }
@@ -262,7 +282,7 @@ fn nothing_is_denied_in_a_run_of_a_safe_scheme() {
 #[test]
 fn a_command_is_denied_before_each_accident_that_a_table_causes() {
     let mut accidents = 0;
-    for scheme in seeds(300).map(any_scheme) {
+    for scheme in seeds(300).map(any_scheme).filter(holds_new_trains) {
         let report = check(&scheme, &Options::default()).unwrap();
         let signalled = report.faults.iter().all(|fault| !fault.advice().concat().contains("in the layout"));
         // A filter sees no level crossing, and cannot put a signal back.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::controller::in_motion;
 use crate::analysis::monitor::areas::Obstacle;
-use crate::analysis::monitor::railway::Railway;
+use crate::analysis::monitor::railway::{Hold, Railway};
 use crate::railway::scheme::{Layout, Passage, TrackId};
 
 /// Empty on a fully signalled layout.
@@ -84,6 +84,10 @@ impl Unsignalled {
     pub fn on_the_way_back(railway: &Railway, area: &[Passage]) -> Option<(Passage, Obstacle)> {
         let back = turned(railway.layout, *area.last()?)?;
         let run = railway.area_from(back.track, back.to?);
+        let round = run.iter().find(|at| at.track == back.track).map(|&at| (at, Obstacle::OwnWay));
+        if let Some(crossing) = round.or_else(|| railway.crosses_itself(&run)) {
+            return Some(crossing);
+        }
         // The first train behind the signal is the one that the area is for.
         let mut trains = 0;
         run.into_iter().skip(area.len() - 1).find_map(|at| {
@@ -93,10 +97,12 @@ impl Unsignalled {
             trains += usize::from(front.is_some());
             let other_train = trains > 1
                 || state.train.is_some_and(|train| train.from.is_some_and(|from| !towards_signal(from)));
+            // Behind that train, only the area that it is in can be its own. Another may follow on sight.
+            let is_own = |hold: &Hold| state.train.is_some() && hold.in_use && state.holds.len() == 1;
             let other_area = state
                 .holds
                 .iter()
-                .find(|hold| !towards_signal(hold.passage.from) || trains > 0 && state.train.is_none());
+                .find(|hold| !towards_signal(hold.passage.from) || trains > 0 && !is_own(hold));
             let obstacle = (in_motion(railway, at.track).or_else(|| railway.point_in_the_way(at)))
                 .or(railway.layout.is_trap(at).then_some(Obstacle::Trap))
                 .or(other_train.then_some(Obstacle::Train))
