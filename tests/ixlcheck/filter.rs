@@ -122,6 +122,12 @@ fn no_move_on_sight_goes_towards_an_entry_or_into_the_way_of_a_train_that_may_tu
     let plan = "format: 1\nlines: [[West, A, B, East]]\nentries: [West, East]\n\
         signals: {S1: {from: West, to: A}, S2: {from: East, to: B}}\n";
     assert_eq!(answers(plan, "", "track East occupied; signal S1 command-call-on"), "clear-towards-entry");
+    let started = plan
+        .replace("signals: {", "starts: [A]\nsignals: {S3: {from: A, to: West}, S5: {from: B, to: East}, ");
+    assert_eq!(
+        answers(&started, "", "track A occupied; signal S1 command-call-on"),
+        "clear-into-occupied-track"
+    );
     let siding = "format: 1\nlines: [[West, A, B, End]]\nentries: [West]\nexits: [West]\nturnbacks: [End]\n\
         signals: {S1: {from: West, to: A}, S2: {from: A, to: West}, S3: {from: A, to: B}}\n";
     let arrives = "track West occupied; signal S1 command-proceed; signal S1 proceed; track A occupied; \

@@ -140,8 +140,10 @@ impl<'a> Railway<'a> {
         let follows = |from| on_sight && from == passage.from;
         let entry = layout.tracks[passage.track].is_entry().then_some(Obstacle::Entry);
         if let Some(train) = state.train {
-            let may_wait =
-                on_sight && layout.end_of(passage).is_some() || follows(train.from.unwrap_or(passage.from));
+            // A train that started here may face any of the track's signals.
+            let may_face = self.filtering && layout.signal_at(passage.track, passage.from).is_some();
+            let goes_ahead = train.from.map_or(on_sight && !may_face, follows);
+            let may_wait = on_sight && layout.end_of(passage).is_some() || goes_ahead;
             return (!may_wait).then_some(Obstacle::Train).or(entry);
         }
         let held = state.holds.iter().find(|hold| !follows(hold.passage.from));
