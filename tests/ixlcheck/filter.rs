@@ -137,6 +137,64 @@ fn no_move_on_sight_goes_towards_an_entry_or_into_the_way_of_a_train_that_may_tu
     assert_eq!(then("signal S1 command-call-on; signal S3 command-proceed"), "permit permit clear-head-on");
 }
 
+/// Trains stand at S1 and S2, which both lead onto J.
+const TWO_WAIT: &str = "track West occupied; track North occupied";
+const CONVERGING: &str = "format: 1\nlines: [[West, J, A, K, East], [North, J], [K, Siding]]\n\
+    entries: [West, North]\nexits: [East]\nsignals: {S1: {from: West, to: J}, S2: {from: North, to: J}}\n\
+    points: {P: {track: J, toe: A, normal: West, reverse: North}, Q: {track: K, toe: A, normal: East, reverse: Siding}}\n";
+
+#[test]
+fn a_train_that_passes_at_stop_is_told_from_one_that_waits() {
+    let passes = "track J occupied; track North clear; 200: point Q command-reverse";
+    let held = "!signal-passed-at-stop point-in-protected-area";
+    let put_back = "signal S2 command-proceed; signal S2 proceed; signal S2 stop";
+    for (before, permits) in [(format!("{put_back};"), "permit "), (String::new(), "")] {
+        let records = format!("point P reverse; {TWO_WAIT}; {before} {passes}");
+        assert_eq!(answers(CONVERGING, "", &records), format!("{permits}{held}"), "{records}");
+    }
+    let log = "1,point,P,reverse\n2,track,West,occupied\n2,track,North,occupied\n3,track,J,occupied\n";
+    scheme(CONVERGING).pipe("monitor s.yaml -", log).exits(1).prints("passes signal S2 at stop");
+}
+
+#[test]
+fn each_way_over_a_diamond_is_protected_when_either_train_can_have_passed() {
+    let plan = "format: 1\nlines: [[West, X, A, East], [North, X, B, South], [A, C], [B, D]]\n\
+        entries: [West, North]\nexits: [East, South]\nways: {X: [{between: [West, A]}, {between: [North, B]}]}\n\
+        signals: {S1: {from: West, to: X}, S2: {from: North, to: X}}\n\
+        points: {P: {track: A, toe: X, normal: East, reverse: C}, Q: {track: B, toe: X, normal: South, reverse: D}}\n";
+    let (commands, denied) = ("point P command-reverse; point Q command-reverse", "point-in-protected-area");
+    assert_eq!(
+        answers(plan, "", &format!("{TWO_WAIT}; track X occupied; {commands}")),
+        format!("!signal-passed-at-stop {denied} {denied}")
+    );
+    // The way that the train did not take goes as it leaves the diamond.
+    let onward = "9: track X occupied; 9: track North clear; track B occupied; track X clear";
+    assert_eq!(
+        answers(plan, "", &format!("{TWO_WAIT}; {onward}; {commands}")),
+        "!signal-passed-at-stop permit point-under-train"
+    );
+}
+
+#[test]
+fn a_train_that_cannot_stop_for_a_signal_put_back_keeps_its_overlap() {
+    let records = "track Entry1 occupied; signal S1 command-proceed; signal S1 proceed; signal S1 stop; \
+        track AA occupied; point P101 command-reverse";
+    assert_eq!(
+        answers(&junction(), "--overlap 2", records),
+        "permit !signal-passed-at-stop point-in-protected-area"
+    );
+}
+
+#[test]
+fn a_follower_that_cannot_stop_is_not_taken_for_the_train_ahead_turning() {
+    let plan = "format: 1\nlines: [[West, A, B, C, East]]\nentries: [West]\nexits: [East]\nturnbacks: [B]\n\
+        signals: {S1: {from: West, to: A}}\n";
+    let records = "track West occupied; signal S1 command-proceed; signal S1 proceed; track A occupied; signal S1 stop; \
+        track West clear; track B occupied; track A clear; track West occupied; signal S1 command-call-on; \
+        signal S1 call-on; signal S1 stop; track A occupied; track West clear; track C occupied; track B clear";
+    assert_eq!(answers(plan, "", records), "permit permit !signal-passed-at-stop");
+}
+
 #[test]
 fn an_answer_comes_before_the_next_line_is_sent() {
     let mut child = Command::new(PROGRAM)

@@ -170,6 +170,13 @@ impl<'a> Railway<'a> {
         (state.area, state.passed) = (area, false);
     }
 
+    /// Whether a signal's latest area stands, with no train in it yet.
+    pub fn awaits_train(&self, signal: SignalId) -> bool {
+        let state = &self.signals[signal];
+        let stands = |&first: &TrackId| self.tracks[first].holds.iter().any(|hold| hold.area == state.area);
+        !state.passed && state.tracks.first().is_some_and(stands)
+    }
+
     /// Ends a signal's area unless a train has gone into it.
     pub fn give_up_unused(&mut self, signal: SignalId) {
         self.approach_locked.retain(|&(locked, _)| locked != signal);

@@ -3,6 +3,7 @@
 
 mod alarm;
 mod areas;
+mod arrivals;
 mod filter;
 mod log;
 mod points;

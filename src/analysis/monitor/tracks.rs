@@ -1,80 +1,12 @@
 //! Follows trains from track to track.
 
 use super::alarm::Code;
+use super::arrivals::Arrival;
 use super::log::records::Indication;
 use super::railway::{Presence, Railway};
 use crate::railway::scheme::{SignalId, TrackId};
 
-/// How a track's becoming occupied is explained, the most innocent way first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Arrival {
-    Starts,
-    /// From a neighbour, along a protected area.
-    Expected(TrackId),
-    Moves(TrackId),
-    Enters,
-    /// A train that was reported lost is seen again: here, or coming from a neighbour.
-    Found(TrackId),
-    PassesAtStop(TrackId, SignalId),
-    Unexplained,
-}
-
 impl Railway<'_> {
-    /// Whether the front of a train on a track can next be on a neighbour.
-    pub fn heads_for(&self, train: Presence, track: TrackId, next: TrackId) -> bool {
-        let towards = || {
-            self.layout
-                .ways_from(track, Some(next))
-                .filter(|(back, _)| train.from.is_none_or(|from| from == *back))
-        };
-        let is_set = |lies: &[_]| {
-            lies.iter().all(|&(point, lie): &(crate::railway::scheme::PointId, _)| {
-                self.points[point].lie == lie || !self.points[point].detected
-            })
-        };
-        let turns = self.layout.tracks[track].is_turnback()
-            && train.from == Some(Some(next))
-            && !self.has_tail(track, train);
-        train.gone_to.is_none() && (turns || towards().any(|(_, lies)| is_set(lies)))
-    }
-
-    /// Whether the same train is still on the track behind.
-    fn has_tail(&self, track: TrackId, train: Presence) -> bool {
-        let behind = train.from.flatten().filter(|&behind| !self.clears_in_cycle(behind));
-        behind.and_then(|behind| self.tracks[behind].train).is_some_and(|tail| tail.gone_to == Some(track))
-    }
-
-    /// The signal between two tracks, if it is at stop and does not clear in this cycle.
-    fn at_stop(&self, from: TrackId, to: TrackId) -> Option<SignalId> {
-        let signal = self.layout.signal_at(from, Some(to))?;
-        (!self.signals[signal].proceed && !self.in_cycle(Indication::Signal(signal, true))).then_some(signal)
-    }
-
-    fn arrival(&self, track: TrackId) -> Arrival {
-        let (about, state) = (&self.layout.tracks[track], &self.tracks[track]);
-        let from_neighbours = self.layout.neighbours(track).filter(|_| !about.is_exit()).filter_map(|from| {
-            let there = &self.tracks[from];
-            let mut train = there.train.or(there.lost)?;
-            // A signal into an exit may only have been put back, and then its train can still go the other way.
-            train.gone_to.take_if(|to| self.filtering && self.layout.tracks[*to].is_exit());
-            self.heads_for(train, from, track).then_some(())?;
-            Some(match self.at_stop(from, track) {
-                Some(signal) => there.train.and(Some(Arrival::PassesAtStop(from, signal)))?,
-                None if there.train.is_none() => Arrival::Found(from),
-                None if state.holds.iter().any(|hold| hold.passage.from == Some(from)) => {
-                    Arrival::Expected(from)
-                }
-                None => Arrival::Moves(from),
-            })
-        });
-        let own = [
-            (self.may_start && about.start.is_some() && !about.is_entry()).then_some(Arrival::Starts),
-            about.entry.map(|_| Arrival::Enters),
-            state.lost.map(|_| Arrival::Found(track)),
-        ];
-        from_neighbours.chain(own.into_iter().flatten()).min().unwrap_or(Arrival::Unexplained)
-    }
-
     pub fn judge_occupations(&mut self) {
         self.judge_lone_repeat();
         // A fast train can reach two tracks in one cycle, so the innocent explanations are settled first.
@@ -129,6 +61,14 @@ impl Railway<'_> {
     }
 
     fn occupy(&mut self, track: TrackId, arrival: Arrival, line: u64) {
+        // The guess at which train passed at stop may be wrong, so a filter protects the way of each.
+        if let Arrival::PassesAtStop(_, guess) = arrival
+            && self.filtering
+            && !self.awaits_train(guess)
+        {
+            let others: Vec<SignalId> = self.passable(track).filter(|&other| other != guess).collect();
+            others.into_iter().for_each(|signal| self.go_past(signal));
+        }
         let (scheme, lost) = (self.scheme, self.tracks[track].lost.take());
         let mut train = Presence::default();
         match arrival {
@@ -152,15 +92,7 @@ impl Railway<'_> {
                     Some(behind) => behind.gone_to = Some(track),
                     None => self.vacate(from, track),
                 }
-                if let Some(signal) = self.layout.signal_at(from, Some(track)) {
-                    // A train that passes with no area of its own may run on to the next signal.
-                    let state = &self.signals[signal];
-                    if self.filtering && (state.passed || !state.proceed) {
-                        self.give_up_unused(signal);
-                        self.protect(signal, &self.area_of(signal));
-                    }
-                    self.pass(signal);
-                }
+                self.layout.signal_at(from, Some(track)).inspect(|&signal| self.go_past(signal));
             }
         }
         if let Arrival::PassesAtStop(from, signal) = arrival {
@@ -168,6 +100,21 @@ impl Railway<'_> {
         }
         (self.tracks[track].train, self.tracks[track].since) = (Some(train), self.now);
         self.call_for_stop(track, None, line);
+    }
+
+    fn go_past(&mut self, signal: SignalId) {
+        // A train that passes with no area of its own may run on to the next signal.
+        let state = &self.signals[signal];
+        if self.filtering && (state.passed || !state.proceed) {
+            let area = self.area_of(signal);
+            // An area that still stands is kept, and with it its overlap.
+            if !self.awaits_train(signal) || !area.iter().map(|at| &at.track).eq(&state.tracks) {
+                self.give_up_unused(signal);
+                self.protect(signal, &area);
+            }
+            self.approach_locked.retain(|&(locked, _)| locked != signal);
+        }
+        self.pass(signal);
     }
 
     fn report_passing(&mut self, signal: SignalId, from: TrackId, line: u64) {

@@ -253,7 +253,9 @@ fn random_commands_cause_no_accident_on_random_layouts() {
 fn an_overlap_of_one_track_protects_against_overruns() {
     let line = corridor(1, 3);
     assert!(closed_loop(&line, 20_000, "overrun", 0).is_err());
-    assert!(closed_loop(&line, 20_000, "overrun", 1).unwrap_or_else(|log| panic!("{log}"))[0] > 10);
+    assert!(
+        closed_loop(&line, seeds(20_000).end, "overrun", 1).unwrap_or_else(|log| panic!("{log}"))[0] > 10
+    );
 }
 
 fn denials(scheme: &Scheme, log: &str) -> Vec<String> {

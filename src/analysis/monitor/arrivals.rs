@@ -1,0 +1,105 @@
+//! Which train has come onto a track that becomes occupied.
+
+use super::log::records::Indication;
+use super::railway::{Presence, Railway};
+use crate::railway::scheme::{Passage, PointId, SignalId, TrackId};
+
+/// How a track's becoming occupied is explained, the most innocent way first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Arrival {
+    Starts,
+    /// From a neighbour, along a protected area.
+    Expected(TrackId),
+    Moves(TrackId),
+    Enters,
+    /// A train that was reported lost is seen again: here, or coming from a neighbour.
+    Found(TrackId),
+    PassesAtStop(TrackId, SignalId),
+    Unexplained,
+}
+
+impl Railway<'_> {
+    /// Whether the front of a train on a track can next be on a neighbour.
+    pub fn heads_for(&self, train: Presence, track: TrackId, next: TrackId) -> bool {
+        let towards = || {
+            self.layout
+                .ways_from(track, Some(next))
+                .filter(|(back, _)| train.from.is_none_or(|from| from == *back))
+        };
+        let is_set = |lies: &[_]| {
+            lies.iter().all(|&(point, lie): &(PointId, _)| {
+                self.points[point].lie == lie || !self.points[point].detected
+            })
+        };
+        let turns = self.layout.tracks[track].is_turnback()
+            && train.from == Some(Some(next))
+            && !self.has_tail(track, train);
+        train.gone_to.is_none() && (turns || towards().any(|(_, lies)| is_set(lies)))
+    }
+
+    /// Whether the same train is still on the track behind.
+    pub fn has_tail(&self, track: TrackId, train: Presence) -> bool {
+        let behind = train.from.flatten().filter(|&behind| !self.clears_in_cycle(behind));
+        behind.and_then(|behind| self.tracks[behind].train).is_some_and(|tail| tail.gone_to == Some(track))
+    }
+
+    /// The signal between two tracks, if it is at stop and does not clear in this cycle.
+    pub fn at_stop(&self, from: TrackId, to: TrackId) -> Option<SignalId> {
+        let signal = self.layout.signal_at(from, Some(to))?;
+        (!self.signals[signal].proceed && !self.in_cycle(Indication::Signal(signal, true))).then_some(signal)
+    }
+
+    fn arrivals(&self, track: TrackId) -> impl Iterator<Item = Arrival> {
+        let (about, state) = (&self.layout.tracks[track], &self.tracks[track]);
+        let from_neighbours =
+            self.layout.neighbours(track).filter(|_| !about.is_exit()).filter_map(move |from| {
+                let there = &self.tracks[from];
+                let mut train = there.train.or(there.lost)?;
+                // A signal into an exit may only have been put back, and then its train can still go the other way.
+                train.gone_to.take_if(|to| self.filtering && self.layout.tracks[*to].is_exit());
+                self.heads_for(train, from, track).then_some(())?;
+                Some(match self.at_stop(from, track) {
+                    Some(signal) => there.train.and(Some(Arrival::PassesAtStop(from, signal)))?,
+                    None if there.train.is_none() => Arrival::Found(from),
+                    None if state.holds.iter().any(|hold| hold.passage.from == Some(from)) => {
+                        Arrival::Expected(from)
+                    }
+                    None => Arrival::Moves(from),
+                })
+            });
+        let own = [
+            (self.may_start && about.start.is_some() && !about.is_entry()).then_some(Arrival::Starts),
+            about.entry.map(|_| Arrival::Enters),
+            state.lost.map(|_| Arrival::Found(track)),
+        ];
+        from_neighbours.chain(own.into_iter().flatten())
+    }
+
+    /// The signals at stop that a train can have passed onto a track.
+    pub fn passable(&self, track: TrackId) -> impl Iterator<Item = SignalId> {
+        self.arrivals(track).filter_map(|arrival| match arrival {
+            Arrival::PassesAtStop(_, signal) => Some(signal),
+            _ => None,
+        })
+    }
+
+    /// Among several such signals, the least is the likeliest.
+    fn doubts(&self, signal: SignalId) -> [bool; 3] {
+        let post = &self.layout.signals[signal];
+        let onto = Passage { track: post.ahead, from: Some(post.berth), to: None };
+        [!self.awaits_train(signal), !self.clears_in_cycle(post.berth), self.point_in_the_way(onto).is_some()]
+    }
+
+    pub fn arrival(&self, track: TrackId) -> Arrival {
+        let innocent = self.arrivals(track).min().unwrap_or(Arrival::Unexplained);
+        if matches!(innocent, Arrival::Starts | Arrival::Expected(_)) {
+            return innocent;
+        }
+        // A filter lets no other train into the area of a signal that was put back.
+        let explains = |&signal: &SignalId| {
+            matches!(innocent, Arrival::PassesAtStop(..)) || self.filtering && self.awaits_train(signal)
+        };
+        let passed = self.passable(track).min_by_key(|&signal| self.doubts(signal)).filter(explains);
+        passed.map_or(innocent, |signal| Arrival::PassesAtStop(self.layout.signals[signal].berth, signal))
+    }
+}
