@@ -6,6 +6,7 @@ use std::io::Read;
 use std::rc::Rc;
 
 use super::{Filter, FilterOptions, Notice};
+use crate::analysis::monitor::alarm::Code;
 use crate::meaning::interpreter::{Interpreter, Outcome, State};
 use crate::railway::rules::Rules;
 use crate::railway::scheme::{Assume, Assumptions, Event, Lie, PointId, Scheme, SignalId};
@@ -31,6 +32,8 @@ struct Lineside<'a> {
     moving: Vec<(PointId, Lie)>,
     /// A driver who saw a signal before it was put back passes it within the approach time, or not at all.
     last_chances: Vec<(u64, Event)>,
+    /// The filter has mistaken where a train is. That shows long before an accident does.
+    lost_track: Option<String>,
     now: u64,
     log: String,
     /// How many signals were passed, and how many trains left.
@@ -41,8 +44,19 @@ impl<'a> Lineside<'a> {
     fn new(scheme: &'a Scheme, assumptions: &'a Assumptions, options: &FilterOptions) -> Self {
         let (interpreter, wire) = (Interpreter::new(scheme, assumptions), Wire::default());
         let (filter, state) = (Filter::new(scheme, options, "wire", wire.clone()), interpreter.initial());
-        let (moving, last_chances, log) = Default::default();
-        Self { interpreter, filter, wire, state, moving, last_chances, now: 0, log, through: [0; 2] }
+        let (moving, last_chances, lost_track, log) = Default::default();
+        Self {
+            interpreter,
+            filter,
+            wire,
+            state,
+            moving,
+            last_chances,
+            lost_track,
+            now: 0,
+            log,
+            through: [0; 2],
+        }
     }
 
     fn send(&mut self, records: &str) {
@@ -57,10 +71,17 @@ impl<'a> Lineside<'a> {
     fn ask(&mut self, kind: &str, name: &str, state: &str) -> bool {
         self.record(kind, name, &format!("command-{state}"));
         loop {
-            if let Notice::Answer(answer) = self.filter.next().unwrap().unwrap() {
-                self.log += if answer.is_permit() { "# permit\n" } else { "" };
-                self.state.may_start &= !answer.is_permit();
-                return answer.is_permit();
+            match self.filter.next().unwrap().unwrap() {
+                Notice::Answer(answer) => {
+                    self.log += if answer.is_permit() { "# permit\n" } else { "" };
+                    self.state.may_start &= !answer.is_permit();
+                    return answer.is_permit();
+                }
+                Notice::Alarm(alarm) => {
+                    if matches!(alarm.code, Code::OccupiedOutOfSequence | Code::ClearedOutOfSequence) {
+                        self.lost_track.get_or_insert(format!("at {}: {}", alarm.time, alarm.message));
+                    }
+                }
             }
         }
     }
@@ -143,7 +164,7 @@ impl<'a> Lineside<'a> {
         random.choice(self.interpreter.arrivals()).map_or(Ok(()), |event| self.drive(event))
     }
 
-    /// One second. The error is an accident.
+    /// One second. The error is an accident, or a train that the filter has lost.
     fn step(&mut self, random: &mut fastrand::Rng) -> Result<(), String> {
         let (scheme, layout) = (self.interpreter.scheme, &self.interpreter.scheme.layout);
         self.now += 1;
@@ -180,6 +201,7 @@ impl<'a> Lineside<'a> {
                 random.choice(options).map_or(Ok(()), |event| self.drive(event))?;
             }
         }
+        self.lost_track.take().map_or(Ok(()), Err)?;
         let under_train =
             self.moving.iter().find(|(point, _)| self.state.occupied(layout.points[*point].track));
         under_train.map_or(Ok(()), |(point, _)| Err(format!("{} moves under a train", scheme.name(*point))))
