@@ -164,7 +164,7 @@ impl<'a> Lineside<'a> {
         random.choice(self.interpreter.arrivals()).map_or(Ok(()), |event| self.drive(event))
     }
 
-    /// One second. The error is an accident, or a train that the filter has lost.
+    /// One second. The error is an accident.
     fn step(&mut self, random: &mut fastrand::Rng) -> Result<(), String> {
         let (scheme, layout) = (self.interpreter.scheme, &self.interpreter.scheme.layout);
         self.now += 1;
@@ -201,7 +201,6 @@ impl<'a> Lineside<'a> {
                 random.choice(options).map_or(Ok(()), |event| self.drive(event))?;
             }
         }
-        self.lost_track.take().map_or(Ok(()), Err)?;
         let under_train =
             self.moving.iter().find(|(point, _)| self.state.occupied(layout.points[*point].track));
         under_train.map_or(Ok(()), |(point, _)| Err(format!("{} moves under a train", scheme.name(*point))))
@@ -224,7 +223,12 @@ fn closed_loop(scheme: &Scheme, events: u64, rules: &str, overlap: usize) -> Res
         };
         let (mut lineside, mut random) =
             (Lineside::new(scheme, &assumptions, &options), fastrand::Rng::with_seed(seed));
-        match (0..SHIFT).try_for_each(|_| lineside.step(&mut random)) {
+        let step = |_| {
+            lineside.step(&mut random)?;
+            // A log cannot tell an overrun from the move of another train onto the same track.
+            lineside.lost_track.take().filter(|_| rules == "standard").map_or(Ok(()), Err)
+        };
+        match (0..SHIFT).try_for_each(step) {
             Ok(()) => Ok(lineside.through),
             Err(accident) => Err(format!("{}{}{accident}", scheme.to_yaml(), lineside.log)),
         }
