@@ -157,6 +157,19 @@ fn a_train_that_passes_at_stop_is_told_from_one_that_waits() {
 }
 
 #[test]
+fn a_signalled_train_is_not_taken_for_one_that_has_overrun_towards_it() {
+    let plan = CONVERGING.replace("[West, J,", "[West, B, J,").replace("West, to: J", "West, to: B");
+    let records = format!(
+        "point P reverse; {TWO_WAIT}; signal S2 command-proceed; signal S2 proceed; track B occupied; \
+        track West clear; track J occupied; signal S2 stop; track North clear; point Q command-reverse"
+    );
+    assert_eq!(
+        answers(&plan.replace("normal: West", "normal: B"), "", &records),
+        "permit !signal-passed-at-stop point-in-protected-area"
+    );
+}
+
+#[test]
 fn each_way_over_a_diamond_is_protected_when_either_train_can_have_passed() {
     let plan = "format: 1\nlines: [[West, X, A, East], [North, X, B, South], [A, C], [B, D]]\n\
         entries: [West, North]\nexits: [East, South]\nways: {X: [{between: [West, A]}, {between: [North, B]}]}\n\

@@ -1,5 +1,8 @@
 //! Which train has come onto a track that becomes occupied.
 
+use std::cmp::Ordering;
+use std::mem::discriminant;
+
 use super::log::records::Indication;
 use super::railway::{Presence, Railway};
 use crate::railway::scheme::{Passage, PointId, SignalId, TrackId};
@@ -83,23 +86,37 @@ impl Railway<'_> {
         })
     }
 
-    /// Among several such signals, the least is the likeliest.
-    fn doubts(&self, signal: SignalId) -> [bool; 3] {
-        let post = &self.layout.signals[signal];
-        let onto = Passage { track: post.ahead, from: Some(post.berth), to: None };
-        [!self.awaits_train(signal), !self.clears_in_cycle(post.berth), self.point_in_the_way(onto).is_some()]
+    /// What speaks against an explanation, the weightiest first.
+    fn doubts(&self, track: TrackId, arrival: Arrival) -> [bool; 3] {
+        let (Arrival::Expected(from)
+        | Arrival::Moves(from)
+        | Arrival::Found(from)
+        | Arrival::PassesAtStop(from, _)) = arrival
+        else {
+            return [true; 3];
+        };
+        let awaited =
+            self.layout.signal_at(from, Some(track)).is_some_and(|signal| self.awaits_train(signal));
+        let against = self.point_in_the_way(Passage { track, from: Some(from), to: None }).is_some();
+        [!awaited, !self.clears_in_cycle(from), against]
     }
 
+    /// The most innocent explanation, and among those alike the likeliest.
     pub fn arrival(&self, track: TrackId) -> Arrival {
-        let innocent = self.arrivals(track).min().unwrap_or(Arrival::Unexplained);
-        if matches!(innocent, Arrival::Starts | Arrival::Expected(_)) {
-            return innocent;
-        }
         // A filter lets no other train into the area of a signal that was put back.
-        let explains = |&signal: &SignalId| {
-            matches!(innocent, Arrival::PassesAtStop(..)) || self.filtering && self.awaits_train(signal)
+        let rank = |arrival| match arrival {
+            Arrival::PassesAtStop(from, signal) if self.filtering && self.awaits_train(signal) => {
+                Arrival::Expected(from)
+            }
+            _ => arrival,
         };
-        let passed = self.passable(track).min_by_key(|&signal| self.doubts(signal)).filter(explains);
-        passed.map_or(innocent, |signal| Arrival::PassesAtStop(self.layout.signals[signal].berth, signal))
+        let order = |&one: &Arrival, &other: &Arrival| {
+            let likelier = match discriminant(&rank(one)) == discriminant(&rank(other)) {
+                true => self.doubts(track, one).cmp(&self.doubts(track, other)),
+                false => Ordering::Equal,
+            };
+            likelier.then(rank(one).cmp(&rank(other)))
+        };
+        self.arrivals(track).min_by(order).unwrap_or(Arrival::Unexplained)
     }
 }
