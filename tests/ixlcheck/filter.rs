@@ -209,6 +209,22 @@ fn a_follower_that_cannot_stop_is_not_taken_for_the_train_ahead_turning() {
 }
 
 #[test]
+fn a_train_that_enters_is_not_taken_for_the_one_ahead_setting_back() {
+    let plan = "format: 1\nlines: [[West, A, B, East]]\nentries: [West]\nexits: [East]\n";
+    let onward = "track West occupied; track B occupied; track A clear";
+    let started =
+        format!("{plan}starts: [A]\nsignals: {{S1: {{from: West, to: A}}, S3: {{from: A, to: B}}}}\n");
+    let records = format!("track A occupied; signal S3 command-proceed; signal S3 proceed; {onward}");
+    assert_eq!(answers(&started, "", &records), "permit");
+    let turnback = format!("{plan}turnbacks: [A]\nsignals: {{S1: {{from: West, to: A}}}}\n");
+    let records = format!(
+        "track West occupied; signal S1 command-proceed; signal S1 proceed; track A occupied; signal S1 stop; \
+        track West clear; {onward}"
+    );
+    assert_eq!(answers(&turnback, "", &records), "permit");
+}
+
+#[test]
 fn an_answer_comes_before_the_next_line_is_sent() {
     let mut child = Command::new(PROGRAM)
         .args("monitor schemes/double_junction.yaml - --filter --format json".split(' '))

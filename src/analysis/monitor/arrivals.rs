@@ -67,6 +67,10 @@ impl Railway<'_> {
                     None if state.holds.iter().any(|hold| hold.passage.from == Some(from)) => {
                         Arrival::Expected(from)
                     }
+                    // A new train is likelier than one that would have to set back onto an entry.
+                    None if about.is_entry() && train.from.is_none_or(|side| side == Some(track)) => {
+                        Arrival::Enters
+                    }
                     None => Arrival::Moves(from),
                 })
             });
