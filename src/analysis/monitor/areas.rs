@@ -177,9 +177,13 @@ impl<'a> Railway<'a> {
         !state.passed && state.tracks.first().is_some_and(stands)
     }
 
+    pub fn end_approach_locking(&mut self, signal: SignalId) {
+        self.approach_locked.retain(|&(locked, _)| locked != signal);
+    }
+
     /// Ends a signal's area unless a train has gone into it.
     pub fn give_up_unused(&mut self, signal: SignalId) {
-        self.approach_locked.retain(|&(locked, _)| locked != signal);
+        self.end_approach_locking(signal);
         let state = &self.signals[signal];
         if let Some(&first) = state.tracks.first().filter(|_| !state.passed) {
             self.give_up(state.area, first);

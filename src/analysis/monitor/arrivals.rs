@@ -115,11 +115,12 @@ impl Railway<'_> {
             _ => arrival,
         };
         let order = |&one: &Arrival, &other: &Arrival| {
-            let likelier = match discriminant(&rank(one)) == discriminant(&rank(other)) {
+            let ranks = (rank(one), rank(other));
+            let likelier = match discriminant(&ranks.0) == discriminant(&ranks.1) {
                 true => self.doubts(track, one).cmp(&self.doubts(track, other)),
                 false => Ordering::Equal,
             };
-            likelier.then(rank(one).cmp(&rank(other)))
+            likelier.then(ranks.0.cmp(&ranks.1))
         };
         self.arrivals(track).min_by(order).unwrap_or(Arrival::Unexplained)
     }

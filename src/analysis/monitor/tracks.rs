@@ -112,7 +112,7 @@ impl Railway<'_> {
                 self.give_up_unused(signal);
                 self.protect(signal, &area);
             }
-            self.approach_locked.retain(|&(locked, _)| locked != signal);
+            self.end_approach_locking(signal);
         }
         self.pass(signal);
     }
