@@ -41,6 +41,7 @@ const FIXTURES: &[(&str, &str, Edits)] = &[
 /// Rules whose fixtures are whole files, in `tests/data/files`.
 const FILES: &[(&str, &str)] = &[
     ("overlap-wrong-lie", "plans/overlap-wrong-lie.yaml"),
+    ("route-cut-at-shunt-signal", "trust/main-past-shunt-track.yaml"),
     (
         "rules-never-turn",
         "../../../schemes/terminus.yaml --rules plans/noturn.csp --allow half-coupled-pair --allow unusable-route --allow unreachable-track",
@@ -57,7 +58,7 @@ fn each_rule_on_inputs_finds_its_file() {
     for (rule, line) in FILES {
         let folder = std::path::Path::new(ROOT).join("tests/data/files");
         let run = run_in(&folder, &format!("lint {line} --deny warnings"), b"").exits(1);
-        insta::assert_snapshot!(*rule, run.prints(&format!("warning[{rule}]")).out);
+        insta::assert_snapshot!(*rule, run.prints(&format!("[{rule}]")).out);
     }
 }
 

@@ -11,7 +11,7 @@ mod writing;
 
 pub(crate) use writing::write;
 
-use crate::analysis::verify::{Runs, proof_model};
+use crate::analysis::verify::{Answer, Engine, Question, Runs, proof_model};
 use crate::base::engine::{Budget, DEFAULT_MEMORY};
 use crate::railway::scheme::{Assume, Assumptions, Event, RouteId, Scheme};
 use checker::Flaw;
@@ -24,9 +24,16 @@ const ROUTE_WISE: u32 = 2;
 /// What an accepted certificate shows.
 pub(crate) struct Certified {
     pub assumptions: Assumptions,
-    /// None for a route-wise proof, which has no model.
-    pub steps: Option<usize>,
+    pub basis: Basis,
     pub usable_routes: usize,
+}
+
+/// Why the scheme is known to be safe.
+pub(crate) enum Basis {
+    Invariant { steps: usize },
+    RouteWise,
+    /// The certificate's own argument has this defect in today's model, and a new proof has none.
+    ProvedAfresh(Defect),
 }
 
 pub(crate) enum Defect {
@@ -41,6 +48,8 @@ pub(crate) enum Defect {
     NothingMoves,
     /// None for trains that enter or start.
     DutyNotDone(Option<RouteId>),
+/// It has this defect, and a fresh check finds an accident.
+Unsafe(Box<Defect>),
 }
 
 pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<Certified, Defect> {
@@ -51,15 +60,31 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
     if saved.scheme != digest::of(scheme) {
         return Err(Defect::OtherScheme);
     }
-    let steps = if saved.format == ROUTE_WISE {
+    let checked = if saved.format == ROUTE_WISE {
         let paths = saved.paths(scheme).map_err(Defect::Unreadable)?;
-        movements::check(scheme, &saved.assumptions, &paths).map_err(Defect::DutyNotDone)?;
-        None
+        movements::check(scheme, &saved.assumptions, &paths).map(|()| Basis::RouteWise).map_err(Defect::DutyNotDone)
     } else {
-        Some(judge_pairs(scheme, &saved)?)
+        judge_pairs(scheme, &saved).map(|steps| Basis::Invariant { steps })
+    };
+    let basis = match checked {
+        Ok(basis) => basis,
+        Err(defect) => prove_afresh(scheme, &saved.assumptions, defect)?,
     };
     let usable_routes = scheme.routes.len() - Runs::drive(scheme, &saved.assumptions).unusable().count();
-    Ok(Certified { steps, assumptions: saved.assumptions, usable_routes })
+    Ok(Certified { basis, assumptions: saved.assumptions, usable_routes })
+}
+
+/// A certificate that an earlier release saved may rest on a model that has since been corrected.
+fn prove_afresh(scheme: &Scheme, assumptions: &Assumptions, defect: Defect) -> Result<Basis, Defect> {
+    if !matches!(defect, Defect::NotPreserved(_) | Defect::LeavesHazard(_) | Defect::DutyNotDone(_)) {
+        return Err(defect);
+    }
+    let budget = Budget::new(DEFAULT_MEMORY);
+    match Question::new(scheme, assumptions, &budget).answer(Engine::Auto).unless_disputed(&budget) {
+        Answer::Unsafe(_) => Err(Defect::Unsafe(Box::new(defect))),
+        Answer::Undecided(_) => Err(defect),
+        _ => Ok(Basis::ProvedAfresh(defect)),
+    }
 }
 
 /// Returns the number of steps checked.

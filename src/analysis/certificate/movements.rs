@@ -275,7 +275,8 @@ impl Checker<'_> {
         span: Lasting,
     ) -> bool {
         triggers.all(|trigger| {
-            let mut tracks = run.passages.iter().map(|at| at.track).chain(run.overrun);
+            // The track past the end signal is open to other trains once the overlap has gone.
+            let mut tracks = run.passages.iter().map(|at| at.track);
             let Some(reached) = tracks.position(|track| track == trigger.track()).map(|index| index + 1)
             else {
                 return false;

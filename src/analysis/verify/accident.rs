@@ -63,7 +63,10 @@ pub(super) fn confirm(
             approach.truncate(count);
             Answer::Unsafe(Accident { events, approach, hazard, shortest })
         }
-        _ => undecided(Reason::Disagreement),
+        _ => {
+            question.budget.abandon();
+            undecided(Reason::Disagreement)
+        }
     }
 }
 

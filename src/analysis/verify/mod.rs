@@ -105,6 +105,16 @@ pub(crate) enum Reason {
     Disagreement,
 }
 
+impl Answer {
+    /// Once the interpreter has refused any trace of a job, only an accident that it has replayed still stands.
+    pub fn unless_disputed(self, budget: &Budget) -> Self {
+        if budget.is_abandoned() && !matches!(self, Self::Unsafe(_)) {
+            return undecided(Reason::Disagreement);
+        }
+        self
+    }
+}
+
 fn undecided(reason: Reason) -> Answer {
     Answer::Undecided(Doubt { reason, open: Vec::new(), searched: None })
 }

@@ -1,7 +1,7 @@
 //! How far an engine may go, and how it tells of its progress.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 pub(crate) const DEFAULT_MEMORY: usize = 2 << 30;
@@ -13,6 +13,8 @@ pub(crate) enum Limit {
     Time,
     /// A cap on states that the caller set, so that a try stays quick and repeatable.
     Effort,
+    /// The job was given up: see [`Budget::abandon`].
+    Abandoned,
 }
 
 /// How far a search, or a job of many parts, has come.
@@ -37,15 +39,29 @@ pub(crate) struct Budget {
     pub deadline: Option<Instant>,
     pub states: usize,
     pub watcher: Option<Watcher>,
+    /// Shared by every budget that is made from this one.
+    pub abandoned: Arc<AtomicBool>,
 }
 
 impl Budget {
     pub fn new(memory: usize) -> Self {
-        Self { memory, deadline: None, states: usize::MAX, watcher: None }
+        Self { memory, deadline: None, states: usize::MAX, watcher: None, abandoned: Arc::default() }
+    }
+
+    /// Stops every engine that works for the same job, now and later, because none of them can be believed.
+    pub fn abandon(&self) {
+        self.abandoned.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_abandoned(&self) -> bool {
+        self.abandoned.load(Ordering::Relaxed)
     }
 
     pub fn check(&self, bytes: usize) -> Result<(), Limit> {
-        if bytes > self.memory {
+        if self.is_abandoned() {
+ return Err(Limit::Abandoned);
+}
+if bytes > self.memory {
             return Err(Limit::Memory);
         }
         self.deadline.filter(|&deadline| Instant::now() >= deadline).map_or(Ok(()), |_| Err(Limit::Time))

@@ -61,7 +61,7 @@ impl Composer<'_> {
         // Each is a guard, with whether the train is then unauthorised.
         let passings = match self.scheme.layout.signal_at(cell.passage.track, Some(track)) {
             None => vec![(vec![here], flags.unauthorised)],
-            Some(_) if !flags.stood && (flags.saw_green || !frontier.traps) => vec![(vec![here], false)],
+            Some(_) if flags.saw_green || !flags.stood && !frontier.traps => vec![(vec![here], false)],
             Some(signal) => {
                 let at_red = (!flags.stood).then(|| (vars.red(signal).chain([here]).collect(), true));
                 vars.routes_shown(signal).map(|(_, shown)| (vec![here, shown], false)).chain(at_red).collect()

@@ -119,7 +119,8 @@ impl Composer<'_> {
                 if on_points { (cell.tag, tag) } else { (tag, None) },
                 Flags {
                     on_sight: self.scheme.routes[route].class.on_sight(),
-                    saw_green: frontier.traps,
+                    saw_green: frontier.traps || frontier.timed.contains(cell.passage.track),
+stood: false,
                     ..cell.flags
                 },
             ));
@@ -158,7 +159,9 @@ impl Composer<'_> {
 
     fn add_time(&mut self, cell: Occupant, here: Fact, frontier: &mut Frontier) {
         let Passage { track, to, .. } = cell.passage;
-        let stood = cell.driver.is_some() && self.scheme.layout.signal_at(track, to).is_some();
+        // A driver who has read the signal as green goes on, however long the train stands.
+        let at_signal = cell.driver.is_some() && self.scheme.layout.signal_at(track, to).is_some();
+        let stood = at_signal && !cell.flags.saw_green;
         let mut effects =
             vec![self.fact(Occupant { flags: Flags { stood, ..cell.flags }, ..cell }, frontier)];
         effects.extend(self.out.variables.dropped(Trigger::Timed(track, 0)));

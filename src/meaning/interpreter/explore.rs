@@ -67,10 +67,14 @@ impl Interpreter<'_> {
             let (running, traps) = (train.front().is_some(), layout.has_traps());
             train.number = 0;
             train.on_sight &= running;
-            train.stood &=
-                train.front().is_some_and(|front| layout.signal_at(front.track, front.to).is_some());
+            let at_signal = train.front().filter(|front| layout.signal_at(front.track, front.to).is_some());
+            let may_stand = at_signal.is_some_and(|front| {
+                let mut triggers = self.scheme.routes.iter().flat_map(|route| route.triggers());
+                triggers.any(|trigger| trigger.time().is_some() && trigger.track() == front.track)
+            });
+            train.stood &= at_signal.is_some() && !train.saw_green;
             train.unauthorised &= running && traps;
-            train.saw_green &= traps;
+            train.saw_green &= traps || may_stand;
         }
         state.trains.sort();
         let named = self.scheme.named_in_conflicts();

@@ -34,7 +34,7 @@ pub(crate) struct Train {
     /// None once the front has left by an exit.
     driver: Option<Driver>,
     pub on_sight: bool,
-    /// A timer has run out under its front, so it does not pass a red signal.
+    /// A timer has run out under its front, so it does not pass a red signal that it has not read as green.
     pub stood: bool,
     pub unauthorised: bool,
     /// It has read the signal ahead as green.

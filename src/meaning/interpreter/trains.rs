@@ -91,7 +91,8 @@ impl Interpreter<'_> {
                 Cause::HeadOn | Cause::Flank => self.is_permissive(track),
                 cause => cause == Cause::RearEnd,
             });
-        if waits || train.stood && at_red == Some(true) {
+        let stays_at_red = train.stood && !train.saw_green && at_red == Some(true);
+        if waits || stays_at_red {
             return None;
         }
 

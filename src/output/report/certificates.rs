@@ -1,7 +1,7 @@
 //! What came of checking a certificate.
 
 use super::wording::assumed;
-use crate::analysis::certificate::{Certified, Defect};
+use crate::analysis::certificate::{Basis, Certified, Defect};
 use crate::base::source::{count, printable};
 use crate::railway::scheme::{Event, Scheme};
 
@@ -15,16 +15,21 @@ impl Certified {
             "{}\n\
              So no train can collide or derail, assuming {}.\n\
              A train can run {} of {} to the end.{}",
-            match self.steps {
-                Some(steps) => format!(
+            match &self.basis {
+                Basis::Invariant { steps } => format!(
                     "The invariant holds at the start, is preserved by all {}, and excludes every hazard.",
-                    count(steps, "step")
+                    count(*steps, "step")
                 ),
-                None =>
+                Basis::RouteWise =>
                     "Every route keeps its path to itself, which is an invariant that excludes every hazard."
                         .into(),
+                Basis::ProvedAfresh(defect) => format!(
+                    "The certificate does not fit this release's model: {}.\n\
+                     The scheme was proved afresh instead. Save a new certificate with `--certificate`.",
+                    defect.text(scheme)
+                ),
             },
-            assumed(&self.assumptions),
+assumed(&self.assumptions),
             self.usable_routes,
             count(scheme.routes.len(), "route"),
             own_rules.unwrap_or_default(),
@@ -49,7 +54,8 @@ impl Defect {
                 format!("its invariant is not kept by route {}", scheme.name(*route))
             }
             Self::DutyNotDone(None) => "its invariant is not kept by trains that have no route".into(),
-            Self::NothingMoves => {
+            Self::Unsafe(defect) => format!("{}, and a fresh check finds the scheme unsafe", defect.text(scheme)),
+Self::NothingMoves => {
                 "no train can move under its assumptions, so it shows nothing of the tables".into()
             }
         }

@@ -43,7 +43,7 @@ impl Report {
                     Reason::Limit(Limit::Memory) => "memory",
                     Reason::Limit(Limit::Time | Limit::Effort) => "time",
                     Reason::ProofTooWeak => "proof",
-                    Reason::Disagreement => "internal",
+                    Reason::Disagreement | Reason::Limit(Limit::Abandoned) => "internal",
                 });
                 let open = doubt
                     .open

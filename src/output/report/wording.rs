@@ -91,7 +91,10 @@ pub(super) fn danger(scheme: &Scheme, danger: Danger) -> String {
 
 /// What the verdict does not rest on, as sentences that each begin with a space.
 fn coverage(scheme: &Scheme) -> String {
+    let cut = scheme.cut_routes().into_iter();
+    let cut = list(cut.map(|(route, signal)| format!("{} at {}", scheme.name(route), scheme.name(signal))));
     let parts = [
+        ("Not checked past a shunt signal (`route-cut-at-shunt-signal`)", cut),
         ("Derived, and so not checked", list(&scheme.derived)),
         ("Not read", list(scheme.unread().map(|(caution, _)| quoted(&caution.what)))),
     ];
@@ -142,7 +145,7 @@ impl Report {
             }
             Reason::Limit(Limit::Time | Limit::Effort) => "The time limit was reached".into(),
             Reason::ProofTooWeak => "The proof alone cannot exclude every hazard".into(),
-            Reason::Disagreement => {
+            Reason::Disagreement | Reason::Limit(Limit::Abandoned) => {
                 "The reference interpreter refused a trace, which is a fault in ixlcheck".into()
             }
         }

@@ -1,6 +1,6 @@
 //! What a verdict rests on: what was read, what had to be derived, and what was left out.
 
-use super::{Column, Holds, RouteId, Scheme};
+use super::{Column, Holds, RouteId, Scheme, SignalId};
 use crate::base::source::{Caution, Concern, Span};
 
 const UNREAD_INPUT: &str = "unread-input";
@@ -45,6 +45,17 @@ impl Scheme {
             Column::all().filter(|column| !matches!(column.holds(), Holds::Signal | Holds::Destination));
         let read = controls.filter(|&column| filled(column)).map(Column::name);
         read.filter(|name| !self.derived.contains(name)).collect()
+    }
+
+    /// Each route that a shunt signal cuts short, so that the rest of its row is not put to the test.
+    pub(crate) fn cut_routes(&self) -> Vec<(RouteId, SignalId)> {
+        let mut cut = Vec::new();
+        if self.layout.signals.iter().any(|signal| signal.shunt) {
+            for (id, route) in self.routes.iter_enumerated() {
+                cut.extend(self.layout.cut_at(route).into_iter().map(|signal| (id, signal)));
+            }
+        }
+        cut
     }
 
     /// Each thing that was left out, with whether the engineer has acknowledged that.

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Destination, Layout, Lie, Need, Passage, PointId, Route, SignalId, TrackId, Trigger};
+use super::{Class, Destination, Layout, Lie, Need, Passage, PointId, Route, SignalId, TrackId, Trigger};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
@@ -131,6 +131,22 @@ impl Layout {
             }
         }
         reach
+    }
+
+    /// The shunt signals at which a main or call-on route ends without naming them under `to`.
+    pub fn cut_at(&self, route: &Route) -> Vec<SignalId> {
+        if route.class == Class::Shunt {
+            return Vec::new();
+        }
+        let mut signals = Vec::new();
+        for (_, end) in self.reach(route).ends {
+            let End::Signal(signal) = end else { continue };
+            let is_named = route.to.is_some_and(|to| to.value == Destination::Signal(signal));
+            if self.signals[signal].shunt && !is_named && !signals.contains(&signal) {
+                signals.push(signal);
+            }
+        }
+        signals
     }
 
     /// Visits, depth first, each path from a signal that makes no passage twice.

@@ -33,6 +33,7 @@ mod one_sided_conflict;
 mod overlap_point_not_set;
 mod overlap_wrong_lie;
 mod release_off_route;
+mod route_cut_at_shunt_signal;
 mod route_into_entry;
 mod route_into_trap;
 mod rules_never_turn;
@@ -64,6 +65,7 @@ pub(crate) const RULES: &[super::Rule] = &[
     early_route_release::RULE,
     release_off_route::RULE,
     missing_conflict::RULE,
+    route_cut_at_shunt_signal::RULE,
     route_into_entry::RULE,
     unprotected_points::RULE,
     unsignalled_entry::RULE,

@@ -21,16 +21,12 @@ impl Hold {
     }
 }
 
-/// Only the route's own train can fire a trigger on a track that it claims. Any train might fire another.
+/// Only the route's own train can fire a trigger on its path. Any train might fire another, even one on the track
+/// past the end signal, which is open to others once the overlap has gone.
 pub(super) fn until_fired(claims: &Claims, triggers: impl Iterator<Item = Trigger>) -> Hold {
     let path = &claims.path;
     triggers.fold(Hold::all(usize::MAX), |hold, trigger| {
-        let overrun = claims
-            .overrun
-            .as_ref()
-            .filter(|overrun| overrun.track == trigger.track())
-            .map(|_| path.passages.len());
-        let stage = path.position(trigger.track()).or(overrun).map_or(0, |index| index + 1);
+        let stage = path.position(trigger.track()).map_or(0, |index| index + 1);
         let is_exit =
             path.position(trigger.track()).is_some() && path.occupied().all(|track| track != trigger.track());
         let own = match trigger {
