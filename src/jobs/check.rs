@@ -82,8 +82,8 @@ pub(super) fn verify(question: &Question, options: &Options, with_margins: bool)
         let margins = (with_margins && answer.is_safe() && options.engine == Engine::Auto)
             .then(|| margins::margins(question, time));
         let answer = answer.unless_disputed(question.budget);
- let margins = margins.filter(|_| answer.is_safe());
-(answer, margins)
+        let margins = margins.filter(|_| answer.is_safe());
+        (answer, margins)
     };
     // Lint cannot be cut short, so it goes first, and the engines have what time is left.
     let (findings, (answer, margins)) =

@@ -30,7 +30,9 @@ pub(crate) struct Certified {
 
 /// Why the scheme is known to be safe.
 pub(crate) enum Basis {
-    Invariant { steps: usize },
+    Invariant {
+        steps: usize,
+    },
     RouteWise,
     /// The certificate's own argument has this defect in today's model, and a new proof has none.
     ProvedAfresh(Defect),
@@ -48,8 +50,8 @@ pub(crate) enum Defect {
     NothingMoves,
     /// None for trains that enter or start.
     DutyNotDone(Option<RouteId>),
-/// It has this defect, and a fresh check finds an accident.
-Unsafe(Box<Defect>),
+    /// It has this defect, and a fresh check finds an accident.
+    Unsafe(Box<Defect>),
 }
 
 pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<Certified, Defect> {
@@ -62,7 +64,9 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
     }
     let checked = if saved.format == ROUTE_WISE {
         let paths = saved.paths(scheme).map_err(Defect::Unreadable)?;
-        movements::check(scheme, &saved.assumptions, &paths).map(|()| Basis::RouteWise).map_err(Defect::DutyNotDone)
+        movements::check(scheme, &saved.assumptions, &paths)
+            .map(|()| Basis::RouteWise)
+            .map_err(Defect::DutyNotDone)
     } else {
         judge_pairs(scheme, &saved).map(|steps| Basis::Invariant { steps })
     };

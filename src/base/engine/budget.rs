@@ -59,9 +59,9 @@ impl Budget {
 
     pub fn check(&self, bytes: usize) -> Result<(), Limit> {
         if self.is_abandoned() {
- return Err(Limit::Abandoned);
-}
-if bytes > self.memory {
+            return Err(Limit::Abandoned);
+        }
+        if bytes > self.memory {
             return Err(Limit::Memory);
         }
         self.deadline.filter(|&deadline| Instant::now() >= deadline).map_or(Ok(()), |_| Err(Limit::Time))

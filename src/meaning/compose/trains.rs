@@ -120,7 +120,7 @@ impl Composer<'_> {
                 Flags {
                     on_sight: self.scheme.routes[route].class.on_sight(),
                     saw_green: frontier.traps || frontier.timed.contains(cell.passage.track),
-stood: false,
+                    stood: false,
                     ..cell.flags
                 },
             ));

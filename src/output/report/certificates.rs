@@ -29,7 +29,7 @@ impl Certified {
                     defect.text(scheme)
                 ),
             },
-assumed(&self.assumptions),
+            assumed(&self.assumptions),
             self.usable_routes,
             count(scheme.routes.len(), "route"),
             own_rules.unwrap_or_default(),
@@ -54,8 +54,10 @@ impl Defect {
                 format!("its invariant is not kept by route {}", scheme.name(*route))
             }
             Self::DutyNotDone(None) => "its invariant is not kept by trains that have no route".into(),
-            Self::Unsafe(defect) => format!("{}, and a fresh check finds the scheme unsafe", defect.text(scheme)),
-Self::NothingMoves => {
+            Self::Unsafe(defect) => {
+                format!("{}, and a fresh check finds the scheme unsafe", defect.text(scheme))
+            }
+            Self::NothingMoves => {
                 "no train can move under its assumptions, so it shows nothing of the tables".into()
             }
         }

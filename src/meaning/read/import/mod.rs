@@ -9,7 +9,7 @@ mod zones;
 
 use std::path::Path;
 
-use crate::base::source::{Problems, count, list, printable};
+use crate::base::source::{Name, Problems, count, list, printable, quoted};
 
 pub(super) enum FileKind {
     Scheme,
@@ -56,4 +56,9 @@ fn note_left_out<T: AsRef<str>>(what: &str, names: impl IntoIterator<Item = T>, 
 
 fn note_no_routes(problems: &mut Problems) {
     problems.note("the file has no routes, so only its layout is imported; `ixlcheck derive` can work out tables for it");
+}
+
+fn leave_out_idle(signal: &Name, problems: &mut Problems) {
+    let message = format!("no route starts or ends at signal {}, so it is left out", quoted(&signal.text));
+    problems.unread(&signal.text, signal.span, message);
 }

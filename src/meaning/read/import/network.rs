@@ -83,6 +83,12 @@ pub(super) struct Network {
     pub terminals: Vec<LineEnd>,
     /// Each with whether it faces trains that run towards the rail's far end.
     pub signals: Vec<(Mileage, bool)>,
+    /// Signals at which no route starts or ends. One counts only where trains turn, to hold them there.
+    pub idle_signals: Vec<(Mileage, bool)>,
+    /// The detection sections in which trains may turn.
+    pub berthing: Vec<Name>,
+    /// The places of flat crossings that are not yet junctions.
+    pub diamonds: Vec<Mileage>,
     /// Derailers and level crossings. Each comes with whether it acts on trains that run towards the rail's far end.
     pub fittings: Vec<(Mileage, bool)>,
     /// How far past its detector a signal may stand and still belong to it.
@@ -97,6 +103,58 @@ pub(super) struct Network {
 pub(super) const SAME_PLACE: f64 = 0.01;
 
 impl Network {
+    pub fn place_of(&self, end: RailEnd) -> f64 {
+        if end.far { self.rails[end.rail].length } else { 0.0 }
+    }
+
+    pub fn junction_with(&self, end: RailEnd) -> Option<usize> {
+        self.junctions.iter().position(|junction| junction.links.iter().any(|link| link.ends.contains(&end)))
+    }
+
+    /// Cuts a rail in two at a spot, and returns the plain join between the halves.
+    pub fn cut(&mut self, spot: &Mileage) -> usize {
+        let whole = &mut self.rails[spot.rail];
+        let rest = Rail { name: whole.name.clone(), length: whole.length - spot.at };
+        whole.length = spot.at;
+        let rest = self.rails.push(rest);
+        let facing = self.signals.iter_mut().chain(&mut self.idle_signals).chain(&mut self.fittings);
+        let terminals = self.terminals.iter_mut().map(|terminal| &mut terminal.spot);
+        let things = facing
+            .map(|(thing, _)| thing)
+            .chain(terminals)
+            .chain(&mut self.detectors)
+            .chain(&mut self.diamonds);
+        for thing in things.filter(|thing| thing.rail == spot.rail && thing.at > spot.at) {
+            (thing.rail, thing.at) = (rest, thing.at - spot.at);
+        }
+        let far = RailEnd { rail: spot.rail, far: true };
+        let links = self.junctions.iter_mut().flat_map(|junction| &mut junction.links);
+        for end in links.flat_map(|link| &mut link.ends).filter(|end| **end == far) {
+            end.rail = rest;
+        }
+        let link = Link { ends: [far, RailEnd { rail: rest, far: false }], lies: Vec::new() };
+        self.junctions.push(Junction { name: spot.name.clone(), points: Vec::new(), links: vec![link] });
+        self.junctions.len() - 1
+    }
+
+    /// Makes a crossing of two plain joins, which are in order, or names one that is a crossing already.
+    ///
+    /// False if they are neither. A slip is a crossing, and keeps its own name.
+    pub fn cross(&mut self, junctions: &[usize], name: &Name) -> bool {
+        let links = |index: usize| self.junctions[index].links.len();
+        match *junctions {
+            [first, second] if links(first) == 1 && links(second) == 1 => {
+                let other = self.junctions.remove(second);
+                self.junctions[first].links.extend(other.links);
+            }
+            [only] if self.junctions[only].is_crossing() => {}
+            [only] => return links(only) > 2,
+            _ => return false,
+        }
+        self.junctions[junctions[0]].name = name.clone();
+        true
+    }
+
     /// Two systems of detection may meet at one place, each with a detector of its own. That is one joint.
     pub fn merge_coincident_detectors(&mut self) {
         let plain = self

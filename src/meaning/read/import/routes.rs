@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use compact_str::CompactString;
 use rustc_hash::FxHashMap;
 
-use super::zones::Zoned;
+use super::zones::{Entrance, Zoned};
 use crate::base::source::{Problems, Span, count, quoted};
 use crate::meaning::read::draft::{LockDraft, Name, ReleaseDraft, RouteDraft, TriggerDraft};
 use crate::meaning::read::validate::validate;
@@ -50,7 +50,7 @@ impl ImportedRows {
 
     /// A signal of the file, or the virtual one at a terminal.
     pub fn signal(&self, name: &Name) -> Option<SignalId> {
-        let name = self.plan.entrances.get(&name.text).map_or(name, |(signal, _)| signal);
+        let name = self.plan.entrances.get(&name.text).map_or(name, |entrance| &entrance.signal);
         self.signals.get(&name.text).copied()
     }
 
@@ -218,9 +218,9 @@ impl ImportedRows {
             return Some(self.scheme);
         }
         let mut entrances: Vec<_> = self.plan.entrances.values().cloned().collect();
-        entrances.sort_by_key(|(signal, _)| signal.text.clone());
+        entrances.sort_by_key(|entrance| entrance.signal.text.clone());
         let given = self.plan.draft.routes.len();
-        for (name, _) in entrances.iter().filter(|(_, has_routes)| !has_routes) {
+        for Entrance { signal: name, .. } in entrances.iter().filter(|entrance| !entrance.has_routes) {
             let (signal, mut rows) = (self.signal(name)?, Vec::new());
             std::sync::Arc::clone(&self.scheme.layout).each_path(
                 signal,
@@ -240,7 +240,7 @@ impl ImportedRows {
             ));
         }
         let virtual_signals: rustc_hash::FxHashSet<_> =
-            entrances.iter().filter_map(|(name, _)| self.signal(name)).collect();
+            entrances.iter().filter_map(|entrance| self.signal(&entrance.signal)).collect();
         let mut scheme = validate(self.plan.draft, problems);
         if problems.errors() != 0 {
             return None;

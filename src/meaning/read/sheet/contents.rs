@@ -4,6 +4,8 @@ use std::ops::{Range, RangeInclusive};
 
 use compact_str::CompactString;
 
+use super::colour::{Colour, Legend, Marking};
+use super::number_format::Section;
 use crate::base::source::count;
 use crate::base::source::limits::{CELL_BYTES, FILE_BYTES, NODES};
 
@@ -41,6 +43,7 @@ pub(super) struct Font {
     pub struck: bool,
     /// Superscript, which marks a footnote.
     pub raised: bool,
+    pub colour: Colour,
 }
 
 #[derive(Clone, Default)]
@@ -48,6 +51,11 @@ pub(super) struct Content {
     text: String,
     struck: String,
     spoilt: Option<Spoilt>,
+    runs: Vec<(String, Font)>,
+    /// The cell's background.
+    pub fill: Option<Colour>,
+    /// Its number format keeps it from being seen.
+    pub is_hidden: bool,
 }
 
 impl Content {
@@ -57,12 +65,35 @@ impl Content {
         content
     }
 
+    /// As a section of a number format shows it. What that hides still counts.
+    pub fn shown_by(self, format: &Section) -> Self {
+        let Some(&(_, font)) = self.runs.first().filter(|_| self.spoilt.is_none()) else { return self };
+        if !format.shows_value {
+            return Self { is_hidden: true, ..self };
+        }
+        let mut shown = Self { fill: self.fill, ..Self::default() };
+        let literal = |text: &String| (text.clone(), Font { raised: false, ..font });
+        for (run, font) in
+            [literal(&format.before)].into_iter().chain(self.runs).chain([literal(&format.after)])
+        {
+            shown.push(&run, Font { colour: format.colour.unwrap_or(font.colour), ..font });
+        }
+        shown
+    }
+
+    /// The colours of the words that are not struck out.
+    fn inks(&self) -> impl Iterator<Item = Colour> + '_ {
+        let words = self.runs.iter().filter(|(run, font)| !font.struck && !run.chars().all(is_separator));
+        words.map(|(_, font)| font.colour)
+    }
+
     pub fn spoilt(why: Spoilt, shown: &str, font: Font) -> Self {
         Self { spoilt: Some(why).filter(|_| !font.struck), ..Self::new(shown, font) }
     }
 
     /// Adds a run of text in one font.
     pub fn push(&mut self, run: &str, font: Font) {
+        self.runs.push((run.to_owned(), font));
         if font.struck {
             self.struck += run;
             // What stood on its two sides must not grow together.
@@ -79,6 +110,10 @@ impl Content {
     }
 }
 
+fn is_separator(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, ',' | ';')
+}
+
 #[derive(Clone)]
 pub(super) struct Written {
     pub row: u32,
@@ -86,6 +121,37 @@ pub(super) struct Written {
     pub text: CompactString,
     pub struck: Option<Box<str>>,
     pub spoilt: Option<Spoilt>,
+    pub is_hidden: bool,
+    /// Some of its text was in a colour that means removed, and is gone.
+    pub is_removed: bool,
+    /// Only for a cell with some colour.
+    painted: Option<Box<Content>>,
+}
+
+impl Written {
+    pub fn inks(&self) -> Vec<Colour> {
+        self.painted.as_ref().map_or(vec![Colour::Black], |content| content.inks().collect())
+    }
+
+    pub fn fill(&self) -> Option<Colour> {
+        self.painted.as_ref()?.fill
+    }
+
+    /// Deletes the text whose colour means removed. Where the text's own colour says nothing, the background's does.
+    pub fn remove_marked(&mut self, legend: &Legend) {
+        let Some(content) = &self.painted else { return };
+        let mut left = Content::default();
+        for (run, font) in &content.runs {
+            let marking = legend.of(font.colour).or(content.fill.and_then(|fill| legend.of(fill)));
+            let is_removed = marking == Some(Marking::Removed);
+            self.is_removed |= is_removed && !font.struck && !run.chars().all(is_separator);
+            left.push(run, Font { struck: font.struck || is_removed, ..*font });
+        }
+        if self.is_removed {
+            self.text = tidy(&left.text);
+            self.spoilt = self.spoilt.filter(|_| !self.text.is_empty());
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -100,7 +166,7 @@ pub(super) struct Sheet {
     pub hidden_columns: Vec<Range<u32>>,
     /// Row, column and text.
     pub comments: Vec<(u32, u32, String)>,
-    /// A conditional format may strike text out, which only a spreadsheet can work out.
+    /// A conditional format may strike text out, colour it or hide it, which only a spreadsheet can work out.
     pub strikes_by_rule: bool,
 }
 
@@ -154,7 +220,18 @@ impl Sheet {
         // An error value stays one when the sheet is saved as CSV.
         let errors = ["#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"];
         let spoilt = content.spoilt.or(errors.contains(&text.as_str()).then_some(Spoilt::ErrorValue));
-        self.cells.push(Written { row, column, text, struck, spoilt });
+        let is_painted = content.fill.is_some() || content.inks().any(|ink| ink != Colour::Black);
+        let painted = is_painted.then(|| Box::new(content.clone()));
+        self.cells.push(Written {
+            row,
+            column,
+            text,
+            struck,
+            spoilt,
+            is_hidden: content.is_hidden,
+            is_removed: false,
+            painted,
+        });
         Ok(())
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::colour::Colour;
 use super::contents::{Sheet, Spoilt, Tally, too_many_cells};
 use crate::base::source::limits::NODES;
 use crate::base::source::{Concern, Diagnostic, Problems, SheetMap, Sources, Span, column_letters, quoted};
@@ -19,6 +20,11 @@ pub(super) struct Cell {
     /// Some or all of its text was struck out, and is gone.
     pub struck: bool,
     pub spoilt: Option<Spoilt>,
+    /// The colours of its text, and of its background.
+    pub inks: Vec<Colour>,
+    pub fill: Option<Colour>,
+    /// Whether it has been read as an entry of a table.
+    pub is_entry: std::cell::Cell<bool>,
     /// Whatever no reader has taken is reported at the end.
     taken: std::cell::Cell<bool>,
 }
@@ -51,6 +57,7 @@ impl Cell {
     /// The text, unless the spreadsheet has spoilt it.
     pub fn read(&self, problems: &mut Problems) -> Option<&Name> {
         let name = self.take();
+        self.is_entry.set(true);
         let Some((message, help)) = self.spoilt.map(Spoilt::explanation) else { return Some(name) };
         problems.add(Diagnostic::error(name.span, message).help(help.to_owned()));
         None
@@ -123,8 +130,10 @@ impl Grid {
             text.extend((std::mem::replace(&mut line, row)..row).map(|_| '\n'));
             let cells = columns.iter().map(|&column| {
                 let own = written.next_if(|cell| (cell.row, cell.column) == (row, column));
-                let (own, struck, spoilt) =
-                    own.map(|own| (own.text, own.struck, own.spoilt)).unwrap_or_default();
+                let (inks, fill) = own.as_ref().map(|own| (own.inks(), own.fill())).unwrap_or_default();
+                let (own, struck, spoilt, is_hidden, is_removed) = own
+                    .map(|own| (own.text, own.struck, own.spoilt, own.is_hidden, own.is_removed))
+                    .unwrap_or_default();
                 map.cells.push((text.len() as u32, column));
                 let span = Span::new(source, text.len()..text.len() + own.len());
                 text.extend([own.as_str(), " | "]);
@@ -132,8 +141,24 @@ impl Grid {
                     let message = format!("{} is struck out, and is taken as deleted", quoted(struck));
                     problems.caution(Concern::StruckOut, &place(&sheet, row, column), span, message);
                 }
-                let (name, struck) = (Name { text: own, span }, struck.is_some());
-                Cell { name, from_above: false, from_left: false, struck, spoilt, taken: false.into() }
+                if is_hidden && !own.is_empty() {
+                    let message =
+                        format!("{} is hidden by its number format, and counts all the same", quoted(&own));
+                    problems.caution(Concern::Hidden, &place(&sheet, row, column), span, message);
+                }
+                let (name, struck) = (Name { text: own, span }, struck.is_some() || is_removed);
+                let (is_entry, taken) = Default::default();
+                Cell {
+                    name,
+                    from_above: false,
+                    from_left: false,
+                    struck,
+                    spoilt,
+                    inks,
+                    fill,
+                    is_entry,
+                    taken,
+                }
             });
             grid.push(Row { after_gap, cells: cells.collect() });
         }
@@ -173,6 +198,11 @@ impl Grid {
             }
         }
         Ok(())
+    }
+
+    /// A cell's place within its sheet, such as `E4`.
+    pub fn reference(&self, row: usize, column: usize) -> String {
+        format!("{}{}", column_letters(self.column_numbers[column]), self.row_numbers[row] + 1)
     }
 
     fn at(&self, row: u32, column: u32) -> Option<&Cell> {
@@ -217,7 +247,7 @@ impl Grid {
             );
         }
         if sheet.strikes_by_rule {
-            let message = "a conditional format may strike text out, and is not read: all text counts";
+            let message = "a conditional format may strike text out, colour it or hide it, and is not read: all text counts";
             problems.unread("conditional formats", self.top, message);
         }
     }

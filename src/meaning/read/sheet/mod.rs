@@ -1,11 +1,14 @@
 //! Control and release tables in CSV, TSV, XLSX, XLS and ODS files, as people save them.
 
+mod colour;
 mod contents;
 mod control;
 mod delimited;
 mod grid;
 mod header;
 mod headings;
+mod marks;
+mod number_format;
 mod ods;
 mod release;
 mod remarks;
@@ -16,12 +19,13 @@ mod xlsx;
 
 use std::path::{Path, PathBuf};
 
+pub(super) use colour::{Colour, Legend, Marking};
 pub(crate) use delimited::{SEPARATORS, declared_separator, without_spaces_before_quotes};
 pub(crate) use vocabulary::Words;
 
 use super::Reader;
 use super::draft::{Draft, Name, RouteDraft};
-use crate::base::source::{Concern, Diagnostic, Problems, Span, list, quoted};
+use crate::base::source::{Concern, Diagnostic, Problems, Span, count, list, quoted};
 use contents::Sheet;
 use grid::Grid;
 use headings::{Field, Headings, Table};
@@ -35,6 +39,7 @@ pub(super) struct TableFile {
     /// Our word for a column and the file's heading, either way round.
     pub columns: Vec<(Name, Name)>,
     pub ignore: Vec<Name>,
+    pub colours: Legend,
 }
 
 impl TableFile {
@@ -47,7 +52,7 @@ impl TableFile {
             Some((path, sheet)) => (Name::new(path, file.span), Some(Name::new(sheet, file.span))),
             None => (file, None),
         };
-        Self { file, sheet, columns: Vec::new(), ignore: Vec::new() }
+        Self { file, sheet, columns: Vec::new(), ignore: Vec::new(), colours: Legend::default() }
     }
 }
 
@@ -78,6 +83,7 @@ pub(super) fn read(
     for file in release.iter().flatten() {
         if let Some((grid, headings)) = shelf.open(file, Table::Release) {
             draft.releases.extend(release::read(&grid, &headings, &shelf.words, &mut shelf.reader.problems));
+            marks::warn_of_colours(&grid, &file.colours, &mut shelf.reader.problems);
             shelf.headings.push(headings);
         }
     }
@@ -115,6 +121,9 @@ impl Shelf<'_, '_> {
             .iter()
             .map(|(grid, headings)| control::read(grid, headings, &self.words, problems))
             .collect();
+        for ((grid, _), file) in parts.iter().zip(files) {
+            marks::warn_of_colours(grid, &file.colours, problems);
+        }
         self.headings.extend(parts.into_iter().map(|(_, headings)| headings));
         Some(routes.into_iter().collect::<Option<Vec<_>>>()?.concat())
     }
@@ -150,12 +159,12 @@ impl Shelf<'_, '_> {
         let sheets = &mut self.books.iter_mut().find(|book| book.path == path)?.sheets;
         let grid = choose(sheets, file, fit).and_then(|chosen| {
             sheets[chosen].1 = true;
-            Grid::new(
-                sheets[chosen].0.clone(),
-                &path.to_string_lossy(),
-                &mut reader.sources,
-                &mut reader.problems,
-            )
+            let mut sheet = sheets[chosen].0.clone();
+            if let removed @ 1.. = marks::remove_marked(&mut sheet, &file.colours, words) {
+                let (file, cells) = (quoted(&file.file.text), count(removed, "cell"));
+                reader.problems.note(format!("{file}: text in {cells} is taken as removed, by its colour"));
+            }
+            Grid::new(sheet, &path.to_string_lossy(), &mut reader.sources, &mut reader.problems)
         });
         let mut grid = grid.map_err(|why| refuse(why, &mut reader.problems)).ok()?;
         grid.repeat_dittos(|text| words.is_name(text));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
+use super::colour::{Colour, rgb};
 use super::contents::{Content, Font, Sheet, Spoilt, Tally};
 use crate::base::source::limits::NESTING;
 use crate::meaning::read::xml::{self, Element};
@@ -40,7 +41,36 @@ impl Styles<'_> {
         Font {
             struck: line.map_or(around.struck, |line| line != "none"),
             raised: raised.unwrap_or(around.raised),
+            colour: self.ink(name).unwrap_or(around.colour),
         }
+    }
+
+    /// The nearest style that says anything of the text's colour decides. Its number format comes first.
+    fn ink(&self, name: Option<&str>) -> Option<Colour> {
+        let format = self.chain(name).find_map(|style| style.value("data-style-name"));
+        let styles = self.chain(format).take(1).chain(self.chain(name));
+        styles.flat_map(|style| style.elements("text-properties")).find_map(|text| {
+            let own = text.value("color").and_then(rgb).map(|rgb| Colour::of(rgb, 0.0));
+            if text.says("use-window-font-color", "true") { Some(Colour::Black) } else { own }
+        })
+    }
+
+    fn fill(&self, name: Option<&str>) -> Option<Colour> {
+        self.property(name, "background-color").and_then(rgb).map(|rgb| Colour::of(rgb, 0.0))
+    }
+
+    /// Whether a style that a conditional format gives changes what the text seems to say.
+    fn marks_text(&self, name: &str) -> bool {
+        let font = self.font(Some(name), Font::default());
+        font.struck
+            || font.colour != self.ink(Some("Default")).unwrap_or_default()
+            || self.chain(Some(name)).take(1).any(|style| style.value("data-style-name").is_some())
+    }
+
+    /// Plain ODF keeps a conditional format in the cell's style.
+    fn has_marking_rule(&self, name: &str) -> bool {
+        let rules = self.chain(Some(name)).flat_map(|style| style.elements("map"));
+        rules.filter_map(|rule| rule.value("apply-style-name")).any(|style| self.marks_text(style))
     }
 
     fn add_text(&self, node: Node, font: Font, content: &mut Content) {
@@ -72,7 +102,13 @@ impl Styles<'_> {
                 font,
             ),
             _ if !shown.is_blank() => shown,
-            (Some(stored), _) => Content::new(stored, font),
+            (Some(stored), _) => {
+                let mut content = Content::new(stored, font);
+                // A program that writes only values leaves the text out altogether.
+                content.is_hidden = self.chain(style).any(|style| style.value("data-style-name").is_some())
+                    && cell.elements("p").next().is_some();
+                content
+            }
             (None, Some(formula)) if cell.elements("p").next().is_none() => {
                 Content::spoilt(Spoilt::Uncalculated, formula.trim_start_matches("of:"), font)
             }
@@ -85,7 +121,9 @@ pub(super) fn read(content: &str, styles: &str) -> Result<Vec<Sheet>, String> {
     let parse = |text| xml::parse(text).map_err(|(_, why)| why);
     let (document, common) =
         (parse(content)?, Some(styles).filter(|text| !text.is_empty()).map(parse).transpose()?);
-    let styles = common.iter().chain([&document]).flat_map(|part| part.root().all("style"));
+    let styles = common.iter().chain([&document]).flat_map(|part| part.root().descendants());
+    let styles =
+        styles.filter(|node| ["style", "text-style", "number-style"].iter().any(|kind| node.is(kind)));
     // LibreOffice refers to a style by either of its names.
     let styles =
         styles.flat_map(|style| ["display-name", "name"].map(|name| Some((style.value(name)?, style))));
@@ -108,8 +146,12 @@ fn numbered<'a>(
 fn sheet(table: Node, styles: &Styles, tally: &mut Tally) -> Result<Sheet, String> {
     let mut sheet = Sheet::named(table.value("name").unwrap_or(""));
     sheet.hidden = styles.property(table.value("style-name"), "display") == Some("false");
-    let mut applied = table.descendants().filter_map(|rule| rule.value("apply-style-name"));
-    sheet.strikes_by_rule = applied.any(|style| styles.font(Some(style), Font::default()).struck);
+    sheet.strikes_by_rule = table.descendants().any(|node| {
+        let mut own =
+            ["style-name", "default-cell-style-name"].into_iter().filter_map(|name| node.value(name));
+        node.value("apply-style-name").is_some_and(|style| styles.marks_text(style))
+            || own.any(|style| styles.has_marking_rule(style))
+    });
     let all_columns: Vec<_> = numbered(table.all("table-column"), "number-columns-repeated").collect();
     sheet.hidden_columns = all_columns
         .iter()
@@ -141,7 +183,10 @@ fn sheet(table: Node, styles: &Styles, tally: &mut Tally) -> Result<Sheet, Strin
                     .into_iter()
                     .flatten()
                     .find_map(|own| own.value("default-cell-style-name"));
-                sheet.put(row, column, &styles.content(cell, cell.value("style-name").or(default)), tally)?;
+                let style = cell.value("style-name").or(default);
+                let mut content = styles.content(cell, style);
+                content.fill = styles.fill(style);
+                sheet.put(row, column, &content, tally)?;
                 if down > 0 || across > 0 {
                     tally.add(0)?;
                     sheet

@@ -4,9 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::Shapes;
 use crate::base::source::yaml::{Node, Value};
+use crate::base::source::{Diagnostic, list, quoted};
 use crate::meaning::read::cells;
 use crate::meaning::read::draft::{Draft, Keyword, Name, ReleaseDraft, RouteDraft};
-use crate::meaning::read::sheet::TableFile;
+use crate::meaning::read::sheet::{Colour, Legend, Marking, TableFile};
 use crate::railway::scheme::{COLUMNS, Column, Holds};
 
 type Tracks<'a> = FxHashSet<&'a str>;
@@ -127,8 +128,10 @@ pub(super) fn table_files(node: Option<&Node>, shapes: &mut Shapes) -> Option<Ve
             Some(files)
         }
         Value::Map(entries) if entries.iter().any(names_file) => {
-            let [file, sheet, columns, ignore] = shapes.fields(node, ["file", "sheet", "columns", "ignore"]);
+            let [file, sheet, columns, ignore, colours] =
+                shapes.fields(node, ["file", "sheet", "columns", "ignore", "colours"]);
             let mut table = TableFile::named(shapes.required_name(file, "file", node.span)?);
+            table.colours = legend(colours, shapes);
             let columns = shapes.entries(columns, "headings by column, such as `{clear: Tracks}`");
             let mut one_or_more = |node: &Node| match &node.value {
                 Value::List(_) => shapes.names(node),
@@ -146,4 +149,25 @@ pub(super) fn table_files(node: Option<&Node>, shapes: &mut Shapes) -> Option<Ve
         }
         _ => None,
     }
+}
+
+fn legend(node: Option<&Node>, shapes: &mut Shapes) -> Legend {
+    let mut legend = Legend::default();
+    for (colour, meaning) in shapes.entries(node, "a meaning for each colour, such as `{green: removed}`") {
+        let colour = known_word(colour, "colour", &Colour::WORDS, shapes);
+        let marking =
+            shapes.name(meaning).and_then(|word| known_word(&word, "meaning", &Marking::WORDS, shapes));
+        legend.0.extend(colour.zip(marking));
+    }
+    legend
+}
+
+fn known_word<T: Copy>(word: &Name, what: &str, known: &[(&str, T)], shapes: &mut Shapes) -> Option<T> {
+    let found = known.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word.text));
+    if found.is_none() {
+        let choices = list(known.iter().map(|(name, _)| quoted(name)));
+        let message = format!("unknown {what} {}", quoted(&word.text));
+        shapes.problems.add(Diagnostic::error(word.span, message).help(format!("there are {choices}")));
+    }
+    found.map(|&(_, value)| value)
 }

@@ -83,6 +83,16 @@ impl<'a> Import<'a> {
         } = route;
         let layout = std::sync::Arc::clone(&rows.scheme.layout);
         let signal_at = |(before, after)| layout.signal_at(before, Some(after));
+        if *from_buffer
+            && rows.plan.entrances.get(&entry.text).is_some_and(|entrance| entrance.forward != *forward)
+        {
+            let message = format!(
+                "the `entry_point_direction` of route {} points into its own buffer stop, {}",
+                quoted(&name.text),
+                quoted(&entry.text)
+            );
+            self.problems.error(name.span, message);
+        }
         let signal = if *from_buffer {
             rows.signal(entry)
         } else {

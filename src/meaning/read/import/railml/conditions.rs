@@ -16,6 +16,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
             self.reading.reference(setting, "refersToSwitch"),
             self.reading.attribute(setting, "inPosition"),
         );
+        let negated = negated != self.reading.is_negated(setting);
         let (name, position) = (self.infrastructure.real(&name?), position?);
         let switch = self.infrastructure.switches.find(&name, self.reading.problems)?;
         let Some(side) = ["left", "right"].iter().position(|side| side.eq_ignore_ascii_case(&position.text))
@@ -39,14 +40,8 @@ impl<'a> Interlocking<'_, 'a, '_> {
             "proving",
             if held { &["continuously"] } else { &["continuously", "oneOff"] },
         );
-        let negated = self.reading.flag(demand, "isNegated");
-        let known = [
-            ("mustOrShould", force.is_some()),
-            ("proving", proving.is_some()),
-            ("isNegated", negated.is_some()),
-        ];
-        for (name, _) in known.iter().filter(|(_, known)| !known) {
-            if let Some(value) = demand.value(name) {
+        for (name, known) in [("mustOrShould", force), ("proving", proving)] {
+            if let (Some(value), None) = (demand.value(name), known) {
                 self.reading.leave_out(
                     demand,
                     &format!("with `{name}` {} the interlocking does not enforce it", quoted(value)),
@@ -55,7 +50,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
             }
         }
         self.reading.take(demand);
-        Some(negated.unwrap_or(false))
+        Some(self.reading.is_negated(demand))
     }
 
     /// The switches that an overlap or a relation sets and holds.
@@ -80,7 +75,12 @@ impl<'a> Interlocking<'_, 'a, '_> {
         let name = self.infrastructure.real(&self.reading.reference(setting, "refersToDerailer")?);
         let position =
             self.reading.one_of(setting, "inPosition", &["derailingPosition", "passablePosition"])?;
-        let legs = self.rows.scheme.layout.points[self.rows.point(&name)?].legs?;
+        let negated = negated != self.reading.is_negated(setting);
+        let Some(point) = self.rows.point(&name) else {
+            self.reading.leave_out(demand, "its derailer is not in the layout");
+            return None;
+        };
+        let legs = self.rows.scheme.layout.points[point].legs?;
         let derailing = Lie::BOTH[legs[1..].iter().position(|&leg| leg == Leg::Trap)?];
         Some((name, if (position == "derailingPosition") != negated { derailing } else { derailing.other() }))
     }
@@ -91,6 +91,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
         for demand in owner.elements("requiredSectionState") {
             let Some(negated) = self.enforced(demand, false) else { continue };
             let Some(state) = self.reading.child(demand, "relatedSectionAndVacancy") else { continue };
+            let negated = negated != self.reading.is_negated(state);
             match self.reading.one_of(state, "inState", &[if negated { "occupied" } else { "vacant" }]) {
                 Some(_) => sections.extend(self.sections_of(state, "refersToSection")),
                 None => self.reading.leave_out(demand, "it does not prove a section vacant"),

@@ -20,9 +20,7 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, plan:
         let own = real(node.value("id").unwrap_or(""));
         if node.is("derailerIL") && point(&plan.draft, &own).is_some() {
             reading.take(node);
-            node.elements("refersTo")
-                .chain(node.elements("hasTvdSection"))
-                .for_each(|part| reading.take_whole(part));
+            reading.references(node, "refersTo");
         }
         let related: Vec<_> = node
             .elements("relatedMovableElement")
@@ -30,7 +28,7 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, plan:
             .collect();
         for (part, other) in related {
             match couple(&mut plan.draft, &own, &other) {
-                Some(()) => reading.take_whole(part),
+                Some(()) => _ = reading.optional(part, "ref"),
                 None => reading.leave_out(part, "the two are not the ends of one crossover"),
             }
         }
@@ -41,7 +39,7 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, plan:
                     reading.leave_out(part, "it is no joint between the switch's section and an inner one")
                 }
             }
-            reading.take_whole(part);
+            reading.optional(part, "ref");
         }
     }
     for node in root.all("levelCrossingIS") {
@@ -53,15 +51,11 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, plan:
                 continue;
             }
         }
-        reading.take_whole(node);
         let is_own =
             |control: &Node| control.elements("refersTo").any(|real| real.value("ref") == Some(&name.text));
         for control in root.all("levelCrossingIL").filter(is_own) {
             reading.take(control);
-            control
-                .elements("refersTo")
-                .chain(control.elements("hasTvdSection"))
-                .for_each(|part| reading.take_whole(part));
+            reading.references(control, "refersTo");
         }
     }
     if !plan.draft.crossings.is_empty() {

@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Reading, interlocking};
 use crate::base::source::quoted;
 use crate::meaning::read::draft::Name;
-use crate::meaning::read::import::network::{LineEnd, Network, RailId};
-use crate::meaning::read::import::note_left_out;
+use crate::meaning::read::import::network::{LineEnd, Network, RailEnd, RailId};
+use crate::meaning::read::import::{leave_out_idle, note_left_out};
 use crate::meaning::read::validate::Names;
 use crate::meaning::read::xml::Element;
 use crate::railway::scheme::Lie;
@@ -17,7 +17,9 @@ use crate::railway::scheme::Lie;
 const SIGNAL_SLACK: f64 = 10.0;
 /// The functions of a signal.
 const WARNINGS: [&str; 2] = ["distant", "repeater"];
-const STOPS: [&str; 12] = [
+const STOPS: [&str; 14] = [
+    "lineInterface",
+    "trackEnd",
     "main",
     "entry",
     "exit",
@@ -62,6 +64,8 @@ pub(super) struct NetworkBuilder<'r, 'a, 'p> {
     /// Elements of coarser levels are known, but have no id.
     pub rails: Names<RailId>,
     pub elements: index_vec::IndexVec<RailId, Node<'a, 'a>>,
+    /// An end of each relation that trains can run over.
+    pub relation_ends: Names<RailEnd>,
     pub out: Infrastructure,
 }
 
@@ -70,7 +74,7 @@ pub(super) fn read(reading: &mut Reading) -> Infrastructure {
     for (node, id) in [reading.identified("signalIL"), reading.identified("switchIL")].concat() {
         aliases.extend(reading.reference(node, "refersTo").map(|real| (id.text, real.text)));
     }
-    for node in reading.root.all("derailerIL") {
+    for node in reading.root.all("derailerIL").chain(reading.root.all("levelCrossingIL")) {
         let names = node.value("id").zip(node.elements("refersTo").find_map(|real| real.value("ref")));
         aliases.extend(names.map(|(id, real)| (id.into(), real.into())));
     }
@@ -82,14 +86,20 @@ pub(super) fn read(reading: &mut Reading) -> Infrastructure {
         aliases,
         branches: FxHashMap::default(),
     };
-    let mut builder =
-        NetworkBuilder { reading, rails: Names::new("net element"), elements: Default::default(), out };
+    let mut builder = NetworkBuilder {
+        reading,
+        rails: Names::new("net element"),
+        elements: Default::default(),
+        relation_ends: Names::new("net relation"),
+        out,
+    };
     builder.add_rails();
     builder.add_junctions();
     builder.check_branches();
     builder.add_detection();
     builder.add_signals();
     builder.add_fittings();
+    builder.add_diamonds();
     builder.out.network.merge_coincident_detectors();
     builder.out
 }
@@ -137,6 +147,9 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             let mut own = self.reading.references(node, "hasDemarcatingTraindetector");
             own.extend(self.reading.references(node, "hasDemarcatingBufferstop"));
             own.retain(|bound| bounds.find(bound, self.reading.problems).is_some());
+            if self.reading.flag(node, "isBerthingTrack") == Some(true) {
+                self.out.network.berthing.push(name.clone());
+            }
             self.out.network.sections.push((name, own));
         }
         let bounding: FxHashSet<_> = self
@@ -147,8 +160,11 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             .flat_map(|(_, own)| own)
             .map(|bound| bound.text.clone())
             .collect();
-        let (used, spare): (Vec<_>, Vec<_>) =
-            detectors.into_iter().partition(|(_, name)| bounding.is_empty() || bounding.contains(&name.text));
+        let is_joint = |(node, name): &(Node, Name)| {
+            let is_mark = node.says("type", "clearancePoint") || node.says("type", "virtualClearancePoint");
+            bounding.contains(&name.text) || bounding.is_empty() && !is_mark
+        };
+        let (used, spare): (Vec<_>, Vec<_>) = detectors.into_iter().partition(is_joint);
         spare.iter().for_each(|(node, _)| self.reading.take_whole(*node));
         for (node, name) in used {
             self.spot(node, &name).into_iter().for_each(|(spot, _)| self.out.network.detectors.push(spot));
@@ -158,6 +174,20 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             spare.iter().map(|(_, name)| &name.text),
             self.reading.problems,
         );
+    }
+
+    /// It is left out whatever is wrong with it, so nothing is an error.
+    fn add_idle_signal(&mut self, node: Node<'a, 'a>, name: &Name) {
+        let problems = std::mem::take(self.reading.problems);
+        let place = self.spots(node, name).into_iter().next();
+        *self.reading.problems = problems;
+        let facing = |location: Node| {
+            ["reverse", "normal"].iter().position(|word| location.says("applicationDirection", word))
+        };
+        match place.and_then(|(spot, location)| Some((spot, facing(location)? == 1))) {
+            Some(signal) => self.out.network.idle_signals.push(signal),
+            None => leave_out_idle(name, self.reading.problems),
+        }
     }
 
     /// With routes, the signals that they start and end at. Without, those that can stop a train.
@@ -194,16 +224,12 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             }
             let stops = of_post.or(of_interlocking).is_some() && !only_warns && !warning.contains(&name.text);
             if !(ends.contains(&name.text) || stops && ends.is_empty()) {
-                self.reading.take_whole(node);
                 if stops {
-                    let message = format!(
-                        "no route starts or ends at signal {}, so it is left out",
-                        quoted(&name.text)
-                    );
-                    self.reading.problems.unread(&name.text, name.span, message);
+                    self.add_idle_signal(node, &name);
                 } else {
                     spare.push(name.text);
                 }
+                self.reading.take_whole(node);
                 continue;
             }
             let Some((spot, location)) = self.spot(node, &name) else { continue };

@@ -1,8 +1,8 @@
 //! railML's routes, with their release groups, overlaps and conflicts.
 
 use compact_str::CompactString;
-use roxmltree::Node;
-use rustc_hash::FxHashMap;
+use roxmltree::{Node, NodeId};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Reading;
 use super::infrastructure::Infrastructure;
@@ -11,17 +11,18 @@ use crate::meaning::read::draft::{Name, RouteDraft};
 use crate::meaning::read::import::routes::ImportedRows;
 use crate::meaning::read::validate::Names;
 use crate::meaning::read::xml::Element;
-use crate::railway::scheme::{Column, Destination, Lie, Path, Point, SignalId, TrackId, Trigger};
+use crate::railway::scheme::{Class, Column, Destination, Lie, Path, Point, SignalId, TrackId, Trigger};
 
 pub(super) fn routes<'a>(root: Node<'a, 'a>) -> impl Iterator<Item = Node<'a, 'a>> {
     root.all("routes").flat_map(|routes| routes.elements("route"))
 }
 
 /// A route whose path has been found.
+#[derive(Clone)]
 pub(super) struct Traced<'a> {
     pub node: Node<'a, 'a>,
     pub name: Name,
-    signal: SignalId,
+    pub signal: SignalId,
     pub path: Path,
     lies: Vec<(Name, Lie)>,
 }
@@ -36,6 +37,7 @@ pub(super) struct Interlocking<'r, 'a, 'p> {
     pub relations: Names<Node<'a, 'a>>,
     /// Overlaps by the route that they name.
     pub overlaps_of: FxHashMap<CompactString, Vec<Node<'a, 'a>>>,
+    pub overlaps_used: FxHashSet<NodeId>,
     /// The `genericRouteType` of each kind of route.
     route_types: FxHashMap<&'a str, &'a str>,
 }
@@ -82,6 +84,7 @@ pub(super) fn read<'a>(
         overlaps,
         relations,
         overlaps_of,
+        overlaps_used: FxHashSet::default(),
         route_types: root
             .all("hasRouteType")
             .filter_map(|kind| kind.value("id").zip(kind.value("genericRouteType")))
@@ -95,22 +98,35 @@ pub(super) fn read<'a>(
         |route: &Traced, point| route.lies.iter().any(|(name, _)| tables.rows.point(name) == Some(point));
     let trailing_given =
         traced.iter().any(|route| tables.trailing(&route.path).into_iter().any(|point| listed(route, point)));
-    let mut derived = [false; 2];
+    let (mut derives_clear, mut derives_trailing) = (false, false);
+    let mut rows_of = FxHashMap::<CompactString, Vec<usize>>::default();
     for route in traced {
-        derived[1] |= !trailing_given && !tables.trailing(&route.path).is_empty();
-        derived[0] |= tables.add_row(route, sections_given, trailing_given);
+        derives_trailing |= !trailing_given && !tables.trailing(&route.path).is_empty();
+        let mut overlaps: Vec<Option<Node>> = tables.overlaps_for(&route).into_iter().map(Some).collect();
+        if overlaps.is_empty() {
+            overlaps.push(None);
+        }
+        for &overlap in &overlaps {
+            let mut variant = route.clone();
+            if let Some(id) = overlap.and_then(|overlap| overlap.value("id")).filter(|_| overlaps.len() > 1) {
+                variant.name.text = format!("{}.{id}", route.name.text).into();
+            }
+            rows_of.entry(route.name.text.clone()).or_default().push(tables.rows.plan.draft.routes.len());
+            derives_clear |= tables.add_row(variant, overlap, sections_given, trailing_given);
+        }
     }
-    if derived[0] {
+    tables.report_unused_overlaps();
+    if derives_clear {
         tables.reading.problems.derive("clear", "the clear lists, since no route names its TVD sections");
     }
-    if derived[1] {
+    if derives_trailing {
         tables
             .reading
             .problems
             .derive("trailing switches", "the trailing switches, since routes list only facing ones");
     }
     tables.check_switch_sections();
-    tables.add_conflicts()
+    tables.add_conflicts(&rows_of)
 }
 
 impl<'a> Interlocking<'_, 'a, '_> {
@@ -196,7 +212,13 @@ impl<'a> Interlocking<'_, 'a, '_> {
     }
 
     /// True if its `clear` is derived.
-    fn add_row(&mut self, mut route: Traced<'a>, sections_given: bool, trailing_given: bool) -> bool {
+    fn add_row(
+        &mut self,
+        mut route: Traced<'a>,
+        overlap: Option<Node<'a, 'a>>,
+        sections_given: bool,
+        trailing_given: bool,
+    ) -> bool {
         let layout = std::sync::Arc::clone(&self.rows.scheme.layout);
         let (groups, own) = (self.release_groups(&route), self.sections_of(route.node, "hasTvdSection"));
         let (mut row, span) = (self.rows.row(&route.name, route.signal, &route.path), route.name.span);
@@ -238,32 +260,51 @@ impl<'a> Interlocking<'_, 'a, '_> {
             self.rows.add_sections(&mut row, path.occupied().take(last.map_or(0, |last| last + 1)));
         }
         self.read_route_types(route.node, &mut row);
-        self.add_approach(&route, berth, &mut row);
-        self.add_protection(&route, &mut row);
+        self.add_approach(&route, &mut row);
+        self.add_replacement(&route, &mut row);
+        if let Some(overlap) = overlap {
+            self.add_overlap(&route, overlap, &mut row);
+        }
+        self.add_relations(&route, &mut row);
         self.rows.plan.draft.routes.push(row);
         is_derived
     }
 
+    /// A route is driven on sight only if each of its types is.
     fn read_route_types(&mut self, route: Node<'a, 'a>, row: &mut RouteDraft) {
-        let alone = route.elements("handlesRouteType").count() == 1;
+        let mut classes = Vec::new();
         for kind in route.elements("handlesRouteType") {
-            match kind.value("ref").and_then(|name| self.route_types.get(name)) {
-                Some(&"normal" | &"block") => {}
-                Some(&word @ ("shunting" | "occupied")) if alone => {
-                    let class = if word == "occupied" { "call-on" } else { "shunt" };
-                    row.names[Column::Class].push(Name::new(class, self.reading.span(kind)));
-                    self.rows.plan.draft.format = 2;
+            let word =
+                self.reading.optional(kind, "ref").and_then(|name| self.route_types.get(name.text.as_str()));
+            let class = match word.map(|word| word.to_ascii_lowercase()).as_deref() {
+                Some("normal" | "block" | "tunnel" | "nonelectrified" | "siding") => Class::Main,
+                Some("shunting") => Class::Shunt,
+                Some("occupied" | "callon") => Class::CallOn,
+                _ => {
+                    self.reading.leave_out(kind, "the route is verified as a main route");
+                    Class::Main
                 }
-                _ => self.reading.leave_out(kind, "the route is verified as a main route"),
+            };
+            classes.push((class, kind));
+        }
+        if classes.iter().all(|(class, _)| class.on_sight()) {
+            if let Some(&(class, kind)) = classes.first() {
+                row.names[Column::Class].push(Name::new(class.word(), self.reading.span(kind)));
+                self.rows.plan.draft.format = 2;
             }
-            self.reading.take_whole(kind);
+        } else {
+            for (_, kind) in classes.into_iter().filter(|(class, _)| class.on_sight()) {
+                self.reading.leave_out(kind, "the route is verified as a main route");
+            }
         }
     }
 
     /// A switch's section keeps it from moving under a train, so that has to be the one that it lies in.
     fn check_switch_sections(&mut self) {
         let layout = std::sync::Arc::clone(&self.rows.scheme.layout);
-        for (node, id) in self.reading.identified("switchIL") {
+        for (node, id) in
+            [self.reading.identified("switchIL"), self.reading.identified("derailerIL")].concat()
+        {
             let home =
                 self.rows.point(&self.infrastructure.real(&id)).map(|point| layout.points[point].track);
             let named = self.sections_of(node, "hasTvdSection");

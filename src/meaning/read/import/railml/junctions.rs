@@ -1,7 +1,7 @@
 //! Turns net relations and switches into junctions.
 
 use super::infrastructure::{NetworkBuilder, Switch};
-use crate::base::source::{list, printable, quoted};
+use crate::base::source::{Problems, list, printable, quoted};
 use crate::meaning::read::draft::Name;
 use crate::meaning::read::import::network::{Junction, Link, RailEnd};
 use crate::meaning::read::import::note_left_out;
@@ -14,8 +14,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 impl<'a> NetworkBuilder<'_, 'a, '_> {
     fn end(&mut self, relation: Node<'a, 'a>, element: &'static str, position: &str) -> Option<RailEnd> {
-        let rail = self.rails.find(&self.reading.reference(relation, element)?, self.reading.problems)?;
-        let position = self.reading.attribute(relation, position)?;
+        let (name, position) =
+            (self.reading.reference(relation, element), self.reading.attribute(relation, position));
+        let (rail, position) = (self.rails.find(&name?, self.reading.problems)?, position?);
         let far =
             position.text.parse().ok().filter(|&end: &f64| end == 0.0 || end == 1.0).map(|end| end == 1.0);
         if far.is_none() {
@@ -35,6 +36,7 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             let navigability = self.reading.one_of(node, "navigability", &["both", "none", "AB", "BA"]);
             let ends = ends.filter(|_| navigability != Some("none"));
             relations.declare(&name, ends.map(|_| links.len()), self.reading.problems);
+            self.relation_ends.declare(&name, ends.map(|(end, _)| end), &mut Problems::default());
             one_way.extend(matches!(navigability, Some("AB" | "BA")).then(|| name.text.clone()));
             links.extend(ends.map(|ends| (name, Link { ends: ends.into(), lies: Vec::new() })));
         }
@@ -45,9 +47,6 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             let [onward, branch] = ["continueCourse", "branchCourse"]
                 .map(|course| self.reading.one_of(node, course, &["left", "right", "straight"]));
             let left_is_branch = onward == Some("right") || branch == Some("left");
-            // The relations say where it is, and which of a slip's halves it is.
-            node.elements("spotLocation").for_each(|location| self.reading.take_whole(location));
-            self.reading.optional(node, "belongsToParent");
             let left = if left_is_branch { Lie::Reverse } else { Lie::Normal };
             let (mut at, mut legs) = (None, 0);
             for branch in node.children().filter(|child| child.field("netRelationRef").is_some()) {
@@ -73,20 +72,10 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
         }
         let mut by_place = std::collections::BTreeMap::<usize, Vec<(Name, Link)>>::new();
         links.into_iter().for_each(|link| by_place.entry(place(&link.1)).or_default().push(link));
-        let mut crossings = FxHashMap::default();
-        for (node, name) in self.reading.identified("crossing") {
-            // The relations say all that it does.
-            self.reading.take_whole(node);
-            let rails =
-                node.elements("spotLocation").filter_map(|spot| self.rails.get(spot.value("netElementRef")?));
-            rails.for_each(|rail| _ = crossings.entry(rail).or_insert(name.clone()));
-        }
         let mut complex = Vec::new();
         for (at, links) in by_place {
             let switches = switches_at.remove(&at).unwrap_or_default();
-            let mut rails = links.iter().flat_map(|(_, link)| link.ends).map(|end| end.rail);
-            let crossing = rails.find_map(|rail| crossings.get(&rail)).filter(|_| links.len() == 2);
-            let name = switches.first().map(|switch| &switch.0).or(crossing).unwrap_or(&links[0].0).clone();
+            let name = switches.first().map_or(&links[0].0, |switch| &switch.0).clone();
             let links: Vec<Link> = links.into_iter().map(|(_, link)| link).collect();
             let ends: FxHashSet<RailEnd> = links.iter().flat_map(|link| link.ends).collect();
             let is_turnout = matches!(switches[..], [(_, _, true)])

@@ -1,14 +1,20 @@
 //! railML 3.1 and 3.2.
 
+mod approach;
 mod conditions;
+mod control;
+mod diamonds;
 mod equipment;
 mod infrastructure;
 mod interlocking;
 mod junctions;
 mod leftovers;
+mod overlaps;
 mod places;
 mod protection;
 mod reading;
+mod turnbacks;
+mod vocabulary;
 
 use roxmltree::Node;
 
@@ -43,7 +49,7 @@ pub(in crate::meaning::read) fn read(
         (interlocking::routes(root).count(), "route"),
     ];
     note_read(format!("railML {}", root.value("version").unwrap_or("3")).as_str(), &counts, problems);
-    note_left_out("as the model has no use for them", ["geometry", "speeds", "aspects", "delays"], problems);
+    note_left_out("as the model has no use for them", ["geometry", "speeds", "aspects"], problems);
     if problems.errors() > 0 {
         return None;
     }
@@ -51,7 +57,9 @@ pub(in crate::meaning::read) fn read(
     equipment::read(&mut reading, &infrastructure, &mut plan);
     let mut rows = ImportedRows::new(plan, reading.problems)?;
     rows.plan.draft.name = root.all("title").find_map(|title| title.text()).unwrap_or("").to_owned();
+    turnbacks::read(&mut reading, &mut rows);
     let conflicts_given = interlocking::read(&mut reading, &infrastructure, &mut rows);
+    control::read(&mut reading, &infrastructure, &mut rows.plan.draft);
     reading.report_leftovers(root);
     rows.finish(conflicts_given, reading.problems)
 }

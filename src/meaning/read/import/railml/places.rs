@@ -6,13 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::infrastructure::NetworkBuilder;
 use crate::base::source::quoted;
 use crate::meaning::read::draft::Name;
-use crate::meaning::read::import::network::{Mileage, Rail};
+use crate::meaning::read::import::network::{Mileage, Rail, RailEnd};
 use crate::meaning::read::xml::Element;
 
 /// For a net element that has only intrinsic coordinates: long enough for a signal's slack not to matter.
 const UNKNOWN_LENGTH: f64 = 1e6;
 /// Metres by which rounding may put a thing past the end of its element.
-const ROUNDING: f64 = 1.0;
+pub(super) const ROUNDING: f64 = 1.0;
 
 /// The shares of a net element's length at which it has a measure in a positioning system, in order.
 fn measures(element: Node, system: Option<&str>) -> Vec<(f64, f64)> {
@@ -90,9 +90,43 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
 
     /// Where a thing stands on the finest level, with the location that says so.
     pub(super) fn spot(&mut self, node: Node<'a, 'a>, name: &Name) -> Option<(Mileage, Node<'a, 'a>)> {
-        let (errors, mut found) = (self.reading.problems.errors(), None);
+        let errors = self.reading.problems.errors();
+        let mut spots = self.spots(node, name).into_iter();
+        let first = spots.next();
+        if first.is_none() && self.reading.problems.errors() == errors {
+            let message = format!(
+                "{} needs a `spotLocation` with a `pos`, `intrinsicCoord` or `linearCoordinate` within its net element",
+                quoted(&name.text)
+            );
+            self.reading.problems.error(name.span, message);
+        }
+        for (other, location) in spots {
+            if first.as_ref().is_some_and(|(first, _)| !self.is_one_place(first, &other)) {
+                self.reading
+                    .leave_out(location, &format!("{} is taken to be at its first", quoted(&name.text)));
+            }
+        }
+        first
+    }
+
+    /// A thing at a join may be located on both of its net elements.
+    fn is_one_place(&self, one: &Mileage, other: &Mileage) -> bool {
+        let network = &self.out.network;
+        let junction = |spot: &Mileage| {
+            let ends = [false, true].map(|far| RailEnd { rail: spot.rail, far });
+            network.junction_with(
+                ends.into_iter().find(|&end| (network.place_of(end) - spot.at).abs() <= ROUNDING)?,
+            )
+        };
+        one.rail == other.rail && (one.at - other.at).abs() <= ROUNDING
+            || junction(one).is_some() && junction(one) == junction(other)
+    }
+
+    /// Each of a thing's places on the finest level.
+    pub(super) fn spots(&mut self, node: Node<'a, 'a>, name: &Name) -> Vec<(Mileage, Node<'a, 'a>)> {
+        let mut found = Vec::new();
         for location in node.elements("spotLocation") {
-            let element = self.reading.attribute(location, "netElementRef")?;
+            let Some(element) = self.reading.attribute(location, "netElementRef") else { continue };
             let (metres, share) =
                 (self.reading.number(location, "pos"), self.reading.number(location, "intrinsicCoord"));
             let Some(rail) = self.rails.find(&element, self.reading.problems) else { continue };
@@ -104,15 +138,8 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
             };
             let at = metres.or_else(|| Some(share.or_else(measured)? * length));
             if let Some(at) = at.filter(|at| (0.0..=length + ROUNDING).contains(at)) {
-                found.get_or_insert((Mileage { name: name.clone(), rail, at }, location));
+                found.push((Mileage { name: name.clone(), rail, at }, location));
             }
-        }
-        if found.is_none() && self.reading.problems.errors() == errors {
-            let message = format!(
-                "{} needs a `spotLocation` with a `pos`, `intrinsicCoord` or `linearCoordinate` within its net element",
-                quoted(&name.text)
-            );
-            self.reading.problems.error(name.span, message);
         }
         found
     }

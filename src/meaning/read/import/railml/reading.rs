@@ -32,7 +32,7 @@ impl<'a, 'p> Reading<'a, 'p> {
         self.taken.borrow_mut().insert(node.range().start);
     }
 
-    /// For an element that is known to have no bearing where it stands, or that has been reported.
+    /// Only for an element that is no part of the railway that is verified, or that has been reported.
     pub fn take_whole(&self, node: Node) {
         let parts = node
             .descendants()
@@ -70,6 +70,24 @@ impl<'a, 'p> Reading<'a, 'p> {
 
     pub fn flag(&self, node: Node<'a, 'a>, attribute: &str) -> Option<bool> {
         self.one_of(node, attribute, &["true", "1", "false", "0"]).map(|word| matches!(word, "true" | "1"))
+    }
+
+    /// Whether an element says `isNegated`. A word that is no boolean is an error, since it could mean either.
+    pub fn is_negated(&mut self, node: Node<'a, 'a>) -> bool {
+        let flag = self.flag(node, "isNegated");
+        if flag.is_none()
+            && let Some(word) = self.optional(node, "isNegated")
+        {
+            self.problems.error(word.span, "expected `true` or `false`");
+        }
+        flag == Some(true)
+    }
+
+    /// In milliseconds.
+    pub fn duration(&self, node: Node<'a, 'a>, attribute: &str) -> Option<u32> {
+        let time = milliseconds(node.value(attribute)?)?;
+        self.optional(node, attribute);
+        Some(time)
     }
 
     pub fn number(&self, node: Node<'a, 'a>, attribute: &str) -> Option<f64> {
@@ -114,4 +132,15 @@ impl<'a, 'p> Reading<'a, 'p> {
     pub fn identified(&mut self, name: &'static str) -> Vec<(Node<'a, 'a>, Name)> {
         self.root.all(name).filter_map(|node| Some((node, self.attribute(node, "id")?))).collect()
     }
+}
+
+/// A duration of up to a day, such as `PT1M30S` or `P0DT0H1M0S`.
+pub(super) fn milliseconds(duration: &str) -> Option<u32> {
+    const DAY: f64 = 86_400_000.0;
+    if !duration.starts_with('P') {
+        return None;
+    }
+    let span: jiff::Span = duration.parse().ok()?;
+    let time = span.total((jiff::Unit::Millisecond, jiff::SpanRelativeTo::days_are_24_hours())).ok()?;
+    (0.0..=DAY).contains(&time).then_some(time.ceil() as u32)
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::survey::{Gate, Survey};
-use super::{ZoneBuilder, is_detected};
+use super::{Entrance, ZoneBuilder, is_detected};
 use crate::base::source::{Problems, list, printable, quoted};
 use crate::meaning::read::draft::{Name, SignalDraft};
 use crate::meaning::read::import::network::{LineEnd, RailEnd, SAME_PLACE};
@@ -86,7 +86,10 @@ impl ZoneBuilder<'_> {
                         shunt: false,
                         also: Vec::new(),
                     });
-                    self.plan.entrances.insert(name.text.clone(), (signal, starts_routes));
+                    self.plan.entrances.insert(
+                        name.text.clone(),
+                        Entrance { signal, has_routes: starts_routes, forward: !end.far },
+                    );
                     entrances.push(name.text.clone());
                 }
                 last = edge;

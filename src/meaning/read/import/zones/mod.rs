@@ -12,7 +12,7 @@ use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::network::{LineEnd, Network, RailEnd};
-use super::note_left_out;
+use super::{leave_out_idle, note_left_out};
 use crate::base::source::{Diagnostic, Problems, Span, list, printable, quoted};
 use crate::meaning::read::draft::{Draft, Name, PointDraft, SignalDraft, WayDraft};
 use crate::railway::scheme::Lie;
@@ -28,14 +28,24 @@ pub(super) struct Zoned {
     pub detectors: ByName<[[Name; 2]; 2]>,
     /// The track at which a route ends, for each terminal and each signal that faces one.
     pub ends: ByName<Name>,
-    /// The virtual signal at each terminal where trains appear, and whether routes of the file start there.
-    pub entrances: ByName<(Name, bool)>,
+    /// For each terminal where trains appear.
+    pub entrances: ByName<Entrance>,
     pub sections: ByName<Name>,
     pub virtual_tracks: FxHashSet<CompactString>,
     /// The buffer stops that stand short of the end of their line, by the track that each is in.
     pub blocked: ByName<Name>,
     /// The track of each fitting, and the tracks behind and ahead of it where no junction lies between.
     pub fittings: ByName<(Name, [Option<Name>; 2])>,
+}
+
+#[derive(Clone)]
+pub(super) struct Entrance {
+    /// A virtual one.
+    pub signal: Name,
+    /// Whether routes of the file start there.
+    pub has_routes: bool,
+    /// Whether trains set off towards the rail's far end.
+    pub forward: bool,
 }
 
 struct ZoneBuilder<'a> {
@@ -167,16 +177,7 @@ impl ZoneBuilder<'_> {
                                 .help("each signal needs a detector of its own".to_owned()),
                         );
                     }
-                    None => {
-                        let joint =
-                            [self.tracks[self.survey.zone_of[&gate]].clone(), self.beyond[&gate].clone()];
-                        self.plan.draft.signals.push(SignalDraft {
-                            name: name.clone(),
-                            joint: Some(joint),
-                            shunt: false,
-                            also: Vec::new(),
-                        });
-                    }
+                    None => self.add_signal(name, gate),
                 },
                 Err(junction) => {
                     let message = format!(
@@ -188,12 +189,38 @@ impl ZoneBuilder<'_> {
                 }
             }
         }
+        for (signal, forward) in &self.survey.network.idle_signals {
+            match self.survey.gate_of_signal(signal, *forward) {
+                Ok(gate @ Gate::Detector(..))
+                    if self.is_berthing(gate) && !self.signalled.contains_key(&gate) =>
+                {
+                    self.signalled.insert(gate, signal.name.clone());
+                    self.add_signal(&signal.name, gate);
+                }
+                _ => leave_out_idle(&signal.name, problems),
+            }
+        }
         note_left_out(
             "as they face the end of a line",
             facing_ends.iter().map(|(_, name)| &name.text),
             problems,
         );
         facing_ends
+    }
+
+    fn is_berthing(&self, gate: Gate) -> bool {
+        let track = &self.tracks[self.survey.zone_of[&gate]];
+        self.survey.network.berthing.iter().any(|section| section.text == track.text)
+    }
+
+    fn add_signal(&mut self, name: &Name, gate: Gate) {
+        let joint = [self.tracks[self.survey.zone_of[&gate]].clone(), self.beyond[&gate].clone()];
+        self.plan.draft.signals.push(SignalDraft {
+            name: name.clone(),
+            joint: Some(joint),
+            shunt: false,
+            also: Vec::new(),
+        });
     }
 
     fn place_fittings(&mut self) {

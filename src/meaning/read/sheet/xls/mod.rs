@@ -6,7 +6,9 @@ use std::io::{Cursor, Read};
 
 use rustc_hash::FxHashMap;
 
+use super::colour::Colour;
 use super::contents::{Content, Font, Sheet, Spoilt, Tally};
+use super::number_format::{NumberFormat, Section};
 use super::workbook::{check_sheets, damaged};
 use crate::base::source::limits::UNPACKED_BYTES;
 use records::{BinaryRecord, RichText, records};
@@ -18,6 +20,7 @@ const FILE_PASS: u16 = 0x2f;
 const FONT: u16 = 0x31;
 const COL_INFO: u16 = 0x7d;
 const BOUND_SHEET: u16 = 0x85;
+const PALETTE: u16 = 0x92;
 const MUL_RK: u16 = 0xbd;
 const R_STRING: u16 = 0xd6;
 const XF: u16 = 0xe0;
@@ -25,6 +28,7 @@ const MERGE_CELLS: u16 = 0xe5;
 const SST: u16 = 0xfc;
 const LABEL_SST: u16 = 0xfd;
 const CF: u16 = 0x1b1;
+const RECALC_ID: u16 = 0x1c1;
 const NUMBER: u16 = 0x203;
 const LABEL: u16 = 0x204;
 const BOOL_ERR: u16 = 0x205;
@@ -38,12 +42,23 @@ const BIFF8: u16 = 0x600;
 const SAVE_AGAIN: &str =
     "this Excel file has a password, or is older than Excel 97; save it as XLSX without a password";
 
+#[derive(Clone, Copy, Default)]
+struct CellFormat {
+    font: u16,
+    number_format: u16,
+    /// The number of its colour.
+    fill: Option<u16>,
+}
+
 #[derive(Default)]
 struct BinaryBook {
-    fonts: Vec<Font>,
-    /// Each cell format's font and number format.
-    formats: Vec<[u16; 2]>,
-    is_date: FxHashMap<u16, bool>,
+    /// Each with the number of its colour.
+    fonts: Vec<(Font, u16)>,
+    formats: Vec<CellFormat>,
+    number_formats: FxHashMap<u16, String>,
+    palette: Vec<u32>,
+    /// A spreadsheet saved it. A library that cannot calculate stores empty text for each formula.
+    is_calculated: bool,
     strings: Vec<RichText>,
     /// Each worksheet, with where its records begin.
     sheets: Vec<(usize, Sheet)>,
@@ -72,16 +87,6 @@ fn cut_short() -> String {
     damaged("a record is cut short")
 }
 
-/// Whether a number format shows a part of a date or a time, outside its quotations and brackets.
-fn shows_date(format: &str) -> bool {
-    let unquoted: String = format.split('"').step_by(2).collect();
-    let bare = unquoted
-        .split('[')
-        .enumerate()
-        .map(|(index, part)| if index == 0 { part } else { part.split_once(']').map_or("", |part| part.1) });
-    bare.collect::<String>().to_lowercase().contains(['d', 'm', 'y', 'h', 's'])
-}
-
 /// A number packed into 30 bits, and two flags.
 fn unpacked(rk: u32) -> f64 {
     let number =
@@ -93,21 +98,29 @@ impl BinaryBook {
     fn add(&mut self, record: &mut BinaryRecord) -> Option<()> {
         match record.kind {
             FONT => {
-                let [_, flags, _, _, script] = record.words()?;
+                let [_, flags, colour, _, script] = record.words()?;
                 // There is no font 4.
                 let copies = if self.fonts.len() == 3 { 2 } else { 1 };
                 self.fonts.extend(std::iter::repeat_n(
-                    Font { struck: flags & 8 != 0, raised: script == 1 },
+                    (Font { struck: flags & 8 != 0, raised: script == 1, ..Font::default() }, colour),
                     copies,
                 ));
             }
-            XF => self.formats.push(record.words()?),
-            FORMAT => {
-                _ = self.is_date.insert(
-                    record.word()?,
-                    shows_date(&String::from_utf16_lossy(&record.counted_string()?.units)),
-                )
+            XF => {
+                let [font, number_format, _, _, _, _, _, _, pattern, colours] = record.words()?;
+                let fill = (pattern >> 10 != 0).then_some(colours & 0x7f);
+                self.formats.push(CellFormat { font, number_format, fill });
             }
+            FORMAT => {
+                self.number_formats
+                    .insert(record.word()?, String::from_utf16_lossy(&record.counted_string()?.units));
+            }
+            PALETTE => {
+                for _ in 0..record.word()? {
+                    self.palette.push(u32::from_be_bytes(record.bytes()?) >> 8);
+                }
+            }
+            RECALC_ID => self.is_calculated = true,
             SST => {
                 let (_, count) = (record.long()?, record.long()?);
                 for _ in 0..count.min(crate::base::source::limits::NODES as u32) {
@@ -128,14 +141,30 @@ impl BinaryBook {
     }
 
     fn font(&self, index: u16) -> Font {
-        self.fonts.get(usize::from(index)).copied().unwrap_or_default()
+        let Some(&(font, colour)) = self.fonts.get(usize::from(index)) else { return Font::default() };
+        Font { colour: Colour::indexed(colour.into(), &self.palette).unwrap_or_default(), ..font }
+    }
+
+    fn format(&self, index: u16) -> CellFormat {
+        self.formats.get(usize::from(index)).copied().unwrap_or_default()
     }
 
     fn cell_font(&self, format: u16) -> Font {
-        Font {
-            raised: false,
-            ..self.formats.get(usize::from(format)).map(|own| self.font(own[0])).unwrap_or_default()
-        }
+        Font { raised: false, ..self.font(self.format(format).font) }
+    }
+
+    fn number_format(&self, format: u16) -> NumberFormat {
+        let code = match self.format(format).number_format {
+            id if let Some(code) = self.number_formats.get(&id) => code,
+            14..=22 | 27..=36 | 45..=47 | 50..=58 => "d",
+            _ => "",
+        };
+        NumberFormat::parse(code, &self.palette)
+    }
+
+    fn shown(&self, mut content: Content, section: &Section, format: u16) -> Content {
+        content.fill = self.format(format).fill.and_then(|fill| Colour::indexed(fill.into(), &self.palette));
+        content.shown_by(section)
     }
 
     fn text(&self, text: &RichText, format: u16) -> Content {
@@ -145,16 +174,15 @@ impl BinaryBook {
             content.push(&String::from_utf16_lossy(&text.units[from..to]), font);
             (font, from) = (self.font(next), to);
         }
-        content
+        self.shown(content, &self.number_format(format).for_text(), format)
     }
 
     fn number(&self, number: f64, format: u16) -> Content {
-        let shown_as = self.formats.get(usize::from(format)).map_or(0, |own| own[1]);
-        let built_in = matches!(shown_as, 14..=22 | 27..=36 | 45..=47 | 50..=58);
-        match self.is_date.get(&shown_as).copied().unwrap_or(built_in) {
-            true => Content::spoilt(Spoilt::Date, "a date or time", self.cell_font(format)),
-            false => Content::new(&number.to_string(), self.cell_font(format)),
+        let (section, font) = (self.number_format(format).for_number(number), self.cell_font(format));
+        if section.is_date {
+            return Content::spoilt(Spoilt::Date, "a date or time", font);
         }
+        self.shown(Content::new(&number.to_string(), font), &section, format)
     }
 
     fn truth(&self, value: u8, is_error: bool, format: u16) -> Content {
@@ -195,7 +223,11 @@ impl BinaryBook {
         formula: &mut Option<[u16; 3]>,
     ) -> Option<Vec<([u16; 2], Content)>> {
         let [row, column, format] = match record.kind {
-            STRING => formula.take().unwrap_or_default(),
+            STRING => {
+                let [row, column, format] = formula.take().unwrap_or_default();
+                sheet.cells.pop_if(|cell| (cell.row, cell.column) == (row.into(), column.into()));
+                [row, column, format]
+            }
             LABEL_SST | LABEL | R_STRING | NUMBER | RK | MUL_RK | BOOL_ERR | FORMULA => record.words()?,
             _ => return describe(record, sheet).map(|()| Vec::new()),
         };
@@ -213,9 +245,11 @@ impl BinaryBook {
             BOOL_ERR => self.truth(record.byte()?, record.byte()? != 0, format),
             FORMULA => match record.bytes::<8>()? {
                 [kind @ (1 | 2), _, value, .., 0xff, 0xff] => self.truth(value, kind == 2, format),
-                [_, _, _, _, _, _, 0xff, 0xff] => {
+                [3, .., 0xff, 0xff] if self.is_calculated => Content::default(),
+                [.., 0xff, 0xff] => {
+                    // Its text, if it has any, comes in a later record and takes this cell's place.
                     *formula = Some([row, column, format]);
-                    Content::default()
+                    Content::spoilt(Spoilt::Uncalculated, "=…", self.cell_font(format))
                 }
                 bytes => self.number(f64::from_le_bytes(bytes), format),
             },
@@ -251,8 +285,8 @@ fn describe(record: &mut BinaryRecord, sheet: &mut Sheet) -> Option<()> {
             }
         }
         NOTE => sheet.comments.push((record.word()?.into(), record.word()?.into(), String::new())),
-        // A conditional format that changes the font may well strike it out.
-        CF => sheet.strikes_by_rule |= record.bytes::<6>().and(record.long())? & 1 << 26 != 0,
+        // A conditional format that changes the number format or the font may well hide or strike out.
+        CF => sheet.strikes_by_rule |= record.bytes::<6>().and(record.long())? & (1 << 25 | 1 << 26) != 0,
         _ => {}
     }
     Some(())

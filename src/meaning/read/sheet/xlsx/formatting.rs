@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::BytesStart;
 use rustc_hash::FxHashMap;
 
+use super::parts::{Part, is_true, number, relations, value, walk};
+use super::styles::{Rule, Styles};
 use crate::meaning::read::sheet::contents::{Font, Sheet};
 use crate::meaning::read::sheet::workbook::{Members, damaged};
 
@@ -13,62 +15,16 @@ type TextRuns = Vec<(String, Option<Font>)>;
 
 #[derive(Default)]
 pub(super) struct Look {
-    pub font: Font,
+    /// Its place among the styles of cells.
+    pub style: usize,
     pub runs: Option<Rc<TextRuns>>,
     /// A formula whose stored value is text of no length.
     pub is_empty_text: bool,
 }
 
-enum Part<'a> {
-    Open(&'a str, &'a BytesStart<'a>),
-    Text(&'a str),
-    Close(&'a str),
-}
-
-/// A sheet may be too big to hold as a tree.
-fn walk(xml: &str, mut visit: impl FnMut(Part)) -> Result<(), String> {
-    let mut reader = quick_xml::Reader::from_str(xml);
-    reader.config_mut().expand_empty_elements = true;
-    loop {
-        match reader.read_event().map_err(damaged)? {
-            Event::Start(tag) => visit(Part::Open(tag.local_name().as_ref(), &tag)),
-            Event::End(tag) => visit(Part::Close(tag.local_name().as_ref())),
-            Event::Text(text) => visit(Part::Text(&text)),
-            Event::CData(text) => visit(Part::Text(&text)),
-            Event::GeneralRef(name) => {
-                visit(Part::Text(&quick_xml::escape::unescape(&format!("&{};", &*name)).map_err(damaged)?))
-            }
-            Event::Eof => return Ok(()),
-            _ => {}
-        }
-    }
-}
-
-fn value(tag: &BytesStart, name: &str) -> Option<String> {
-    let found =
-        tag.attributes().with_checks(false).flatten().find(|own| own.key.local_name().as_ref() == name)?;
-    Some(quick_xml::escape::unescape(&found.value).ok()?.into_owned())
-}
-
-fn number(tag: &BytesStart, name: &str) -> Option<u32> {
-    value(tag, name)?.trim().parse().ok()
-}
-
-fn is_true(value: &str) -> bool {
-    !matches!(value, "0" | "false")
-}
-
 fn is_hidden(tag: &BytesStart, size: &str) -> bool {
     value(tag, "hidden").is_some_and(|hidden| is_true(&hidden))
         || value(tag, size).is_some_and(|size| size.parse() == Ok(0.0))
-}
-
-fn change_font(font: &mut Font, name: &str, tag: &BytesStart) {
-    match name {
-        "strike" => font.struck = value(tag, "val").is_none_or(|struck| is_true(&struck)),
-        "vertAlign" => font.raised = value(tag, "val").as_deref() == Some("superscript"),
-        _ => {}
-    }
 }
 
 /// The row and column of `E4`.
@@ -90,7 +46,7 @@ struct Gatherer {
 }
 
 impl Gatherer {
-    fn take(&mut self, part: &Part) {
+    fn take(&mut self, part: &Part, styles: &Styles) {
         match (part, self.runs.last_mut()) {
             (Part::Open("r", _), _) => self.runs.push(Default::default()),
             (Part::Open("rPr", _), Some((_, font))) => *font = Some(Font::default()),
@@ -98,7 +54,7 @@ impl Gatherer {
             (Part::Open("rPh", _) | Part::Close("rPh"), _) => {
                 self.in_phonetic = matches!(part, Part::Open(..))
             }
-            (Part::Open(name, tag), Some((_, Some(font)))) => change_font(font, name, tag),
+            (Part::Open(name, tag), Some((_, Some(font)))) => styles.change_font(font, name, tag),
             (Part::Text(text), Some((run, _))) if self.in_text && !self.in_phonetic => *run += text,
             (Part::Text(text), None) if self.in_text && !self.in_phonetic => {
                 self.runs.push((text.to_string(), None))
@@ -119,27 +75,8 @@ pub(super) struct Formatting<'a> {
     members: &'a Members,
     /// Each sheet's part, by the sheet's name.
     parts: FxHashMap<String, String>,
-    cell_fonts: Vec<Font>,
-    /// The fonts that conditional formats can give.
-    rule_fonts: Vec<Font>,
+    pub styles: Styles,
     shared: Vec<Option<Rc<TextRuns>>>,
-}
-
-/// The parts that a part refers to: each one's id, kind and name.
-fn relations(members: &Members, part: &str) -> Result<Vec<[String; 3]>, String> {
-    let (folder, file) = part.rsplit_once('/').unwrap_or(("", part));
-    let mut relations = Vec::new();
-    walk(members.text(format!("{folder}/_rels/{file}.rels").trim_start_matches('/'))?, |part| {
-        let Part::Open("Relationship", tag) = part else { return };
-        let [id, kind, target] = ["Id", "Type", "Target"].map(|name| value(tag, name).unwrap_or_default());
-        let mut path: Vec<&str> =
-            if target.starts_with('/') { Vec::new() } else { folder.split_terminator('/').collect() };
-        for step in target.split('/').filter(|step| !matches!(*step, "" | ".")) {
-            if step == ".." { _ = path.pop() } else { path.push(step) }
-        }
-        relations.push([id, kind.rsplit('/').next().unwrap_or("").to_owned(), path.join("/")]);
-    })?;
-    Ok(relations)
 }
 
 impl<'a> Formatting<'a> {
@@ -149,39 +86,19 @@ impl<'a> Formatting<'a> {
         };
         let book = target(&relations(members, "")?, "officeDocument", "xl/workbook.xml");
         let related = relations(members, &book)?;
-        let (parts, cell_fonts, rule_fonts, shared) = Default::default();
-        let mut this = Self { members, parts, cell_fonts, rule_fonts, shared };
+        let styles = members.text(&target(&related, "styles", "xl/styles.xml"))?;
+        let styles = Styles::read(styles, members.text(&target(&related, "theme", "xl/theme/theme1.xml"))?)?;
+        let mut this = Self { members, parts: FxHashMap::default(), styles, shared: Vec::new() };
         let by_id: FxHashMap<&str, &String> = related.iter().map(|own| (own[0].as_str(), &own[2])).collect();
         walk(members.text(&book)?, |part| {
             let Part::Open("sheet", tag) = part else { return };
             let part = value(tag, "id").and_then(|id| by_id.get(id.as_str()).map(|&part| part.clone()));
             this.parts.extend(value(tag, "name").zip(part));
         })?;
-        let (mut fonts, mut list) = (Vec::<Font>::new(), String::new());
-        walk(members.text(&target(&related, "styles", "xl/styles.xml"))?, |part| {
-            match (part, list.as_str()) {
-                (Part::Open(name @ ("fonts" | "cellXfs" | "dxfs"), _), _) => list = name.to_owned(),
-                (Part::Close("fonts" | "cellXfs" | "dxfs"), _) => list.clear(),
-                (Part::Open("font", _), "fonts") => fonts.push(Font::default()),
-                (Part::Open("dxf", _), "dxfs") => this.rule_fonts.push(Font::default()),
-                (Part::Open("xf", tag), "cellXfs") => {
-                    this.cell_fonts.push(
-                        fonts.get(number(tag, "fontId").unwrap_or(0) as usize).copied().unwrap_or_default(),
-                    );
-                }
-                (Part::Open(name, tag), "fonts") => {
-                    fonts.last_mut().into_iter().for_each(|font| change_font(font, name, tag))
-                }
-                (Part::Open(name, tag), "dxfs") => {
-                    this.rule_fonts.last_mut().into_iter().for_each(|font| change_font(font, name, tag))
-                }
-                _ => {}
-            }
-        })?;
         let mut string = Gatherer::default();
         walk(members.text(&target(&related, "sharedStrings", "xl/sharedStrings.xml"))?, |part| match part {
             Part::Close("si") => this.shared.push(string.finish()),
-            part => string.take(&part),
+            part => string.take(&part, &this.styles),
         })?;
         Ok(this)
     }
@@ -192,6 +109,7 @@ impl<'a> Formatting<'a> {
         let (mut looks, mut look, mut string) = (FxHashMap::default(), Look::default(), Gatherer::default());
         // A row or a cell that does not give its place follows the one before.
         let (mut row, mut column, mut kind, mut in_value) = (0_u32, 0_u32, String::new(), false);
+        let mut rule: Option<Rule> = None;
         walk(self.members.text(part)?, |part| match part {
             Part::Open("col", tag) if is_hidden(tag, "width") => {
                 sheet.hidden_columns.extend(
@@ -208,9 +126,8 @@ impl<'a> Formatting<'a> {
             Part::Open("c", tag) => {
                 (row, column) =
                     value(tag, "r").and_then(|reference| position(&reference)).unwrap_or((row, column));
-                look.font =
-                    self.cell_fonts.get(number(tag, "s").unwrap_or(0) as usize).copied().unwrap_or_default();
-                (look.font.raised, kind) = (false, value(tag, "t").unwrap_or_default());
+                look.style = number(tag, "s").unwrap_or(0) as usize;
+                kind = value(tag, "t").unwrap_or_default();
             }
             Part::Open("v", _) => (in_value, look.is_empty_text) = (true, kind == "str"),
             Part::Close("v") => in_value = false,
@@ -226,16 +143,19 @@ impl<'a> Formatting<'a> {
             Part::Close("is") => look.runs = string.finish(),
             Part::Close("c") => {
                 let look = Some(std::mem::take(&mut look))
-                    .filter(|look| look.font.struck || look.runs.is_some() || look.is_empty_text);
+                    .filter(|look| look.style != 0 || look.runs.is_some() || look.is_empty_text);
                 looks.extend(look.map(|look| ((row, column), look)));
                 column = column.saturating_add(1);
             }
             Part::Open("cfRule", tag) => {
-                sheet.strikes_by_rule |= number(tag, "dxfId")
-                    .and_then(|id| self.rule_fonts.get(id as usize))
-                    .is_some_and(|font| font.struck);
+                let style = number(tag, "dxfId").and_then(|id| self.styles.rules.get(id as usize));
+                sheet.strikes_by_rule |= style == Some(&true);
             }
-            part => string.take(&part),
+            // A rule of the `x14` kind has its style within it.
+            Part::Open("dxf", _) => rule = Some(Rule::default()),
+            Part::Close("dxf") => sheet.strikes_by_rule |= rule.take().is_some_and(|rule| rule.marks_text),
+            part if let Some(rule) = &mut rule => rule.take(&part, &self.styles),
+            part => string.take(&part, &self.styles),
         })?;
         for [_, _, comments] in relations(self.members, part)?.iter().filter(|own| own[1] == "comments") {
             walk(self.members.text(comments)?, |part| match part {
@@ -247,7 +167,7 @@ impl<'a> Formatting<'a> {
                 Part::Close("comment") => {
                     sheet.comments.push((row, column, string.runs.drain(..).map(|run| run.0).collect()))
                 }
-                part => string.take(&part),
+                part => string.take(&part, &self.styles),
             })?;
         }
         Ok(looks)

@@ -1,6 +1,8 @@
 //! XLSX. calamine gives the values, and `formatting` what it leaves out.
 
 mod formatting;
+mod parts;
+mod styles;
 
 use std::io::Cursor;
 
@@ -16,6 +18,7 @@ pub(super) fn read(bytes: &[u8], members: &Members) -> Result<Vec<Sheet>, String
     listed.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     check_sheets(listed.len())?;
     let (formatting, mut sheets, mut tally) = (Formatting::read(members)?, Vec::new(), Tally::default());
+    let plain = styles::CellStyle::default();
     for about in listed {
         let mut sheet = Sheet { hidden: about.visible != SheetVisible::Visible, ..Sheet::named(&about.name) };
         let looks = formatting.of_sheet(&about.name, &mut sheet)?;
@@ -26,8 +29,9 @@ pub(super) fn read(bytes: &[u8], members: &Members) -> Result<Vec<Sheet>, String
         let mut cells = workbook.worksheet_cells_reader(&about.name).map_err(damaged)?;
         while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
             let look = looks.get(&cell.pos);
-            let font = look.map(|look| look.font).unwrap_or_default();
-            let content = match &cell.value {
+            let style = formatting.styles.cells.get(look.map_or(0, |look| look.style)).unwrap_or(&plain);
+            let font = style.font;
+            let mut content = match &cell.value {
                 _ if let Some(runs) = look.and_then(|look| look.runs.as_ref()) => {
                     let mut content = Content::default();
                     runs.iter().for_each(|(text, own)| content.push(text, own.unwrap_or(font)));
@@ -49,7 +53,13 @@ pub(super) fn read(bytes: &[u8], members: &Members) -> Result<Vec<Sheet>, String
                 }
                 _ => Content::spoilt(Spoilt::Date, "a date or time", font),
             };
-            sheet.put(cell.pos.0, cell.pos.1, &content, &mut tally)?;
+            content.fill = style.fill;
+            let section = match cell.value {
+                DataRef::Int(number) => style.number_format.for_number(number as f64),
+                DataRef::Float(number) => style.number_format.for_number(number),
+                _ => style.number_format.for_text(),
+            };
+            sheet.put(cell.pos.0, cell.pos.1, &content.shown_by(&section), &mut tally)?;
         }
         sheets.push(sheet);
     }
