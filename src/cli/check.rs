@@ -41,14 +41,19 @@ impl Session {
         mut job: impl FnMut(&mut Self, &Path, &mut Sarif) -> Ending,
     ) -> Ending {
         let (mut sarif, mut exits) = (Sarif::default(), Vec::new());
+        let mut has_results = false;
         for path in schemes {
             let outcome = job(self, path, &mut sarif);
-            if matches!(outcome, Err(Failure::Input(_))) && format == Format::Text && schemes.len() > 1 {
-                self.terminal.print(format!("{}: BAD INPUT\n", shown(path)))?;
+            if let Err(Failure::Input(error)) = &outcome {
+                sarif.add_error(path, error);
+                if format == Format::Text && schemes.len() > 1 {
+                    self.terminal.print(format!("{}: BAD INPUT\n", shown(path)))?;
+                }
             }
+            has_results |= !matches!(outcome, Err(Failure::Other(_)));
             exits.push(self.settle(outcome));
         }
-        if format == Format::Sarif && exits.iter().any(|&exit| exit != Exit::BadInput) {
+        if format == Format::Sarif && has_results {
             self.terminal.print(sarif.to_string())?;
         }
         Ok(exits.into_iter().max().unwrap_or(Exit::Fine))

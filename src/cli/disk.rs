@@ -70,18 +70,50 @@ fn unwritable(path: &Path, error: io::Error) -> Failure {
 }
 
 /// The new bytes beside the file, ready to take its place.
-fn staged(real: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+struct Staged {
+    file: NamedTempFile,
+    /// False where the old file is another user's, which only root can give the new one to.
+    has_same_owner: bool,
+}
+
+fn staged(real: &Path, bytes: &[u8]) -> io::Result<Staged> {
     let mut file = tempfile::Builder::new().make_in(folder_of(real), |path| File::create_new(path))?;
     file.write_all(bytes)?;
+    let mut has_same_owner = true;
     if let Ok(existing) = fs::metadata(real) {
+        has_same_owner = give_to_owner(file.as_file(), &existing).is_ok();
         file.as_file().set_permissions(existing.permissions())?;
     }
     file.as_file().sync_all()?;
-    Ok(file)
+    Ok(Staged { file, has_same_owner })
 }
 
-fn swap_in(file: NamedTempFile, real: &Path) -> io::Result<()> {
-    file.persist(real).map(drop).map_err(|failed| failed.error)
+#[cfg(unix)]
+fn give_to_owner(file: &File, existing: &fs::Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let new = file.metadata()?;
+    if new.uid() == existing.uid() && new.gid() == existing.gid() {
+        return Ok(());
+    }
+    fchown(file, Some(existing.uid()), Some(existing.gid()))
+}
+
+#[cfg(not(unix))]
+fn give_to_owner(_: &File, _: &fs::Metadata) -> io::Result<()> {
+    Ok(())
+}
+
+fn swap_in(staged: Staged, real: &Path) -> io::Result<()> {
+    if staged.has_same_owner {
+        return staged.file.persist(real).map(drop).map_err(|failed| failed.error);
+    }
+    // The file stays its owner's only if it is written in place. The staged copy gives up the room for that.
+    let bytes = fs::read(staged.file.path())?;
+    let mut file = File::options().write(true).open(real)?;
+    staged.file.close()?;
+    file.write_all(&bytes)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
 }
 
 impl Target<'_> {

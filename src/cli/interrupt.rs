@@ -6,7 +6,7 @@ pub fn deferred<T>(job: impl FnOnce() -> T) -> T {
     use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
     use std::sync::{Arc, LazyLock};
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::flag;
 
     /// Whether a signal may act at once, and the one that was held back.
@@ -17,6 +17,8 @@ pub fn deferred<T>(job: impl FnOnce() -> T) -> T {
             _ = flag::register_conditional_default(signal, Arc::clone(&at_once))
                 .and_then(|_| flag::register_usize(signal, Arc::clone(&held), signal as usize));
         }
+        // A limit on the size of files is then an error to report, as a full disk is, and does not end the process.
+        _ = flag::register(SIGXFSZ, Arc::default());
         (at_once, held)
     });
     let (at_once, held) = &*STATE;

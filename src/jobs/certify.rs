@@ -39,6 +39,14 @@ mod tests {
     use crate::base::engine::Budget;
     use crate::testing::{any_scheme, every_assumption, shipped};
 
+    /// Why the certificate's own argument fails, whether or not a fresh proof then stands in for it.
+    fn flaw(scheme: &Scheme, certificate: &[u8]) -> Option<String> {
+        match certify(scheme, certificate) {
+            Ok(text) => text.contains("proved afresh").then_some(text),
+            Err(refusal) => Some(refusal.0),
+        }
+    }
+
     /// With the checksum made right again, so that only the checker stands in the way.
     fn forged(body: &str) -> Vec<u8> {
         format!("{body}end {}\n", crate::base::source::sha256(body.as_bytes())).into_bytes()
@@ -53,13 +61,10 @@ mod tests {
                 [seed as usize / 2 % 8];
             let proof = Question::new(&scheme, assumptions, &budget).prove().unwrap();
             let closed = proof.open.is_empty();
-            match certify(&scheme, write(&scheme, assumptions, &Evidence::Pairs(Box::new(proof))).as_bytes())
-            {
-                Ok(_) => assert!(closed),
-                Err(why) if why.0.contains("no train can move") => assert!(closed),
-                Err(why) => {
-                    assert!(!closed && why.0.contains("does not exclude"), "{seed}: {why}")
-                }
+            match flaw(&scheme, write(&scheme, assumptions, &Evidence::Pairs(Box::new(proof))).as_bytes()) {
+                None => assert!(closed),
+                Some(why) if why.contains("no train can move") => assert!(closed),
+                Some(why) => assert!(!closed && why.contains("does not exclude"), "{seed}: {why}"),
             }
             accepted[usize::from(closed)] += 1;
         }
@@ -74,7 +79,7 @@ mod tests {
                 let argument = Question::new(&scheme, assumptions, &budget).argue().unwrap();
                 let breaches = argument.breaches.clone();
                 let checked =
-                    certify(&scheme, write(&scheme, assumptions, &Evidence::RouteWise(argument)).as_bytes());
+                    crate::analysis::certificate::check_paths(&scheme, assumptions, &argument.paths);
                 assert_eq!(
                     checked.is_ok(),
                     breaches.is_empty(),
@@ -95,9 +100,8 @@ mod tests {
         let body = &honest[..honest.rfind("end ").unwrap()];
         assert!(body.starts_with("ixlcheck certificate 2\n") && certify(scheme, &forged(body)).is_ok());
         for line in [r#"["3A",["WP","Loop"]]"#, r#"["3A",["WP"]]"#, r#"["other",[]]"#] {
-            let refusal =
-                certify(scheme, &forged(&body.replace(r#"["3A",["WP","Main"]]"#, line))).unwrap_err();
-            assert!(refusal.0.contains("not kept by route 3A"), "{line}: {refusal}");
+            let refusal = flaw(scheme, &forged(&body.replace(r#"["3A",["WP","Main"]]"#, line))).unwrap();
+            assert!(refusal.contains("not kept by route 3A"), "{line}: {refusal}");
         }
     }
 
@@ -108,7 +112,7 @@ mod tests {
         let proof = Question::new(scheme, &assumptions, &budget).prove().unwrap();
         let honest = write(scheme, &assumptions, &Evidence::Pairs(Box::new(proof)));
         let (head, _) = honest.split_at(honest.match_indices('\n').nth(2).unwrap().0 + 1);
-        let refusal = |scheme: &Scheme, body: &str| certify(scheme, &forged(body)).unwrap_err().0;
+        let refusal = |scheme: &Scheme, body: &str| flaw(scheme, &forged(body)).unwrap();
         assert!(refusal(scheme, head).contains("does not exclude"));
         assert!(refusal(scheme, &format!("{head}track \"AA\" clear\tnever\n")).contains("at the start"));
         assert!(

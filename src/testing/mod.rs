@@ -90,7 +90,11 @@ pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
     if format > 1 {
         scheme.track_locking = random.u8(..4) > 0;
         scheme.sectional = random.bool();
-        (0..random.usize(..4)).for_each(|_| _ = slips::vary(&mut scheme, &mut random));
+        if random.u8(..4) == 0 {
+            slips::release_off_path(&mut scheme, &mut random);
+        } else {
+            (0..random.usize(..4)).for_each(|_| _ = slips::vary(&mut scheme, &mut random));
+        }
     }
     (0..random.usize(..4 / usize::from(format))).for_each(|_| _ = spoil(&mut scheme, &mut random));
     // Through the reader, so that no slip leaves a table that a user could not write.

@@ -34,8 +34,18 @@ pub(crate) fn random_layout(random: &mut Rng, format: u8) -> Scheme {
 
 /// Each track with its neighbours.
 fn wire(random: &mut Rng, format: u8) -> Vec<(Piece, Vec<usize>)> {
-    let junctions = [Piece::Point, Piece::Point, Piece::Point, Piece::TwoPoints, Piece::Diamond, Piece::Slip];
-    let mut kinds: Vec<Piece> = (0..random.usize(1..=2)).filter_map(|_| random.choice(junctions)).collect();
+    // A diamond is the one junction that another train can cross with no point moving.
+    let junctions = [
+        Piece::Point,
+        Piece::Point,
+        Piece::Point,
+        Piece::TwoPoints,
+        Piece::Diamond,
+        Piece::Diamond,
+        Piece::Slip,
+    ];
+    let count = if random.u8(..8) == 0 { 3 } else { random.usize(1..=2) };
+    let mut kinds: Vec<Piece> = (0..count).filter_map(|_| random.choice(junctions)).collect();
     kinds.extend(vec![Piece::Plain; random.usize(1..=4)]);
     kinds.extend((format > 1 && random.bool()).then_some(Piece::Trap));
     let mut ports: Vec<usize> =

@@ -116,3 +116,34 @@ pub(crate) fn vary(scheme: &mut Scheme, random: &mut Rng) -> Option<()> {
     }
     Some(())
 }
+
+/// Lets a lock go on a trigger that is off the route's path: past its end signal, or on its berth or beside it.
+///
+/// Such a trigger looks late, and yet another train may fire it. Past the end signal, the overlap is made to time out.
+pub(crate) fn release_off_path(scheme: &mut Scheme, random: &mut Rng) -> Option<()> {
+    let layout = scheme.layout.clone();
+    let has_a_lock =
+        |id: &RouteId| !scheme.routes[*id].locks.is_empty() || !scheme.routes[*id].crossings.is_empty();
+    let mut routes: Vec<_> = scheme.routes.indices().filter(has_a_lock).collect();
+    random.shuffle(&mut routes);
+    let beyond = |id: RouteId| intended_path(&layout, &scheme.routes[id])?.passages.last()?.to;
+    let is_crossed = |id: &RouteId| beyond(*id).is_some_and(|track| layout.tracks[track].ways.len() > 1);
+    let id = routes.iter().copied().find(is_crossed).or(routes.first().copied())?;
+    let (past_end, route) = (beyond(id), &mut scheme.routes[id]);
+    let path = intended_path(&layout, route)?;
+    let track = match past_end {
+        Some(track) if random.u8(..4) > 0 => {
+            route.overlap = vec![track];
+            route.overlap_release =
+                Triggers::one(route.overlap_timer(path.passages.last()?.track), route.span);
+            track
+        }
+        _ => random.choice(path.tracks().flat_map(|track| layout.neighbours(track)).collect::<Vec<_>>())?,
+    };
+    let trigger = if random.bool() { Trigger::Cleared(track) } else { Trigger::Occupied(track) };
+    let points = route.locks.iter_mut().map(|lock| &mut lock.release);
+    for release in points.chain(route.crossings.iter_mut().map(|closure| &mut closure.release)) {
+        *release = Triggers::one(trigger, route.span);
+    }
+    Some(())
+}

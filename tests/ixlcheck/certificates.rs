@@ -61,3 +61,14 @@ fn a_certificate_has_to_cover_the_assumptions_asked_for() {
             .prints(&format!("does not cover `{flags}`"));
     }
 }
+
+/// Commit ec3f5be saved these. Its route-wise proof and its checker were both wrong about the second scheme.
+#[test]
+fn a_certificate_that_no_longer_fits_gives_way_to_a_fresh_check() {
+    run("certify tests/data/released/stood.yaml tests/data/released/stood.cert")
+        .exits(0)
+        .prints("proved afresh");
+    run("certify tests/data/files/trust/a1_overrun_trigger.yaml tests/data/released/overrun_trigger.cert")
+        .exits(1)
+        .prints("a fresh check finds the scheme unsafe");
+}

@@ -17,7 +17,9 @@ fn each_file_gets_its_answer() {
         let run = run_in(&folder, &texts("args").join(" "), b"");
         let all = format!("{}: {}{}", case["name"], run.out, run.err);
         assert!(case["exit"].as_array().unwrap().contains(&run.exit.into()), "{all}");
-        assert!(texts("says").iter().all(|said| run.out.contains(said)), "{all}");
+        let output = unwrapped(&format!("{} {}", run.out, run.err));
+        assert!(texts("says").iter().all(|said| output.contains(&unwrapped(said))), "{all}");
+        assert!(texts("lacks").iter().all(|said| !output.contains(&unwrapped(said))), "{all}");
         if let Some(verdict) = case["expect"].get("verdict") {
             assert_eq!(&run.json()["verdict"], verdict, "{all}");
         }

@@ -115,3 +115,12 @@ fn the_faults_that_users_meet_are_refused_at_their_place() {
     }
     swtbahn(&[("position: reverse", "position: left")]).run(".").refuses(&["unknown position `left`", "interlocking_table.yml:"]);
 }
+
+#[test]
+fn a_route_that_sets_off_into_its_own_buffer_stop_is_refused() {
+    let turned = (
+        r#""bs.trunk"}, "entry_point_direction": "START_TO_STOP""#,
+        r#""bs.trunk"}, "entry_point_direction": "STOP_TO_START""#,
+    );
+    file(JSON, &[turned]).run("infra").refuses(&["points into its own buffer stop"]);
+}

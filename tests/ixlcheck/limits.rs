@@ -58,3 +58,16 @@ fn twenty_thousand_routes_load() {
     );
     scheme(text).run("lint s.yaml").exits(0).prints("no findings");
 }
+
+#[test]
+fn a_condition_or_trigger_that_is_too_long_names_its_limit() {
+    let long = vec!["W1"; 900].join(" or ");
+    for cell in [
+        format!("requires: {long}, clear: "),
+        format!("release: {long}, clear: "),
+        format!("clear: ({long}) "),
+    ] {
+        let plan = edited(&text("schemes/format2/sub_routes.yaml"), &[("clear: ", &cell)]);
+        scheme(plan).run("s.yaml").refuses(&["over the limit of 4 kB"]);
+    }
+}

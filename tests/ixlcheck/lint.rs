@@ -46,6 +46,7 @@ const FILES: &[(&str, &str)] = &[
         "rules-never-turn",
         "../../../schemes/terminus.yaml --rules plans/noturn.csp --allow half-coupled-pair --allow unusable-route --allow unreachable-track",
     ),
+    ("point-not-track-locked", "trust/detector_wrong_track.yaml"),
     ("uncalled-process", "plans/passing_loop.yaml --rules plans/dead.csp"),
     ("unread-input", "sheets/tracks-locked.yaml"),
     ("hidden-input", "sheets/hidden_row.xlsx.yaml"),
@@ -120,4 +121,10 @@ fn warnings_fail_only_when_denied_and_not_allowed() {
         .prints("5 warnings, 1 allowed");
     allowing("rule: half-coupled-pair").refuses(&["`reason` is missing"]);
     allowing("rule: missing-clear, reason: No").refuses(&["only warnings can be allowed"]);
+}
+
+#[test]
+fn routes_that_a_point_keeps_apart_need_not_list_each_other() {
+    let plan = edited(&junction(), &[("normal: P101, clear", "conflicts: 3B, normal: P101, clear")]);
+    scheme(plan).run("lint s.yaml --deny warnings").exits(0);
 }

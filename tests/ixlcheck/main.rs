@@ -18,6 +18,7 @@ mod imports;
 mod layers;
 mod limits;
 mod lint;
+mod marks;
 mod misreads;
 mod monitor;
 mod moving_block;

@@ -65,3 +65,14 @@ fn a_fix_applied_to_the_text_makes_the_scheme_safe() {
         scheme(applied(&faulty, &log["runs"][0]["results"][0]["fixes"][0])).run("s.yaml").exits(0);
     }
 }
+
+#[test]
+fn a_scheme_that_cannot_be_read_is_a_result() {
+    let folder = scheme(edited(&junction(), &[("AB AC AD AE", "AB AC AD AX")]));
+    let log = folder.run("s.yaml absent.yaml --format sarif").exits(2).json();
+    let results = &log["runs"][0]["results"];
+    assert_eq!(each(results, "ruleId"), ["bad-input", "bad-input"]);
+    let place = |index: usize| &results[index]["locations"][0]["physicalLocation"];
+    assert!(place(0)["region"]["startLine"].is_u64());
+    assert_eq!(place(1)["artifactLocation"]["uri"], "absent.yaml");
+}

@@ -166,3 +166,66 @@ fn a_name_like_a_formula_stays_text_on_the_sheets() {
     assert!(book.sheet_names().iter().all(|name| book.worksheet_formula(name).unwrap().is_empty()));
     assert!(folder.run("tests s.yaml --format csv").out.contains(",'=1+1,"));
 }
+
+#[test]
+fn diff_leaves_out_no_part_of_a_scheme() {
+    let fouling = text("schemes/format2/fouling.yaml");
+    let (speeds, radio) =
+        (text("tests/data/files/trust/speeds.yaml"), text("schemes/format2/moving_block.yaml"));
+    let cases = [
+        (&speeds, ("AB: 300", "AB: 350"), "lengths AB in `braking`", true),
+        (&radio, ("moving_block:", "moving_block:\n  follows: front"), "follows in `moving_block`", true),
+        (&fouling, ("S1: {", "S1: {also: S1c, "), "S1 in `signals`", true),
+        (
+            &fouling,
+            ("format: 2", "format: 2\nallow: [{rule: missing-flank, reason: Slow}]"),
+            "added to `allow`",
+            false,
+        ),
+    ];
+    for (old, edit, said, needs_tests) in cases {
+        let folder = scheme(old).with("new.yaml", edited(old, &[edit]));
+        let revision = folder.run("diff s.yaml new.yaml --format json").json();
+        let changes = each(&revision["changes"], "text");
+        assert!(changes.len() == 1 && changes[0].contains(said), "{changes:?}");
+        assert_eq!(!revision["retest"].as_array().unwrap().is_empty(), needs_tests, "{said}");
+    }
+}
+
+#[test]
+fn a_pair_written_once_has_one_test_and_a_row_names_its_own_post() {
+    let plan = edited(
+        &text("tests/data/files/trust/coupled_why.yaml"),
+        &[("{G: {", "{G: {also: Gc, "), ("signal: G,", "signal: Gc,")],
+    );
+    let sheets = scheme(plan).run("tests s.yaml ahead --format json").exits(0).json();
+    assert_eq!(each(&sheets["tests"], "item")[..2], ["", "X"]);
+    assert!(!each(&sheets["masked"], "column").contains(&"normal"));
+    assert!(each(&sheets["tests"], "expect")[0].contains("Gc shows proceed"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_fix_that_cannot_be_written_leaves_the_folder_as_it_was() {
+    let faulty = text("schemes/faulty/missing_clear.yaml");
+    let folder = scheme(&faulty);
+    let line = format!("ulimit -f 0; exec '{PROGRAM}' fix s.yaml --write");
+    let ended =
+        std::process::Command::new("sh").args(["-c", &line]).current_dir(folder.path("")).output().unwrap();
+    assert_eq!(ended.status.code(), Some(2));
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+    assert_eq!(folder.read("s.yaml"), faulty);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_fixed_file_keeps_its_owner() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder = scheme(text("schemes/faulty/missing_clear.yaml"));
+    // Only root can give the file away. For anyone else it stays their own.
+    _ = chown(folder.path("s.yaml"), Some(4321), Some(4321));
+    let owner = || folder.path("s.yaml").metadata().map(|file| [file.uid(), file.gid()]).unwrap();
+    let before = owner();
+    folder.run("fix s.yaml --write").exits(0).tells("Wrote");
+    assert_eq!(owner(), before);
+}

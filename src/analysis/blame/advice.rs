@@ -70,8 +70,11 @@ fn conduct(question: &Question, accident: &Accident) -> (Option<TrackId>, Option
         {
             let number = state.train_on(from).map_or(0, |train| train.number);
             let routed = set_off.remove(&number).is_none() & !started.remove(&number);
-            passed_at_red =
-                passed_at_red.or((state.aspect(signal) == Aspect::Red).then_some((signal, routed)));
+            // A driver is not at fault for a signal that went back after it was read.
+            let saw_green = state.train_on(from).is_some_and(|train| train.saw_green);
+            if state.aspect(signal) == Aspect::Red && !saw_green {
+                passed_at_red.get_or_insert((signal, routed));
+            }
         }
         interpreter.apply(&mut state, event);
         if let Event::Start(track, _) = event {

@@ -14,7 +14,7 @@ pub(crate) use plan::{PlanChange, PlanFault};
 use crate::analysis::lint::Findings;
 use crate::analysis::verify::{Accident, Answer, Question};
 use crate::meaning::interpreter::Interpreter;
-use crate::railway::scheme::{Edit, Scheme};
+use crate::railway::scheme::{Change, Edit, Scheme};
 
 const MOST_SUSPECTS: usize = 5;
 /// Steps of model that may be proved again in trying edits, and the bounds on the tries that this buys.
@@ -111,16 +111,39 @@ pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Finding
     if in_area.is_some() && !solved {
         return Blame { plan: in_area, ..Blame::default() };
     }
+    // Where a route's points send it the wrong way, any other fix would only make that way safe.
+    let goes_astray =
+        solved && suspects[0].reason.is_some() && matches!(suspects[0].edits[0].change, Change::TurnPoint(_));
     let mut entries = rustc_hash::FxHashSet::default();
     suspects.retain(|suspect| {
         let edit = suspect.edits[0];
-        let worth_showing = !solved || suspect.effect == Effect::Safe || suspect.reason.is_some();
+        let worth_showing =
+            suspect.reason.is_some() || !goes_astray && (!solved || suspect.effect == Effect::Safe);
         worth_showing
-            && entries.insert((edit.route, edit.column(question.scheme), edit.item(question.scheme)))
+            && entries.insert((edit.route, edit.column(question.scheme), entry_name(question.scheme, edit)))
     });
     suspects.truncate(MOST_SUSPECTS);
     let plain_slip = solved && suspects[0].reason.is_some();
     Blame { advice: advice::on(question, accident, plain_slip), suspects, plan: None }
+}
+
+/// The same for edits to either end of coupled points, where those come to one entry.
+fn entry_name(scheme: &Scheme, edit: Edit) -> &str {
+    let layout = &scheme.layout;
+    match edit.change {
+        Change::TurnPoint(point) => scheme.name(layout.coupled(point)[0]),
+        Change::AddPoint { point, .. } if scheme.format > 1 => scheme.name(layout.coupled(point)[0]),
+        Change::ReleasePoint(point, _) => {
+            let route = &scheme.routes[edit.route];
+            let has_entry = route.lock(point).is_some_and(|lock| !lock.release.is_empty());
+            scheme.name(if has_entry {
+                route.released_as(layout, point)
+            } else {
+                route.listed_as(layout, point)
+            })
+        }
+        _ => edit.item(scheme),
+    }
 }
 
 /// With the size of the model, which is what the trial cost.

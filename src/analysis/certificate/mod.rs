@@ -9,6 +9,8 @@ mod movements;
 mod reading;
 mod writing;
 
+#[cfg(test)]
+pub(crate) use movements::check as check_paths;
 pub(crate) use writing::write;
 
 use crate::analysis::verify::{Answer, Engine, Question, Runs, proof_model};

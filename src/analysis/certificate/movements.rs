@@ -56,7 +56,7 @@ fn must(holds: bool) -> Option<()> {
 }
 
 /// The error is the route that fails, or none for trains that enter or start.
-pub(super) fn check(
+pub(crate) fn check(
     scheme: &Scheme,
     assumptions: &Assumptions,
     paths: &IndexVec<RouteId, Vec<TrackId>>,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::outline::document;
+use super::document::document;
 use super::{Comparison, Topic};
 use crate::analysis::verify::{Accident, Answer, Question};
 use crate::base::source::Reader;

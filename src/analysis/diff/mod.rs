@@ -1,8 +1,11 @@
 //! What changed in meaning between two schemes, what has to be tested again, and which changes cause an accident.
 
 mod causes;
+mod document;
 mod outline;
+mod plan;
 mod retest;
+mod rows;
 
 use std::collections::BTreeSet;
 

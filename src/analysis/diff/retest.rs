@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::outline::Shape;
 use super::{Difference, Topic};
 use crate::railway::scheme::{Column, IdSet, Item, RouteId, Scheme, Sharing};
 
@@ -17,6 +18,17 @@ pub(crate) fn retest(old: &Scheme, new: &Scheme, differences: &[Difference]) -> 
     touched.outside(&[]).collect()
 }
 
+/// The track that a figure of `braking` is about, such as AB in `lengths AB`. None for one that holds everywhere.
+fn track_of_figure<'a>(scheme: &'a Scheme, keys: &str) -> Option<&'a str> {
+    let (first, rest) = keys.split_once(' ')?;
+    let track = match first {
+        "trains" => return None,
+        "gradients" => rest.rsplit_once(' ')?.0,
+        _ => rest,
+    };
+    scheme.layout.tracks.iter().map(|known| known.name.as_str()).find(|&name| name == track)
+}
+
 fn in_scheme(scheme: &Scheme, differences: &[Difference]) -> Vec<RouteId> {
     let (layout, sharing, mut touched) = (&*scheme.layout, Sharing::of(scheme), Vec::new());
     let mut in_plan = FxHashSet::default();
@@ -26,6 +38,23 @@ fn in_scheme(scheme: &Scheme, differences: &[Difference]) -> Vec<RouteId> {
             match topic {
                 Topic::Plan("track_locking" | "route_locking", _) => {
                     return scheme.routes.indices().collect();
+                }
+                Topic::Plan("allow", _) => {}
+                Topic::Plan("braking", _) => match track_of_figure(scheme, item) {
+                    Some(track) => _ = in_plan.insert(track),
+                    None => return scheme.routes.indices().collect(),
+                },
+                Topic::Plan("moving_block", Shape::Post) => {
+                    in_plan.insert(item);
+                    for (signal, _) in scheme.posts().filter(|&(signal, _)| scheme.name(signal) == item) {
+                        touched.extend(scheme.tied_routes(signal));
+                    }
+                }
+                Topic::Plan("moving_block", _) => {
+                    in_plan.extend(
+                        scheme.area.iter().flat_map(|area| area.tracks()).map(|track| scheme.name(track)),
+                    );
+                    touched.extend(scheme.posts().flat_map(|(signal, _)| scheme.tied_routes(signal)));
                 }
                 Topic::Plan(..) => {
                     let members = [&difference.old, &difference.new]

@@ -30,9 +30,14 @@ impl Obstacle {
         let over = |point: PointId, how: &str| {
             format!("over point {} on {track}, which is {how}", scheme.name(point))
         };
-        let meeting = |other: Passage, what: String| match other.to == at.from || other.from == at.to {
-            true => (Code::ClearHeadOn, format!("head-on into {track}, {what}")),
-            false => (Code::ClearFromFlank, format!("from the flank into {track}, {what}")),
+        let meeting = |other: Passage, what: String| {
+            if other.to == at.from || other.from == at.to {
+                (Code::ClearHeadOn, format!("head-on into {track}, {what}"))
+            } else if other.from == at.from {
+                (Code::ClearIntoOccupiedTrack, format!("into {track} behind another move, {what}"))
+            } else {
+                (Code::ClearFromFlank, format!("from the flank into {track}, {what}"))
+            }
         };
         match self {
             Self::Undetected(point) => (Code::ClearOverUndetectedPoint, over(point, "not detected")),

@@ -34,7 +34,8 @@ pub(super) fn other_ends(scheme: &Scheme, own: Entry) -> Vec<Mask> {
     let Item::Lock(point) = own.item else { return Vec::new() };
     let (ends, written) =
         (scheme.layout.coupled(point), scheme.routes[own.route].locks.iter().filter(|lock| !lock.implied));
-    let others = written.map(|lock| lock.point).filter(|end| *end != point && ends.contains(end));
+    let listed = written.map(|lock| scheme.routes[own.route].listed_as(&scheme.layout, lock.point));
+    let others = listed.filter(|end| *end != point && ends.contains(end));
     others.map(|end| entry(own.route, Item::Lock(end))).collect()
 }
 
@@ -42,13 +43,13 @@ pub(super) fn refusing(interpreter: Interpreter, state: &State, action: Action) 
     let (scheme, layout, mut masks) = (interpreter.scheme, &interpreter.scheme.layout, Vec::new());
     let occupied =
         |tracks: &[TrackId]| Vec::from_iter(tracks.iter().copied().filter(|&track| state.occupied(track)));
+    let locking =
+        |route: RouteId, point| entry(route, Item::Lock(scheme.routes[route].listed_as(layout, point)));
     let holding = |point: PointId| {
         let ends = layout.coupled(point);
         let locks = state.point_locks.iter().filter(|lock| ends.contains(&lock.1));
         let tracks = ends.iter().flat_map(|&end| occupied(scheme.locking_tracks(end)));
-        Vec::from_iter(
-            locks.map(|&(route, end)| entry(route, Item::Lock(end))).chain(tracks.map(Mask::TrackLocking)),
-        )
+        Vec::from_iter(locks.map(|&(route, end)| locking(route, end)).chain(tracks.map(Mask::TrackLocking)))
     };
     if let Action::Request(id) | Action::Cancel(id) = action {
         let route = &scheme.routes[id];
@@ -77,7 +78,7 @@ pub(super) fn refusing(interpreter: Interpreter, state: &State, action: Action) 
                 .locks
                 .iter()
                 .filter(|lock| state.lie(lock.point) != lock.lie && !holding(lock.point).is_empty());
-            masks.extend(stuck.map(|lock| entry(id, Item::Lock(lock.point))));
+            masks.extend(stuck.map(|lock| locking(id, lock.point)));
             let held = route.conflicts.iter().filter(|other| state.route_locks.contains(other));
             masks.extend(held.map(|&other| entry(id, Item::Conflict(other))));
             let is_unmet = |&index: &usize| {

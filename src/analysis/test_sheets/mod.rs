@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::base::engine::Budget;
 use crate::meaning::interpreter::{Action, Interpreter, State};
 use crate::railway::scheme::{
-    Assumptions, Class, CrossingId, Entry, Item, Lie, PointId, RouteId, Scheme, Sharing, SignalId, Strain,
+    Assumptions, Class, CrossingId, Entry, Item, Lie, PointId, RouteId, Scheme, Sharing, Strain,
 };
 pub(crate) use masks::Mask;
 use scenes::{Scene, Stage};
@@ -16,8 +16,8 @@ use scenes::{Scene, Stage};
 /// What the tester is to look at after an action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shown {
-    /// None at red.
-    Signal(SignalId, Option<(RouteId, Class)>),
+    /// The signal of a route, and what it shows. None at red.
+    Signal(RouteId, Option<(RouteId, Class)>),
     Point(PointId, Lie),
     Closed(CrossingId, bool),
 }
@@ -62,7 +62,7 @@ fn probe(
     let (routes, granted) = (&interpreter.scheme.routes, interpreter.act(state, action));
     let aspect = |id: RouteId| {
         let signal = routes[id].signal;
-        Shown::Signal(signal, state.proceed.get(&signal).map(|&set| (set, routes[set].class)))
+        Shown::Signal(id, state.proceed.get(&signal).map(|&set| (set, routes[set].class)))
     };
     let shown = match action {
         Action::Request(route) | Action::Cancel(route) => aspect(route),
@@ -180,7 +180,10 @@ impl Stage<'_> {
             };
             let masks = masks::refusing(without, &state, action);
             if probe(without, &mut state, self.id, &scene.steps, action) != wanted {
-                let going = self.letting_go(entry, &wanted);
+                let going = match action {
+                    Action::Cancel(_) => self.still_locked(&scene, without, &state),
+                    _ => self.letting_go(entry, &wanted),
+                };
                 let test = Test {
                     route: self.id,
                     entry: Some(entry),
@@ -200,6 +203,15 @@ impl Stage<'_> {
             masks.extend(fewest.into_iter().flatten().map(|mask| mask.as_written(entry)));
         }
         Err(Masked { route: self.id, entry: Some(entry), masks })
+    }
+
+    /// A real signal goes to red even when its cancellation is refused. What shows the refusal is a lock that holds.
+    fn still_locked(&self, scene: &Scene, without: Interpreter, cancelled: &State) -> Option<Probe> {
+        let is_freed = |&action: &Action| without.act(&mut cancelled.clone(), action);
+        let mut tries =
+            self.against_locks().into_iter().filter(is_freed).map(|action| self.tried(scene, action));
+        let refused = tries.find(|probe| !probe.granted)?;
+        Some(Probe { steps: Vec::new(), ..refused })
     }
 
     /// A trigger has to hold its lock long enough, and then to let it go.

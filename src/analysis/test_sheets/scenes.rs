@@ -163,6 +163,18 @@ impl<'a> Stage<'a> {
         equipment.chain(self.requests(is_barred)).collect()
     }
 
+    /// What any of the route's locks refuses, but for other routes from its own signal.
+    pub fn against_locks(&self) -> Vec<Action> {
+        let routes = &self.interpreter.scheme.routes;
+        let route = &routes[self.id];
+        let mut actions: Vec<_> = route.locks.iter().map(|lock| self.against(lock.point)).collect();
+        actions.extend(route.crossings.iter().map(|closure| Action::Open(closure.crossing)));
+        actions.extend(self.requests(|other| {
+            routes[other].signal != route.signal && self.sharing.barring(other, self.id).next().is_some()
+        }));
+        actions
+    }
+
     /// Each of the actions at each step of the run, latest first, and then with the train gone from there.
     fn along_the_run(&self, actions: Vec<Action>) -> impl Iterator<Item = (Scene, Action)> + '_ {
         let scenes = self.run.iter().rev().cloned().chain(self.run.iter().map(|scene| self.vacated(scene)));

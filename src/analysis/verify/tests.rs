@@ -177,3 +177,23 @@ fn the_double_junction_has_a_margin_for_keys_and_overruns_but_none_for_long_trai
     assert_eq!(holds, [("long trains", false), ("keyed points", true), ("overruns", true)]);
     assert!(matches!(found[0].holds, Standing::No(hazard) if scheme.name(hazard.track) == "BX"));
 }
+
+#[test]
+fn after_a_disagreement_no_engine_says_safe() {
+    let (scheme, budget) = (&shipped()[0], budget());
+    let assumptions = defaults(scheme);
+    let question = Question::new(scheme, &assumptions, &budget);
+    let earlier = question.answer(Engine::Auto);
+    assert!(earlier.is_safe());
+    // A hazard at the very start is a trace that the interpreter refuses.
+    let composed = proof_model(scheme, &assumptions, &budget).unwrap();
+    let refused = accident::confirm(&question, &composed, &[], composed.model.hazards[0].label, true);
+    let later = [Engine::Auto, Engine::Search, Engine::Prove].map(|engine| question.answer(engine));
+    assert!(later.iter().all(|answer| !answer.is_safe()));
+    for answer in [earlier, refused].into_iter().chain(later) {
+        assert!(matches!(
+            answer.unless_disputed(&budget),
+            Answer::Undecided(Doubt { reason: Reason::Disagreement, .. })
+        ));
+    }
+}

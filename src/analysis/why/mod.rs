@@ -74,9 +74,16 @@ pub(crate) fn roles(question: &Question, routes: &[RouteId]) -> Vec<(Entry, Role
         }
     };
     let judge = |copy: &mut Scheme, &entry: &Entry| {
-        let role = copy.with_row(entry.route, entry.taken_out(scheme), |without| role(without, entry));
+        let mut found = Role::Unknown;
+        if shared.check(0).is_ok() {
+            found = copy.with_row(entry.route, entry.taken_out(scheme), |without| role(without, entry));
+        }
+        // Any other role may rest on a question that the limit cut short.
+        if shared.check(0).is_err() && !matches!(found, Role::Vital(..)) {
+            found = Role::Unknown;
+        }
         done();
-        (entry, role)
+        (entry, found)
     };
     // Each share of the work copies the scheme.
     let share = entries.len().div_ceil(4 * rayon::current_num_threads());

@@ -136,7 +136,7 @@ impl Purposes<'_> {
 
     fn of_point(&self, entry: Entry, path: &Path, point: PointId) -> Option<Cover> {
         let (layout, id, route) = (&*self.scheme.layout, entry.route, &self.scheme.routes[entry.route]);
-        let ends = layout.coupled(point);
+        let (ends, point) = (layout.coupled(point), route.listed_as(layout, point));
         let opposed =
             |&other: &RouteId| self.sharing.barring(id, other).any(|own| own.item == Item::Lock(point));
         let rivals = || self.sharing.rivals(id).into_iter().filter(opposed);
@@ -151,10 +151,9 @@ impl Purposes<'_> {
         } else {
             rivals().next().map(|_| otherwise())?
         };
-        let partners = route
-            .locks
-            .iter()
-            .filter(|lock| lock.point != point && !lock.implied && ends.contains(&lock.point));
+        let partners = route.locks.iter().filter(|lock| {
+            route.listed_as(layout, lock.point) != point && !lock.implied && ends.contains(&lock.point)
+        });
         let partners: Vec<_> =
             partners.map(|lock| Entry { route: id, item: Item::Lock(lock.point) }).collect();
         Some(if partners.is_empty() { cover } else { Cover::Entries(partners) })

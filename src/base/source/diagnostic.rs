@@ -148,8 +148,8 @@ impl Problems {
 /// Input that was refused, with every problem found in it.
 #[derive(Clone)]
 pub struct Error {
-    diagnostics: Vec<Diagnostic>,
-    sources: Arc<Sources>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) sources: Arc<Sources>,
 }
 
 impl Error {

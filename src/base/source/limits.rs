@@ -16,5 +16,7 @@ pub(crate) const ALIASED_NODES: usize = 200_000;
 /// Names in all the list cells of a scheme.
 pub(crate) const NAMES: usize = 2_000_000;
 pub(crate) const CELL_BYTES: usize = 256 * 1024;
+/// A cell of conditions or triggers, which a grammar reads.
+pub(crate) const CONDITION_BYTES: usize = 4 * 1024;
 pub(crate) const NAME_BYTES: usize = 256;
 pub(crate) const LOG_LINE_BYTES: usize = 64 * 1024;

@@ -38,7 +38,7 @@ pub(crate) struct Train {
     pub stood: bool,
     pub unauthorised: bool,
     /// It has read the signal ahead as green.
-    saw_green: bool,
+    pub saw_green: bool,
     /// For reports only: trains have no identity.
     pub number: usize,
 }

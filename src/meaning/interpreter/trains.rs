@@ -161,10 +161,21 @@ impl Interpreter<'_> {
         }
     }
 
-    /// The lies of the way from a side of a track that is nearest to being set.
-    fn nearest_way(&self, state: &State, track: TrackId, from: Side) -> &[(PointId, Lie)] {
-        let wrong = |lies: &&[(_, _)]| lies.iter().filter(|&&(point, lie)| state.lie(point) != lie).count();
-        self.scheme.layout.ways_from(track, from).map(|(_, lies)| lies).min_by_key(wrong).unwrap_or_default()
+    /// The lies of the way that a train from a side of a track gets furthest along, in the order that it meets them.
+    fn nearest_way(&self, state: &State, track: TrackId, from: Side) -> Vec<(PointId, Lie)> {
+        let is_set = |&&(point, lie): &&(PointId, Lie)| state.lie(point) == lie;
+        let ways = self.scheme.layout.tracks[track].ways.iter().filter(|way| way.ends.contains(&from));
+        let ranked = ways.map(|way| {
+            let mut lies = way.lies.clone();
+            if way.ends[0] != from {
+                lies.reverse();
+            }
+            // A way that is written out gives its points in no order.
+            let passed = if way.declared { 0 } else { lies.iter().take_while(is_set).count() };
+            let wrong = lies.len() - lies.iter().filter(is_set).count();
+            ((wrong > 0, std::cmp::Reverse(passed), wrong), lies)
+        });
+        ranked.min_by_key(|(rank, _)| *rank).map(|(_, lies)| lies).unwrap_or_default()
     }
 
     pub(super) fn point_against(&self, state: &State, track: TrackId, from: Side) -> Option<PointId> {

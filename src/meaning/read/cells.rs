@@ -7,7 +7,7 @@ use pest::iterators::Pair;
 
 use super::draft::{LockDraft, Name, NeedDraft, TriggerDraft, Wanted};
 use crate::base::source::Problems;
-use crate::base::source::limits::{CELL_BYTES, NAME_BYTES, NAMES};
+use crate::base::source::limits::{CELL_BYTES, CONDITION_BYTES, NAME_BYTES, NAMES};
 use crate::railway::scheme::Lie;
 
 #[derive(pest_derive::Parser)]
@@ -67,7 +67,7 @@ pub(super) fn trigger(cell: &Name) -> TriggerDraft {
 
 /// The parts of a cell that a rule gives. A cell that is too long for that stays whole, and names nothing.
 fn pieces(rule: Rule, cell: &Name) -> Vec<Name> {
-    if cell.text.len() > 16 * NAME_BYTES {
+    if cell.text.len() > CONDITION_BYTES {
         return vec![cell.clone()];
     }
     parts(rule, &cell.text).filter(|pair| pair.as_rule() != Rule::EOI).map(|pair| name(cell, &pair)).collect()
@@ -138,9 +138,13 @@ fn condition(text: &Name) -> Vec<NeedDraft> {
 
 /// A cell with spaces in place of its conditions in brackets, and those conditions.
 pub(super) fn without_conditions(cell: &Name) -> (Name, Vec<Vec<NeedDraft>>) {
+    let has_brackets = cell.text.split_whitespace().any(|word| word.starts_with('('));
+    if has_brackets && cell.text.len() > CONDITION_BYTES {
+        return (Name::new("", cell.span), vec![condition(cell)]);
+    }
     let (mut text, mut conditions) = (cell.text.to_string(), Vec::new());
     let searched =
-        if cell.text.contains('(') && cell.text.len() <= 16 * NAME_BYTES { &cell.text } else { "" };
+        if cell.text.contains('(') && cell.text.len() <= CONDITION_BYTES { &cell.text } else { "" };
     for inner in parts(Rule::brackets, searched).filter(|pair| pair.as_rule() == Rule::bracket) {
         let range = inner.as_span().start() - 1..inner.as_span().end() + 1;
         text.replace_range(range.clone(), &" ".repeat(range.len()));

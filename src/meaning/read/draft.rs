@@ -145,6 +145,7 @@ pub(crate) struct Draft {
     pub top: Span,
     pub table_span: Span,
     pub lines: Vec<Vec<Name>>,
+
     pub entries: Vec<Name>,
     pub exits: Vec<Name>,
     pub starts: Vec<Name>,
@@ -183,6 +184,7 @@ impl Draft {
             top,
             table_span: top,
             lines: Vec::new(),
+
             entries: Vec::new(),
             exits: Vec::new(),
             starts: Vec::new(),

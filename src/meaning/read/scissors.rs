@@ -72,6 +72,7 @@ pub(super) fn separate(draft: &mut Draft, problems: &mut Problems) {
             "{} and {} meet twice, so the diagonal from {} has the virtual track {text}, which is proved clear with either",
             near.text, far.text, draft.points[b.0].name.text
         ));
+
         draft.lines.push(vec![near, link, far]);
     }
 }

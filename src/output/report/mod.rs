@@ -118,7 +118,8 @@ impl Report {
     /// The engine that gave the answer.
     fn engine_word(&self) -> &'static str {
         match (&self.answer, self.engine) {
-            (Answer::Proved(_) | Answer::Focused, _) | (_, Engine::Prove) => "prove",
+            (Answer::Focused, _) => "focus",
+            (Answer::Proved(_), _) | (_, Engine::Prove) => "prove",
             (Answer::Unsafe(accident), _) if !accident.shortest => "slice",
             (Answer::Undecided(_), Engine::Auto) => "auto",
             _ => "search",

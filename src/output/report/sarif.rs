@@ -5,12 +5,12 @@ use serde_json::{Value, json};
 use super::story::Story;
 use super::{Lint, Report, Verdict};
 use crate::analysis::lint::{Finding, RULES};
-use crate::base::source::{Sources, Span};
+use crate::base::source::{Error, Severity, Sources, Span, printable};
 use crate::output::write::rewrite::Rewriter;
 use crate::railway::scheme::{Edit, Scheme};
 
 /// Each with its summary, what it means in full, and what to do.
-const VERDICT_RULES: [[&str; 4]; 4] = [
+const VERDICT_RULES: [[&str; 4]; 5] = [
     [
         "collision",
         "Two trains can collide.",
@@ -33,7 +33,13 @@ const VERDICT_RULES: [[&str; 4]; 4] = [
         "undecided",
         "A limit was reached, so the scheme is not shown to be safe.",
         "ixlcheck neither proved the scheme safe nor found an accident within its limits of time and memory.",
-        "Raise `--timeout` or `--max-memory`, or assume less, as with `--trains 2`.",
+        "Raise `--timeout` or `--max-memory`, or assume less.",
+    ],
+    [
+        "bad-input",
+        "The scheme could not be read, so nothing was checked.",
+        "A file is missing, is not well-formed, or says something that the model cannot express. The scheme has no verdict.",
+        "Mend the input as the message says, and check again.",
     ],
 ];
 
@@ -135,6 +141,23 @@ impl Sarif {
             ));
         }
         self.add_lint(&report.lint);
+    }
+
+    /// Adds the reasons why a scheme was refused, so that it does not pass for one with no findings.
+    pub fn add_error(&mut self, scheme: &std::path::Path, error: &Error) {
+        for problem in error.diagnostics.iter().filter(|problem| problem.severity == Severity::Error) {
+            let help = problem.help.as_ref().map(|help| format!(". Help: {help}")).unwrap_or_default();
+            let text = printable(&format!("{}{help}", problem.message)).into_owned();
+            self.results.push(match problem.span {
+                Some(span) => result(&error.sources, "bad-input", "error", text, span),
+                None => json!({
+                    "ruleId": "bad-input",
+                    "level": "error",
+                    "message": message(&text),
+                    "locations": [{"physicalLocation": {"artifactLocation": {"uri": uri(&scheme.to_string_lossy())}}}],
+                }),
+            });
+        }
     }
 
     /// Adds findings. Allowed warnings are marked as suppressed, with their reasons.

@@ -250,9 +250,10 @@ impl Teller<'_> {
     fn movement(&self, train: usize, from: TrackId, to: TrackId, before: &State, after: &State) -> String {
         let (scheme, layout) = (self.scheme, &self.scheme.layout);
         let (origin, target) = (scheme.name(from), scheme.name(to));
-        let caught = after.trains.iter().any(|own| {
-            own.number == train && own.unauthorised && own.front().is_some_and(|front| layout.is_trap(front))
-        });
+        let into_trap =
+            self.interpreter.way_set(before, to, Some(from)).is_some_and(|way| layout.is_trap(way));
+        let caught = into_trap && after.trains.iter().any(|own| own.number == train && own.unauthorised);
+        let saw_green = before.trains.iter().any(|own| own.number == train && own.saw_green);
         let went = match layout.tracks[to].is_exit() {
             true => format!("leaves the plan from {origin} by {target}"),
             false if caught => format!("is caught by the trap on {target}"),
@@ -263,6 +264,11 @@ impl Teller<'_> {
                 format!("Train {train} {went}, and {signal} stays at green")
             }
             Some((signal, Aspect::Green)) => format!("Train {train} {went}, and {signal} returns to red"),
+            Some((signal, Aspect::Red)) if saw_green => {
+                format!(
+                    "Train {train} cannot stop at {signal}, which was green when its driver saw it, and {went}"
+                )
+            }
             Some((signal, Aspect::Red)) => format!("Train {train} passes {signal} at red, and {went}"),
             None => format!("Train {train} {went}"),
         }

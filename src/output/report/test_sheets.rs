@@ -68,14 +68,18 @@ impl TestSheets {
 
     fn sight(&self, probe: &Probe) -> String {
         let (scheme, stays) = (&self.scheme, if probe.granted { "is" } else { "stays" });
+        let post = |route: RouteId| scheme.routes[route].post(&scheme.layout);
+        if let (Action::Cancel(route), false) = (probe.action, probe.granted) {
+            return format!("{} goes to red, but {} stays locked.", post(route), scheme.name(route));
+        }
         let shown = match probe.shown {
-            Shown::Signal(signal, None) => format!("{} {stays} red", scheme.name(signal)),
-            Shown::Signal(signal, Some((route, class))) => {
+            Shown::Signal(route, None) => format!("{} {stays} red", post(route)),
+            Shown::Signal(_, Some((route, class))) => {
                 let aspect =
                     if class.on_sight() { format!("a {} aspect", class.word()) } else { "proceed".into() };
                 format!(
                     "{} {}shows {aspect} for {}",
-                    scheme.name(signal),
+                    post(route),
                     if probe.granted { "" } else { "still " },
                     scheme.name(route)
                 )

@@ -244,13 +244,17 @@ impl Report {
                 ),
             )
         });
+        let can_assume_less = self.lint.assumptions.trains.limit().is_none_or(|most| most > 2);
+        let or_less = if can_assume_less { ", or assume less, as with `--trains 2`" } else { "" };
         let next = match doubt.reason {
-            Reason::Limit(Limit::Memory) => "Raise `--max-memory`, or assume less, as with `--trains 2`.",
-            Reason::Limit(_) => "Raise `--timeout`, or assume less, as with `--trains 2`.",
-            Reason::ProofTooWeak => "Use `--engine auto`, which goes on to look for the accident.",
-            Reason::Disagreement => "Please report it, with this scheme.",
+            Reason::Disagreement | Reason::Limit(Limit::Abandoned) => {
+                "Please report it, with this scheme.".into()
+            }
+            Reason::Limit(Limit::Memory) => format!("Raise `--max-memory`{or_less}."),
+            Reason::Limit(_) => format!("Raise `--timeout`{or_less}."),
+            Reason::ProofTooWeak => "Use `--engine auto`, which goes on to look for the accident.".into(),
         };
-        [("Still open", open)].into_iter().chain(searched).chain([("Next", next.to_owned())]).collect()
+        [("Still open", open)].into_iter().chain(searched).chain([("Next", next)]).collect()
     }
 
     fn margins(&self) -> Option<String> {

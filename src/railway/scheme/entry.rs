@@ -41,6 +41,30 @@ pub(crate) enum Held {
 }
 
 impl Route {
+    /// The coupled points that one word of the row locks, such as their group's name. The first stands for the entry.
+    fn listed_with(&self, layout: &Layout, point: PointId) -> Vec<PointId> {
+        let Some(listed) = self.lock(point) else { return vec![point] };
+        let ends = self.locks.iter().filter(|lock| layout.group(lock.point) == layout.group(point));
+        ends.filter(|lock| lock.span == listed.span).map(|lock| lock.point).collect()
+    }
+
+    /// The same for one entry of a release table.
+    fn released_with(&self, layout: &Layout, point: PointId) -> Vec<PointId> {
+        let Some(span) = self.lock(point).and_then(|lock| lock.release.span) else { return vec![point] };
+        let ends = self.locks.iter().filter(|lock| layout.group(lock.point) == layout.group(point));
+        ends.filter(|lock| lock.release.span == Some(span)).map(|lock| lock.point).collect()
+    }
+
+    /// The point that stands for the entry which locks this one.
+    pub fn listed_as(&self, layout: &Layout, point: PointId) -> PointId {
+        if layout.coupled(point).len() == 1 { point } else { self.listed_with(layout, point)[0] }
+    }
+
+    /// The point that stands for the entry which releases this one.
+    pub fn released_as(&self, layout: &Layout, point: PointId) -> PointId {
+        if layout.coupled(point).len() == 1 { point } else { self.released_with(layout, point)[0] }
+    }
+
     fn held_until(&self) -> impl Iterator<Item = (Held, &Triggers)> {
         let points = self.locks.iter().map(|lock| (Held::Point(lock.point), &lock.release));
         let crossings = self.crossings.iter().map(|own| (Held::Crossing(own.crossing), &own.release));
@@ -75,9 +99,12 @@ impl Route {
 impl Scheme {
     /// What is written for a route. Locks that coupling brings and sections that `route_locking` gives are not.
     pub(crate) fn entries_of(&self, id: RouteId) -> Vec<Entry> {
-        let route = &self.routes[id];
-        let mut items: Vec<_> =
-            route.locks.iter().filter(|lock| !lock.implied).map(|lock| Item::Lock(lock.point)).collect();
+        let (layout, route) = (&*self.layout, &self.routes[id]);
+        let listed = route
+            .locks
+            .iter()
+            .filter(|lock| !lock.implied && route.listed_as(layout, lock.point) == lock.point);
+        let mut items: Vec<_> = listed.map(|lock| Item::Lock(lock.point)).collect();
         items.extend(route.clear.iter().copied().map(Item::Clear));
         items.extend(route.conflicts.iter().copied().map(Item::Conflict));
         items.extend(route.class.on_sight().then_some(Item::Class));
@@ -91,10 +118,21 @@ impl Scheme {
         }
         items.extend(route.crossings.iter().map(|closure| Item::Crossing(closure.crossing)));
         items.extend(route.calls.iter().map(|call| Item::Call(call.0)));
-        items.extend(
-            route.held_until().flat_map(|(held, cell)| cell.iter().map(move |own| Item::Trigger(held, own))),
-        );
+        for (held, cell) in route.held_until() {
+            if !matches!(held, Held::Point(point) if route.released_as(layout, point) != point) {
+                items.extend(cell.iter().map(|trigger| Item::Trigger(held, trigger)));
+            }
+        }
         items.into_iter().map(|item| Entry { route: id, item }).collect()
+    }
+
+    /// Their group's name where there are several, if it has one.
+    fn name_of_ends(&self, ends: &[PointId]) -> &str {
+        let group = self.layout.group(ends[0]);
+        match self.layout.group_names.iter().find(|(named, _)| *named == group) {
+            Some((_, name)) if ends.len() > 1 => name,
+            _ => self.name(ends[0]),
+        }
     }
 
     /// Runs a job on the scheme with another row in a route's place.
@@ -120,7 +158,10 @@ impl Entry {
     fn replaced(self, scheme: &Scheme, instead: Option<Trigger>) -> Route {
         let (layout, mut route) = (&scheme.layout, scheme.routes[self.route].clone());
         match self.item {
-            Item::Lock(point) => route.locks.retain(|lock| lock.point != point),
+            Item::Lock(point) => {
+                let ends = route.listed_with(layout, point);
+                route.locks.retain(|lock| !ends.contains(&lock.point));
+            }
             Item::Clear(track) => route.clear.retain(|&own| own != track),
             Item::Conflict(other) => route.conflicts.retain(|&own| own != other),
             Item::Class => route.class = Class::Main,
@@ -135,9 +176,17 @@ impl Entry {
             Item::Crossing(crossing) => route.crossings.retain(|own| own.crossing != crossing),
             Item::Call(point) => route.calls.retain(|call| call.0 != point),
             Item::Trigger(held, trigger) => {
-                if let Some(cell) = route.until_mut(held) {
-                    cell.any.retain(|&own| own != trigger);
-                    cell.any.extend(instead);
+                let released = match held {
+                    Held::Point(point) => {
+                        route.released_with(layout, point).into_iter().map(Held::Point).collect()
+                    }
+                    other => vec![other],
+                };
+                for held in released {
+                    if let Some(cell) = route.until_mut(held) {
+                        cell.any.retain(|&own| own != trigger);
+                        cell.any.extend(instead);
+                    }
                 }
             }
         }
@@ -171,9 +220,15 @@ impl Entry {
     pub fn name(self, scheme: &Scheme) -> String {
         let route = &scheme.routes[self.route];
         match self.item {
-            Item::Lock(point) | Item::Call(point) | Item::Trigger(Held::Point(point), _) => {
-                scheme.name(point)
+            Item::Lock(point) => {
+                let mut ends = route.listed_with(&scheme.layout, point);
+                ends.retain(|&end| end == point || route.lock(end).is_some_and(|lock| !lock.implied));
+                scheme.name_of_ends(&ends)
             }
+            Item::Trigger(Held::Point(point), _) => {
+                scheme.name_of_ends(&route.released_with(&scheme.layout, point))
+            }
+            Item::Call(point) => scheme.name(point),
             Item::Clear(track) | Item::Section(track) | Item::Overlap(track) | Item::Approach(track) => {
                 scheme.name(track)
             }

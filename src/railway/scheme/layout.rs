@@ -122,6 +122,15 @@ pub(crate) struct Signal {
     pub also: Vec<String>,
 }
 
+impl Signal {
+    /// How an import begins the name of a signal that it adds where trains come in.
+    pub const VIRTUAL: &str = "virtual.";
+
+    pub fn is_virtual(&self) -> bool {
+        self.name.starts_with(Self::VIRTUAL)
+    }
+}
+
 /// A level crossing.
 #[derive(Clone, Debug)]
 pub(crate) struct Crossing {

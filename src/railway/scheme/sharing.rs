@@ -50,8 +50,10 @@ impl<'a> Sharing<'a> {
     pub fn barring(&self, id: RouteId, set: RouteId) -> impl Iterator<Item = Entry> + '_ {
         let (layout, route, other) =
             (&*self.scheme.layout, &self.scheme.routes[id], &self.scheme.routes[set]);
-        let points =
-            route.locks.iter().filter(move |lock| other.sets(layout, lock.point) == Some(lock.lie.other()));
+        let points = route.locks.iter().filter(move |lock| {
+            other.sets(layout, lock.point) == Some(lock.lie.other())
+                && route.listed_as(layout, lock.point) == lock.point
+        });
         let track_locks = route.sections.iter().chain(&route.overlap).zip(&self.sides[id]).enumerate();
         let opposed = track_locks.filter(move |&(_, (track, side))| {
             let mut theirs = other.sections.iter().chain(&other.overlap).zip(&self.sides[set]);

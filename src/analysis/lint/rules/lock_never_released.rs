@@ -15,7 +15,7 @@ rule! {
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route) in cx.scheme.routes.iter_enumerated() {
-        let points = route.locks.iter().filter(|lock| !lock.implied);
+        let points = route.locks.iter().filter(|lock| route.listed_as(cx.layout, lock.point) == lock.point);
         let points =
             points.map(|lock| (route.point_held(cx.layout, lock), cx.scheme.name(lock.point), lock.span));
         let crossings = route.crossings.iter().map(|own| {

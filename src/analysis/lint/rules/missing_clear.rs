@@ -1,11 +1,12 @@
 use crate::analysis::lint::{Context, Finding};
-use crate::railway::scheme::{Change, Edit, Need, TrackId};
+use crate::railway::scheme::{Change, Class, Edit, Need, TrackId};
 
 rule! {
     /// A track on the route is missing from `clear`.
     ///
     /// The signal can then show proceed while a train stands on that track. Exits need not be listed, nor
     /// need a shunt or call-on route list plain track or its last track, nor any route the plain track of a moving-block area.
+    /// Where no shunt route, or no call-on, proves any track clear, that is taken for the railway's practice.
     ///
     /// Example: route 3A runs over AB, AC and AD, and has `clear: AB AD`.
     ///
@@ -14,7 +15,15 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for (id, route, path) in cx.routes() {
+    let mut proving_classes = Vec::from([Class::Main]);
+    for route in &cx.scheme.routes {
+        let proves_any =
+            route.proved().next().is_some() || route.needs().any(|need| matches!(need, Need::Clear(_)));
+        if proves_any && !proving_classes.contains(&route.class) {
+            proving_classes.push(route.class);
+        }
+    }
+    for (id, route, path) in cx.routes().filter(|(_, route, _)| proving_classes.contains(&route.class)) {
         let proved =
             |track| route.proves(track) || route.sure_needs(cx.layout).any(|need| need == Need::Clear(track));
         let on_sight = |track: TrackId| {

@@ -32,6 +32,7 @@ mod no_approach_locking;
 mod one_sided_conflict;
 mod overlap_point_not_set;
 mod overlap_wrong_lie;
+mod point_not_track_locked;
 mod release_off_route;
 mod route_cut_at_shunt_signal;
 mod route_into_entry;
@@ -95,5 +96,6 @@ pub(crate) const RULES: &[super::Rule] = &[
     overlap_point_not_set::RULE,
     missing_overlap::RULE,
     missing_flank::RULE,
+    point_not_track_locked::RULE,
     unused_allow::RULE,
 ];

@@ -5,7 +5,8 @@ rule! {
     /// Another row lists this route in `conflicts`, but this row does not list it back.
     ///
     /// A conflict restricts only the row that holds it, so the two can still be set in the other order.
-    /// Where that can bring two trains together, `missing-conflict` reports it as an error too.
+    /// Where that can bring two trains together, `missing-conflict` reports it as an error too. Routes that need a
+    /// point in different lies are kept apart by that, and are not reported.
     ///
     /// Example: 6A has `conflicts: 1A`, and 1A has no `conflicts`.
     ///
@@ -25,6 +26,10 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
     });
     let listed: rustc_hash::FxHashSet<_> = rows().chain(required).collect();
     for (lister, lacking) in rows().filter(|&(lister, other)| !listed.contains(&(other, lister))) {
+        let (row, other_row) = (&cx.scheme.routes[lacking], &cx.scheme.routes[lister]);
+        if row.locks.iter().any(|lock| other_row.sets(cx.layout, lock.point) == Some(lock.lie.other())) {
+            continue;
+        }
         let (name, other) = (cx.scheme.name(lacking), cx.scheme.name(lister));
         let message = format!("route {other} lists {name} in `conflicts`, but {name} does not list {other}");
         out.push(Finding::mended_by(

@@ -15,6 +15,7 @@ rule! {
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
+        let mut reported = Vec::new();
         for lock in route.locks.iter().filter(|lock| !lock.implied) {
             let against = |point| path.lies.contains(&(point, lock.lie.other()));
             let through_partner = || {
@@ -23,7 +24,9 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
                     .iter()
                     .any(|&point| against(point) && route.lock(point).is_none_or(|own| own.implied))
             };
-            if against(lock.point) || through_partner() {
+            let entry = route.listed_as(cx.layout, lock.point);
+            if (against(lock.point) || through_partner()) && !reported.contains(&entry) {
+                reported.push(entry);
                 let (point, set, needed) =
                     (cx.scheme.name(lock.point), lock.lie.word(), lock.lie.other().word());
                 let end = cx.scheme.name(path.end.destination());

@@ -61,7 +61,7 @@ pub(super) fn warn_of_colours(grid: &Grid, legend: &Legend, problems: &mut Probl
         let (word, cells) =
             (colour.word(), list(places.iter().map(|&(row, column)| grid.reference(row, column))));
         let message = format!(
-            "{word} marks {}, which count like any other: {cells}. If it means that they are removed, write \
+            "{word} marks {}, counted like any other: {cells}. If {word} means removed, write \
              `colours: {{{word}: removed}}` beside `file`; otherwise `added` or `unchanged`",
             count(places.len(), "cell")
         );

@@ -1,6 +1,7 @@
 //! Triggers and conditions, and the words that would make another cell one.
 
 use super::Declared;
+use crate::base::source::limits::{CONDITION_BYTES, NAME_BYTES};
 use crate::base::source::{Diagnostic, Problems, Span, quoted};
 use crate::meaning::read::cells;
 use crate::meaning::read::draft::{Name, NeedDraft, TriggerDraft, Wanted};
@@ -44,6 +45,18 @@ pub(super) fn expressible<'a>(
     condition.inspect(|word| problems.add(inexpressible(&word.text, word.span, format))).is_none()
 }
 
+/// What was too long to be taken apart has been left whole, and is too long to be a name.
+fn is_too_long(text: &Name, problems: &mut Problems) -> bool {
+    if text.text.len() > CONDITION_BYTES {
+        let limit = CONDITION_BYTES / 1024;
+        problems
+            .error(text.span, format!("this cell of conditions or triggers is over the limit of {limit} kB"));
+    } else if text.text.len() > NAME_BYTES {
+        problems.error(text.span, format!("this is over the limit of {NAME_BYTES} bytes for a name"));
+    }
+    text.text.len() > NAME_BYTES
+}
+
 pub(super) fn triggers<'a>(
     drafts: impl IntoIterator<Item = &'a TriggerDraft>,
     layout: &Layout,
@@ -64,6 +77,9 @@ fn trigger(
     declared: &Declared,
     problems: &mut Problems,
 ) -> Option<Trigger> {
+    if is_too_long(&draft.track, problems) {
+        return None;
+    }
     let text = &draft.track.text;
     if !declared.tracks.knows(text) {
         let mut words = text.split_whitespace().filter(|word| !declared.tracks.knows(word));
@@ -94,6 +110,9 @@ pub(super) fn need(
     declared: &Declared,
     problems: &mut Problems,
 ) -> Option<Need> {
+    if is_too_long(name, problems) {
+        return None;
+    }
     let lies = |name: &Name, lie, problems: &mut Problems| {
         Some(Need::Lies(*declared.ends(name, layout, problems).first()?, lie))
     };

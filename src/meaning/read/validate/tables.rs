@@ -242,10 +242,28 @@ fn tracks(
         return Vec::new();
     }
     let Some(route) = route.filter(|_| !row.ranges.is_empty()) else {
+        warn_of_repeats(row, column, &row.names[column], problems);
         return declared.tracks.find_all(&row.names[column], problems);
     };
     let names = shorthand::with_ranges(row, column, route, layout, declared, problems);
+    warn_of_repeats(row, column, &names, problems);
     declared.tracks.find_all(&names, problems)
+}
+
+/// Only in `sections` does a repeat say something, since their order matters. It is often a slip for another track.
+fn warn_of_repeats(row: &RouteDraft, column: Column, names: &[Name], problems: &mut Problems) {
+    if column != Column::Sections {
+        return;
+    }
+    let mut seen = FxHashSet::default();
+    for name in names {
+        if !seen.insert(&name.text) {
+            let (route, track) = (kept(&row.name), kept(name));
+            let message =
+                format!("route {route} lists {track} twice in `sections`, and only the first counts");
+            problems.caution(Concern::Doubtful, &format!("{track} in {route}"), name.span, message);
+        }
+    }
 }
 
 fn add_locks(

@@ -82,6 +82,7 @@ impl Difference {
                 format!("`{key}`")
             }
             Topic::Plan(..) | Topic::Assumption if change == "changed" => format!("{item} in `{key}`"),
+            Topic::Plan("braking", _) => format!("{item} in `{key}`"),
             Topic::Plan(..) if key == item => return format!("`{key}` is {change}"),
             _ => {
                 return format!(

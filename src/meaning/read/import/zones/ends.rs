@@ -78,7 +78,10 @@ impl ZoneBuilder<'_> {
                 self.beyond.insert(gate, edge.clone());
                 self.plan.draft.exits.extend((enters || open).then(|| edge.clone()));
                 if enters {
-                    let signal = Name::new(format!("virtual.{}", edge.text), name.span);
+                    let signal = Name::new(
+                        format!("{}{}", crate::railway::scheme::Signal::VIRTUAL, edge.text),
+                        name.span,
+                    );
                     self.plan.draft.entries.push(edge.clone());
                     self.plan.draft.signals.push(SignalDraft {
                         name: signal.clone(),

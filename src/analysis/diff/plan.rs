@@ -1,0 +1,191 @@
+//! The clauses of all that is not a row: the layout, the moving-block area, `braking` and `allow`.
+
+use serde_json::{Value, json};
+
+use super::outline::{Outliner, Shape};
+use crate::base::source::yaml::{self, Node};
+use crate::railway::scheme::{
+    Allowance, Area, Crossing, Layout, Leg, Lie, Point, Post, Radio, Signal, Track, TrackId, Way,
+};
+
+impl Outliner<'_> {
+    pub fn layout(&mut self, layout: &Layout) {
+        let Layout {
+            tracks,
+            points,
+            groups,
+            signals,
+            foul_joints,
+            crossings,
+            // Each joint is a clause of its tracks, however the lines group them.
+            lines: _,
+            joints: _,
+            // Shorthand for the ends.
+            group_names: _,
+        } = layout;
+        for (id, track) in tracks.iter_enumerated() {
+            self.track(id, track);
+        }
+        for joint in foul_joints {
+            let names = joint.map(|track| self.scheme.name(track).to_owned());
+            self.group("foul_joints", names.into(), tracks[joint[0]].span);
+        }
+        for point in points {
+            self.point(point);
+        }
+        for group in groups.iter().filter(|group| group.len() > 1) {
+            self.group("coupled", self.sorted(group.iter().copied()), points[group[0]].span);
+        }
+        for signal in signals {
+            self.signal(signal);
+        }
+        for Crossing { name, tracks: covered } in crossings {
+            let value = json!(self.sorted(covered.iter().copied()));
+            self.plan("level_crossings", Shape::Named, name, value, tracks[covered[0]].span);
+        }
+    }
+
+    fn track(&mut self, id: TrackId, track: &Track) {
+        // Points and signals have clauses of their own, which name their tracks.
+        let Track { name, span, entry, exit, start, turnback, ways, points: _, signals: _ } = track;
+        for next in self.scheme.layout.neighbours(id) {
+            self.group("lines", self.sorted([id, next]), *span);
+        }
+        for (key, role) in [("entries", entry), ("exits", exit), ("starts", start), ("turnbacks", turnback)] {
+            if let Some(span) = role {
+                self.plan(key, Shape::Member, name, json!(name), *span);
+            }
+        }
+        let mut written = Vec::new();
+        for Way { ends, lies, declared } in ways {
+            let lying = |wanted: Lie| {
+                self.sorted(lies.iter().filter(|(_, lie)| *lie == wanted).map(|&(point, _)| point))
+            };
+            if *declared {
+                let between = self.sorted(ends.iter().copied().flatten());
+                written.push(
+                    json!({"between": between, "normal": lying(Lie::Normal), "reverse": lying(Lie::Reverse)}),
+                );
+            }
+        }
+        written.sort_by_cached_key(Value::to_string);
+        if !written.is_empty() {
+            self.plan("ways", Shape::Named, name, written.into(), *span);
+        }
+    }
+
+    fn point(&mut self, point: &Point) {
+        // `coupled` has the group.
+        let Point { name, span, track, legs, locked_by, group: _ } = point;
+        let mut value = json!({"track": self.scheme.name(*track)});
+        for (key, leg) in ["toe", "normal", "reverse"].into_iter().zip(legs.iter().flatten()) {
+            value[key] = json!(match *leg {
+                Leg::Track(track) => self.scheme.name(track),
+                Leg::Point(other) => self.scheme.name(other),
+                Leg::Trap => "trap",
+            });
+        }
+        if let Some(tracks) = locked_by {
+            value["locked_by"] = json!(self.sorted(tracks.iter().copied()));
+        }
+        self.plan("points", Shape::Named, name, value, *span);
+    }
+
+    fn signal(&mut self, signal: &Signal) {
+        let Signal { name, span, berth, ahead, shunt, also } = signal;
+        let mut value = json!({"from": self.scheme.name(*berth), "to": self.scheme.name(*ahead)});
+        if *shunt {
+            value["type"] = json!("shunt");
+        }
+        if !also.is_empty() {
+            let mut names = also.clone();
+            names.sort_unstable();
+            value["also"] = json!(names);
+        }
+        self.plan("signals", Shape::Named, name, value, *span);
+    }
+
+    pub fn area(&mut self, area: &Area) {
+        let Area { span, centre, tracks, cells, follows_front, posts, radio } = area;
+        let Radio { report, update, delay, margin } = radio;
+        let mut keys = vec![
+            ("tracks", json!(self.sorted(tracks.outside(&[])))),
+            ("cells", json!(cells)),
+            ("follows", json!(if follows_front.is_some() { "front" } else { "rear" })),
+            ("report", json!(report)),
+            ("update", json!(update)),
+            ("delay", json!(delay)),
+            ("margin", json!(margin)),
+        ];
+        if let Some(centre) = centre {
+            keys.push(("centre", json!(centre)));
+        }
+        for (key, value) in keys {
+            self.plan("moving_block", Shape::Named, key, value, *span);
+        }
+        for (&signal, post) in posts {
+            // The role follows from the area's tracks.
+            let Post { span, routes, announce, approach, takeover, role: _ } = post;
+            let mut value = json!({});
+            for (key, tracks) in [("announce", announce), ("approach", approach)] {
+                if !tracks.is_empty() {
+                    value[key] = json!(self.sorted(tracks.iter().copied()));
+                }
+            }
+            if let Some(routes) = routes {
+                value["routes"] = json!(self.sorted(routes.iter().copied()));
+            }
+            if *takeover {
+                value["forget"] = json!("takeover");
+            }
+            if value != json!({}) {
+                self.plan("moving_block", Shape::Post, self.scheme.name(signal), value, *span);
+            }
+        }
+    }
+
+    /// A clause for each figure, named by the keys that lead to it. It knows no key, and so can miss none.
+    pub fn braking(&mut self, keys: &str, node: &Node) {
+        if let yaml::Value::Map(entries) = &node.value {
+            for (key, inner) in entries {
+                self.braking(format!("{keys} {}", key.text).trim_start(), inner);
+            }
+            return;
+        }
+        let mut words = words(node);
+        // Tracks come in no order, and coefficients do.
+        if words.iter().all(|word| word.parse::<f64>().is_err()) {
+            words.sort_unstable();
+        }
+        self.plan("braking", Shape::Aside, keys, json!(words.join(" ")), node.span);
+    }
+
+    pub fn allowance(&mut self, allowance: &Allowance) {
+        let Allowance { rule, span, route, item, reason } = allowance;
+        let route = route.map(|route| self.scheme.name(route));
+        let names: Vec<&str> = [Some(rule.as_str()), route, item.as_deref()].into_iter().flatten().collect();
+        self.plan(
+            "allow",
+            Shape::Aside,
+            &names.join(" "),
+            json!(reason),
+            span.unwrap_or(self.scheme.table_span),
+        );
+    }
+}
+
+/// Each number is written in one way, so that `120` and `120.0` are the same.
+fn words(node: &Node) -> Vec<String> {
+    match &node.value {
+        yaml::Value::Text { text, .. } => {
+            let written = text.split([' ', ',', ';']).filter(|word| !word.is_empty());
+            written
+                .map(|word| word.parse::<f64>().map_or(word.to_owned(), |number| number.to_string()))
+                .collect()
+        }
+        yaml::Value::List(items) => items.iter().flat_map(words).collect(),
+        yaml::Value::Map(entries) => {
+            entries.iter().map(|(key, inner)| format!("{}: {}", key.text, words(inner).join(" "))).collect()
+        }
+    }
+}
