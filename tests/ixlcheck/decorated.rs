@@ -193,7 +193,7 @@ fn an_unknown_element_attribute_or_field_never_passes_the_gate() {
         "<bufferStop ",
     ];
     let elements =
-        ["<requiredKeyLockState/>", "<derailerIL id='x'/>", "<nonReplacement ref='J'/>", "<somethingNew/>"];
+        ["<requiredKeyLockState/>", "<derailerIL id='x'/>", "<hasPositionRestriction/>", "<somethingNew/>"];
     let closing = [
         "</route>",
         "</tvdSection>",

@@ -139,7 +139,8 @@ fn a_routes_test_looks_at_the_signal_as_the_train_passes() {
 
 #[test]
 fn coupled_ends_mask_each_other_and_the_routes_test_keys_them() {
-    let sheets = run("tests schemes/format2/timed_overlap.yaml 3A --format csv").exits(0);
+    let plan = edited(&text("schemes/format2/timed_overlap.yaml"), &[("21 22,", "21 22A 22B,")]);
+    let sheets = scheme(plan).run("tests s.yaml 3A --format csv").exits(0);
     sheets
         .prints("masked by 3A's normal 22B")
         .prints("Key 22A reverse. It is refused, and 22A stays normal.");
