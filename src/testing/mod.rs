@@ -3,6 +3,7 @@
 #[path = "../../benches/corridor/layout.rs"]
 mod corridor;
 mod random_area;
+mod random_chain;
 mod random_layout;
 mod slips;
 
@@ -67,17 +68,18 @@ pub(crate) fn random_scheme(seed: u64) -> Scheme {
 
 pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
     let mut random = fastrand::Rng::with_seed(seed);
-    let (overlap, assume) = (random.usize(..3), Assume::default());
+    let is_chain = format > 1 && random.u8(..5) == 0;
+    let (overlap, assume) = (if is_chain { 1 } else { random.usize(..3) }, Assume::default());
     let wishes = Wishes {
         overlap: if format > 1 { overlap } else { 0 },
         flank_protection: random.u8(..4) == 0,
         format,
         assume: &assume,
     };
-    let mut scheme = std::iter::repeat_with(|| tables(&random_layout(&mut random, format), &wishes))
-        .flatten()
-        .next()
-        .unwrap();
+    let mut layout = || {
+        if is_chain { random_chain::random_chain(&mut random) } else { random_layout(&mut random, format) }
+    };
+    let mut scheme = std::iter::repeat_with(|| tables(&layout(), &wishes)).flatten().next().unwrap();
     let layout = scheme.layout.clone();
     for route in scheme.routes.iter_mut().filter(|_| format == 1 && overlap == 1) {
         let beyond = layout.reach(route).ends.into_iter().filter_map(|(last, _)| last.to);
@@ -88,9 +90,9 @@ pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
         );
     }
     if format > 1 {
-        scheme.track_locking = random.u8(..4) > 0;
+        scheme.track_locking = random.u8(..4) > if is_chain { 2 } else { 0 };
         scheme.sectional = random.bool();
-        if random.u8(..4) == 0 {
+        if random.u8(..8) < if is_chain { 6 } else { 1 } {
             slips::release_off_path(&mut scheme, &mut random);
         } else {
             (0..random.usize(..4)).for_each(|_| _ = slips::vary(&mut scheme, &mut random));
