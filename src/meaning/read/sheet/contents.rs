@@ -168,6 +168,8 @@ pub(super) struct Sheet {
     pub comments: Vec<(u32, u32, String)>,
     /// A conditional format may strike text out, colour it or hide it, which only a spreadsheet can work out.
     pub strikes_by_rule: bool,
+    /// It has some conditional format, if only one that shades cells.
+    pub has_rules: bool,
 }
 
 /// Counts cells and their text over a whole file, since a few bytes of it can stand for many.

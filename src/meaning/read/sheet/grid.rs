@@ -279,7 +279,15 @@ impl Grid {
                     MARKS.iter().any(|known| known.eq_ignore_ascii_case(mark)) && !is_name(cell.text());
                 // Under a blank the mark stays, and is refused as the unknown name that it is.
                 if is_ditto && !above.text().is_empty() {
-                    *cell = Cell { from_above: cell.from_above, from_left: cell.from_left, ..above.clone() };
+                    // The mark's own colours say whether this row's entry is new or removed.
+                    let (inks, fill) = ([&above.inks[..], &cell.inks].concat(), cell.fill.or(above.fill));
+                    *cell = Cell {
+                        from_above: cell.from_above,
+                        from_left: cell.from_left,
+                        inks,
+                        fill,
+                        ..above.clone()
+                    };
                 }
             }
         }

@@ -2,27 +2,51 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::colour::{Colour, Legend};
+use super::colour::{Colour, Legend, Marking};
 use super::contents::Sheet;
 use super::grid::{Cell, Grid};
 use super::vocabulary::Vocabulary;
-use crate::base::source::{Concern, Problems, count, list};
+use crate::base::source::{Concern, Problems, column_letters, count, list};
 
 /// So many like cells in a column, or rows in turn, are a design and no mark.
 const FEWEST_IN_A_DESIGN: usize = 4;
 
-/// Deletes what the legend says is removed, and returns how many cells that changes.
+/// What a legend took out of a sheet.
+#[derive(Default)]
+pub(super) struct Removal {
+    pub cells: Vec<String>,
+    /// They lie on every other row and have a background, as the cells of a banded table do.
+    pub looks_like_banding: bool,
+}
+
+/// Deletes what the legend says is removed.
 ///
-/// Titles and headings are coloured for other reasons, so it starts at the first row that names a part of the railway.
-pub(super) fn remove_marked(sheet: &mut Sheet, legend: &Legend, words: &Vocabulary) -> usize {
-    if legend.0.is_empty() {
-        return 0;
+/// Titles and headings are coloured for other reasons, so it starts at the first row of several cells that names a part
+/// of the railway.
+pub(super) fn remove_marked(sheet: &mut Sheet, legend: &Legend, words: &Vocabulary) -> Removal {
+    if legend.0.iter().all(|&(_, marking)| marking != Marking::Removed) {
+        return Removal::default();
     }
-    let first = sheet.cells.iter().filter(|cell| words.is_mentioned(&cell.text)).map(|cell| cell.row).min();
+    sheet.strikes_by_rule |= sheet.has_rules;
+    let mut widths = BTreeMap::<u32, usize>::new();
+    for cell in sheet.cells.iter().filter(|cell| !cell.text.is_empty()) {
+        *widths.entry(cell.row).or_default() += 1;
+    }
+    let naming = sheet.cells.iter().filter(|cell| words.is_mentioned(&cell.text) && widths[&cell.row] > 1);
+    let first = naming.map(|cell| cell.row).min();
+    let (mut removal, mut shaded_rows) = (Removal::default(), BTreeSet::new());
     for cell in sheet.cells.iter_mut().filter(|cell| Some(cell.row) >= first) {
         cell.remove_marked(legend);
+        if cell.is_removed {
+            removal.cells.push(format!("{}{}", column_letters(cell.column), cell.row.saturating_add(1)));
+            if cell.fill().is_some_and(|fill| legend.of(fill) == Some(Marking::Removed)) {
+                shaded_rows.insert(cell.row);
+            }
+        }
     }
-    sheet.cells.iter().filter(|cell| cell.is_removed).count()
+    let rows = Vec::from_iter(shaded_rows);
+    removal.looks_like_banding = rows.len() >= 3 && rows.windows(2).all(|pair| pair[1] - pair[0] == 2);
+    removal
 }
 
 #[derive(Clone, Copy)]
@@ -60,11 +84,14 @@ pub(super) fn warn_of_colours(grid: &Grid, legend: &Legend, problems: &mut Probl
         places.dedup();
         let (word, cells) =
             (colour.word(), list(places.iter().map(|&(row, column)| grid.reference(row, column))));
-        let message = format!(
-            "{word} marks {}, counted like any other: {cells}. If {word} means removed, write \
-             `colours: {{{word}: removed}}` beside `file`; otherwise `added` or `unchanged`",
-            count(places.len(), "cell")
-        );
+        let mut message =
+            format!("{word} marks {}, counted like any other: {cells}", count(places.len(), "cell"));
+        // Black is the colour of plain text too, so no legend can name it.
+        if colour != Colour::Black {
+            message += &format!(
+                ". If {word} means removed, write `colours: {{{word}: removed}}` beside `file`; otherwise `added` or `unchanged`"
+            );
+        }
         problems.caution(
             Concern::Doubtful,
             &format!("{word} in {}", grid.title),

@@ -25,7 +25,7 @@ pub(crate) use vocabulary::Words;
 
 use super::Reader;
 use super::draft::{Draft, Name, RouteDraft};
-use crate::base::source::{Concern, Diagnostic, Problems, Span, count, list, quoted};
+use crate::base::source::{Concern, Diagnostic, Problems, Span, list, quoted};
 use contents::Sheet;
 use grid::Grid;
 use headings::{Field, Headings, Table};
@@ -160,9 +160,15 @@ impl Shelf<'_, '_> {
         let grid = choose(sheets, file, fit).and_then(|chosen| {
             sheets[chosen].1 = true;
             let mut sheet = sheets[chosen].0.clone();
-            if let removed @ 1.. = marks::remove_marked(&mut sheet, &file.colours, words) {
-                let (file, cells) = (quoted(&file.file.text), count(removed, "cell"));
-                reader.problems.note(format!("{file}: text in {cells} is taken as removed, by its colour"));
+            let removal = marks::remove_marked(&mut sheet, &file.colours, words);
+            let (name, cells) = (quoted(&file.file.text), list(&removal.cells));
+            if removal.looks_like_banding {
+                let message = format!(
+                    "`colours` takes every other row of {name} as removed, which may only be banding: {cells}"
+                );
+                reader.problems.caution(Concern::Doubtful, &file.file.text, file.file.span, message);
+            } else if !removal.cells.is_empty() {
+                reader.problems.note(format!("{name}: text in {cells} is taken as removed, by its colour"));
             }
             Grid::new(sheet, &path.to_string_lossy(), &mut reader.sources, &mut reader.problems)
         });

@@ -146,6 +146,10 @@ fn numbered<'a>(
 fn sheet(table: Node, styles: &Styles, tally: &mut Tally) -> Result<Sheet, String> {
     let mut sheet = Sheet::named(table.value("name").unwrap_or(""));
     sheet.hidden = styles.property(table.value("style-name"), "display") == Some("false");
+    sheet.has_rules = table.descendants().any(|node| {
+        let mut rules = styles.chain(node.value("style-name")).flat_map(|style| style.elements("map"));
+        node.value("apply-style-name").is_some() || rules.next().is_some()
+    });
     sheet.strikes_by_rule = table.descendants().any(|node| {
         let mut own =
             ["style-name", "default-cell-style-name"].into_iter().filter_map(|name| node.value(name));

@@ -31,7 +31,12 @@ impl<'a> Interlocking<'_, 'a, '_> {
         } else if tracks.is_empty() {
             return;
         } else if is_always_passed(layout, route.signal, &tracks) {
-            tracks.push(layout.signals[route.signal].berth);
+            let berth = layout.signals[route.signal].berth;
+            if !tracks.contains(&berth) {
+                let how = "that a route stays approach locked from its activation section up to its signal";
+                self.reading.problems.derive("approach locking by the berth", how);
+                tracks.push(berth);
+            }
             None
         } else {
             Some(format!(

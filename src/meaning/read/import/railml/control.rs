@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use compact_str::CompactString;
+use rustc_hash::FxHashSet;
 
 use super::Reading;
 use super::infrastructure::Infrastructure;
@@ -16,6 +17,8 @@ use crate::railway::scheme::Column;
 struct Control {
     steers: bool,
     is_notified: bool,
+    /// It is a section that is seen, or a signal that is worked.
+    needs_no_more: bool,
     span: Span,
 }
 
@@ -31,7 +34,8 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, draft
         let is_crossing = draft.crossings.iter().any(|(name, _)| name.text == asset);
         let is_section = infrastructure.network.sections.iter().any(|(name, _)| name.text == asset);
         let name = quoted(&asset);
-        if draft.points.iter().any(|point| is_own(&point.name)) && !(control.steers && control.is_notified) {
+        let is_full = control.steers && control.is_notified;
+        if draft.points.iter().any(|point| is_own(&point.name)) && !is_full {
             unlock(draft, is_own, control);
             let lacking = if control.is_notified { "work" } else { "detect" };
             let message = format!("no signal box can {lacking} switch {name}, so no route locks it");
@@ -43,6 +47,10 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, draft
         } else if (is_signal || is_crossing) && !control.steers {
             let message = format!("no signal box works {name}, but it is verified as if its routes did");
             reading.problems.unread("controlsTrackAsset@extentOfControl", control.span, message);
+        } else if !(is_full || is_section || is_signal || is_crossing || control.needs_no_more) {
+            let message =
+                format!("no signal box has full control of {name}, but it is verified as if one did");
+            reading.problems.unread(&asset, control.span, message);
         }
     }
 }
@@ -50,15 +58,20 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, draft
 /// By the name in the layout. An asset that no box lists is taken to be fully controlled.
 fn controls(reading: &mut Reading, infrastructure: &Infrastructure) -> BTreeMap<CompactString, Control> {
     let mut controls = BTreeMap::new();
+    let ids = |kind| FxHashSet::from_iter(reading.root.all(kind).filter_map(|node| node.value("id")));
+    let (sections, signals) = (ids("tvdSection"), ids("signalIL"));
     for node in reading.root.all("controlsTrackAsset") {
         let extents = ["fullControl", "steeringOnly", "notificationOnly", "none"];
         let extent = reading.one_of(node, "extentOfControl", &extents).unwrap_or("fullControl");
         reading.take(node);
         for asset in reading.references(node, "connectedTrackAsset") {
-            let none = Control { steers: false, is_notified: false, span: reading.span(node) };
+            let none =
+                Control { steers: false, is_notified: false, needs_no_more: false, span: reading.span(node) };
             let control = controls.entry(infrastructure.real(&asset).text).or_insert(none);
             control.steers |= matches!(extent, "fullControl" | "steeringOnly");
             control.is_notified |= matches!(extent, "fullControl" | "notificationOnly");
+            control.needs_no_more = control.is_notified && sections.contains(asset.text.as_str())
+                || control.steers && signals.contains(asset.text.as_str());
         }
     }
     controls

@@ -99,6 +99,7 @@ pub(super) fn read(reading: &mut Reading) -> Infrastructure {
     builder.add_detection();
     builder.add_signals();
     builder.add_fittings();
+    builder.check_switch_places();
     builder.add_diamonds();
     builder.out.network.merge_coincident_detectors();
     builder.out

@@ -3,7 +3,7 @@
 use super::infrastructure::{NetworkBuilder, Switch};
 use crate::base::source::{Problems, list, printable, quoted};
 use crate::meaning::read::draft::Name;
-use crate::meaning::read::import::network::{Junction, Link, RailEnd};
+use crate::meaning::read::import::network::{Junction, Link, Mileage, RailEnd};
 use crate::meaning::read::import::note_left_out;
 use crate::meaning::read::validate::Names;
 use crate::meaning::read::xml::Element;
@@ -114,6 +114,37 @@ impl<'a> NetworkBuilder<'_, 'a, '_> {
                 "the positions of slips",
                 format!("the positions of the slips or undescribed switches {}", printable(&names)),
             );
+        }
+    }
+
+    /// A switch that names no branch has only the relations to describe it. Where there are none, it would be lost.
+    pub(super) fn check_switch_places(&mut self) {
+        for (node, name) in self.reading.identified("switchIS") {
+            if node.children().any(|child| child.field("netRelationRef").is_some()) {
+                continue;
+            }
+            let spots = self.spots(node, &name);
+            let network = &self.out.network;
+            let is_at_junction = |spot: &Mileage| {
+                [false, true].map(|far| RailEnd { rail: spot.rail, far }).into_iter().any(|end| {
+                    let place = network.place_of(end);
+                    let is_between = |detector: &Mileage| {
+                        detector.rail == spot.rail && (detector.at - place) * (detector.at - spot.at) < 0.0
+                    };
+                    network.junction_with(end).is_some_and(|at| !network.junctions[at].points.is_empty())
+                        && !network.detectors.iter().any(is_between)
+                })
+            };
+            let is_described = if spots.is_empty() {
+                network.junctions.iter().any(|junction| !junction.points.is_empty())
+            } else {
+                spots.iter().any(|(spot, _)| is_at_junction(spot))
+            };
+            if !is_described {
+                let message =
+                    format!("no net relations say which tracks meet at switch {}", quoted(&name.text));
+                self.reading.problems.error(name.span, message);
+            }
         }
     }
 

@@ -286,7 +286,10 @@ fn describe(record: &mut BinaryRecord, sheet: &mut Sheet) -> Option<()> {
         }
         NOTE => sheet.comments.push((record.word()?.into(), record.word()?.into(), String::new())),
         // A conditional format that changes the number format or the font may well hide or strike out.
-        CF => sheet.strikes_by_rule |= record.bytes::<6>().and(record.long())? & (1 << 25 | 1 << 26) != 0,
+        CF => {
+            sheet.strikes_by_rule |= record.bytes::<6>().and(record.long())? & (1 << 25 | 1 << 26) != 0;
+            sheet.has_rules = true;
+        }
         _ => {}
     }
     Some(())

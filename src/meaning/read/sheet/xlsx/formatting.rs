@@ -150,6 +150,7 @@ impl<'a> Formatting<'a> {
             Part::Open("cfRule", tag) => {
                 let style = number(tag, "dxfId").and_then(|id| self.styles.rules.get(id as usize));
                 sheet.strikes_by_rule |= style == Some(&true);
+                sheet.has_rules = true;
             }
             // A rule of the `x14` kind has its style within it.
             Part::Open("dxf", _) => rule = Some(Rule::default()),

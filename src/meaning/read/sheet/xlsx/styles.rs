@@ -44,6 +44,7 @@ impl Styles {
 
         let (mut fonts, mut fills, mut codes) = (Vec::new(), Vec::new(), FxHashMap::default());
         let (mut list, mut rule, mut is_filled) = (String::new(), Rule::default(), false);
+        let mut is_hatched = false;
         walk(styles, |part| match (part, list.as_str()) {
             (Part::Open(name @ ("numFmts" | "fonts" | "fills" | "cellXfs" | "dxfs"), _), _) => {
                 list = name.to_owned()
@@ -58,10 +59,19 @@ impl Styles {
             }
             (Part::Open("fill", _), "fills") => fills.push(None),
             (Part::Open("patternFill", tag), "fills") => {
-                is_filled = value(tag, "patternType").is_some_and(|kind| kind != "none")
+                is_filled = value(tag, "patternType").is_some_and(|kind| kind != "none");
+                is_hatched = is_filled && value(tag, "patternType").is_some_and(|kind| kind != "solid");
             }
             (Part::Open("fgColor", tag), "fills") if is_filled && let Some(fill) = fills.last_mut() => {
                 *fill = this.colour(tag)
+            }
+            // A hatch or a gradient shows more than one colour. The first that could be a mark counts.
+            (Part::Open(name @ ("bgColor" | "color"), tag), "fills")
+                if (name == "color" || is_hatched)
+                    && let Some(fill @ (None | Some(Colour::Black | Colour::Grey | Colour::White))) =
+                        fills.last_mut() =>
+            {
+                *fill = this.colour(tag).or(*fill)
             }
             (Part::Open("xf", tag), "cellXfs") => {
                 let index = |name| number(tag, name).unwrap_or(0);
