@@ -47,7 +47,19 @@
 //! # Ok::<(), ixlcheck::Error>(())
 //! ```
 //!
-//! The library never prints, and reads files only through the [`Files`] that it is given.
+//! The library never prints, and reads files only through the [`Files`] that it is given. [`Error::problems`] and
+//! [`Lint::problems`] give an editor each message with its range, and a [`Cancellation`] stops a job from another thread.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `sheets` | reading XLSX, XLS and ODS files, and writing test sheets as a workbook; CSV needs no feature |
+//! | `html` | the pages, and `draw` |
+//! | `cli` | the program, with both of those |
+//!
+//! All three are on by default. With `default-features = false` the library needs no terminal or workbook crate.
+
+// What only pages or workbooks use is not worth a condition of its own.
+#![cfg_attr(not(all(feature = "html", feature = "sheets")), allow(dead_code, unused_imports))]
 
 mod analysis;
 mod base;
@@ -61,11 +73,12 @@ mod testing;
 
 pub use analysis::braking::headway::{Headway, HeadwayOptions};
 pub use analysis::braking::{Braking, braking};
+pub use analysis::diff::Sway;
 pub use analysis::monitor::{Alarm, Answer, Filter, FilterOptions, Monitor, MonitorOptions, Notice};
 pub use analysis::verify::Engine;
-pub use base::engine::Progress;
-pub use base::source::{Error, Files, Location, Severity};
-pub use jobs::certify::{Refusal, certify, certify_under};
+pub use base::engine::{Cancellation, Progress};
+pub use base::source::{Error, Files, Location, Problem, Severity};
+pub use jobs::certify::{Certification, Refusal, RefusalKind, certification, certify, certify_under};
 pub use jobs::check::{Options, check, lint};
 pub use jobs::derive::{Derivation, DeriveOptions, derive};
 pub use jobs::diff::diff;
@@ -75,11 +88,13 @@ pub use jobs::fix::fix;
 pub use jobs::planning::{capacity, headway};
 pub use jobs::protocol::ProtocolOptions;
 pub use jobs::simulate::{RunEnd, Simulation};
+#[cfg(feature = "html")]
 pub use output::draw::draw;
 pub use output::report::{
-    Capacity, Counterexample, Coverage, Lint, ProtocolReport, Reasons, Repair, Report, Revision, RouteRow,
-    Sarif, SuspectEntry, TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, explain,
+    Capacity, ChangeKind, Counterexample, Coverage, EntryReason, EntryRole, Lint, ProtocolReport, Reasons,
+    Repair, Report, Revision, RouteRow, Sarif, SchemeChange, StoppingDistance, SuspectEntry, TableFinding,
+    TestSheets, TraceEvent, UnreadInput, Verdict, Within, explain,
 };
-pub use railway::journeys::{Harm, Journeys, Variant};
+pub use railway::protocol::{Harm, Journeys, Variant};
 pub use railway::rules::Rules;
 pub use railway::scheme::{Assume, Cause, Column, Length, Points, Scheme, Trains};

@@ -1,41 +1,109 @@
 //! `certify`: checks a saved proof.
 
-use crate::analysis::certificate::judge;
+use crate::analysis::certificate::{Basis, Defect, judge};
 use crate::railway::scheme::{Assume, Scheme};
+
+/// What an accepted certificate shows.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Certification {
+    /// The assumptions under which the scheme is safe. None is left out.
+    pub assume: Assume,
+    /// The certificate does not fit this release's model, and the scheme was proved again in its place.
+    pub proved_afresh: bool,
+    /// The routes that a train can run to the end.
+    pub usable_routes: usize,
+    /// All that, in sentences.
+    pub text: String,
+}
 
 /// Why a certificate was not accepted.
 #[derive(Clone, Debug)]
-pub struct Refusal(String);
+pub struct Refusal {
+    kind: RefusalKind,
+    text: String,
+}
+
+/// The kinds of [`Refusal`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RefusalKind {
+    /// It is damaged, or is no certificate that this release can read.
+    Unreadable,
+    /// It is for another layout or other tables.
+    OtherScheme,
+    /// It assumes less than was asked for.
+    Narrower,
+    /// It does not show the scheme to be safe, and nothing else was found to.
+    NotShown,
+    /// It does not, and a fresh check finds an accident.
+    Unsafe,
+}
+
+impl Refusal {
+    /// Its kind.
+    pub fn kind(&self) -> RefusalKind {
+        self.kind
+    }
+
+    fn of(defect: &Defect, scheme: &Scheme) -> Self {
+        let kind = match defect {
+            Defect::Unreadable(_) => RefusalKind::Unreadable,
+            Defect::OtherScheme => RefusalKind::OtherScheme,
+            Defect::Narrower(..) => RefusalKind::Narrower,
+            Defect::Unsafe(_) => RefusalKind::Unsafe,
+            _ => RefusalKind::NotShown,
+        };
+        Self { kind, text: defect.text(scheme) }
+    }
+}
 
 impl std::fmt::Display for Refusal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.text)
     }
 }
 
 impl std::error::Error for Refusal {}
+
+/// Checks that a certificate proves a scheme safe, under assumptions that cover each one that is given.
+pub fn certification(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<Certification, Refusal> {
+    if scheme.area.is_some() {
+        return Err(Refusal {
+            kind: RefusalKind::NotShown,
+            text: "no certificate covers a moving-block area".into(),
+        });
+    }
+    let certified = judge(scheme, certificate, assume).map_err(|defect| Refusal::of(&defect, scheme))?;
+    let covered = &certified.assumptions;
+    Ok(Certification {
+        assume: Assume {
+            trains: Some(covered.trains),
+            length: Some(covered.length),
+            points: Some(covered.points),
+            rules: Some(covered.rules.clone()),
+        },
+        proved_afresh: matches!(certified.basis, Basis::ProvedAfresh(_)),
+        usable_routes: certified.usable_routes,
+        text: certified.text(scheme),
+    })
+}
 
 /// Checks that a certificate proves a scheme safe, and says under which assumptions.
 pub fn certify(scheme: &Scheme, certificate: &[u8]) -> Result<String, Refusal> {
     certify_under(scheme, certificate, &Assume::default())
 }
 
-/// As [`certify`], but the certificate must also cover each assumption that is given.
+/// The text of a [`certification`].
 pub fn certify_under(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<String, Refusal> {
-    if scheme.area.is_some() {
-        return Err(Refusal("no certificate covers a moving-block area".into()));
-    }
-    match judge(scheme, certificate, assume) {
-        Ok(certified) => Ok(certified.text(scheme)),
-        Err(defect) => Err(Refusal(defect.text(scheme))),
-    }
+    Ok(certification(scheme, certificate, assume)?.text)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::analysis::certificate::{digest, write};
-    use crate::analysis::verify::{Evidence, Question};
+    use crate::analysis::verify::{Evidence, Proof, Question, routewise};
     use crate::base::engine::Budget;
     use crate::testing::{any_scheme, every_assumption, shipped};
 
@@ -43,7 +111,7 @@ mod tests {
     fn flaw(scheme: &Scheme, certificate: &[u8]) -> Option<String> {
         match certify(scheme, certificate) {
             Ok(text) => text.contains("proved afresh").then_some(text),
-            Err(refusal) => Some(refusal.0),
+            Err(refusal) => Some(refusal.text),
         }
     }
 
@@ -59,7 +127,7 @@ mod tests {
             let (scheme, budget) = (any_scheme(seed), Budget::new(1 << 30));
             let assumptions = &every_assumption(["1", "unlimited"][seed as usize % 2].parse().unwrap())
                 [seed as usize / 2 % 8];
-            let proof = Question::new(&scheme, assumptions, &budget).prove().unwrap();
+            let proof = Proof::of(&Question::new(&scheme, assumptions, &budget), &budget).unwrap();
             let closed = proof.open.is_empty();
             match flaw(&scheme, write(&scheme, assumptions, &Evidence::Pairs(Box::new(proof))).as_bytes()) {
                 None => assert!(closed),
@@ -76,7 +144,7 @@ mod tests {
         let mut accepted = [0, 0];
         for (scheme, budget) in (0..1000).map(|seed| (any_scheme(seed), Budget::new(1 << 30))) {
             for assumptions in &every_assumption(crate::Trains::Unlimited)[..8] {
-                let argument = Question::new(&scheme, assumptions, &budget).argue().unwrap();
+                let argument = routewise::argue(&scheme, assumptions, &budget).unwrap();
                 let breaches = argument.breaches.clone();
                 let checked =
                     crate::analysis::certificate::check_paths(&scheme, assumptions, &argument.paths);
@@ -109,7 +177,7 @@ mod tests {
     fn a_forged_certificate_fails_the_obligation_that_it_breaks() {
         let scheme = &shipped()[0];
         let (assumptions, budget) = (crate::testing::defaults(scheme), Budget::new(1 << 30));
-        let proof = Question::new(scheme, &assumptions, &budget).prove().unwrap();
+        let proof = Proof::of(&Question::new(scheme, &assumptions, &budget), &budget).unwrap();
         let honest = write(scheme, &assumptions, &Evidence::Pairs(Box::new(proof)));
         let (head, _) = honest.split_at(honest.match_indices('\n').nth(2).unwrap().0 + 1);
         let refusal = |scheme: &Scheme, body: &str| flaw(scheme, &forged(body)).unwrap();

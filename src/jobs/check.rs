@@ -2,11 +2,11 @@
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::analysis::blame::faults::{self, Fault};
 use crate::analysis::verify::{Answer, Engine, Question, Runs, margins, passage};
-use crate::base::engine::{Budget, DEFAULT_MEMORY, Progress, Watcher};
+use crate::base::engine::{Budget, Cancellation, DEFAULT_MEMORY, Progress, Watcher};
 use crate::base::source::Error;
 use crate::output::report::{Lint, Report};
 use crate::railway::scheme::{Assume, Assumptions, Scheme, Strain};
@@ -27,6 +27,8 @@ pub struct Options {
     pub max_memory: Option<usize>,
     /// The time after which the answer is undecided.
     pub timeout: Option<Duration>,
+    /// Keep a clone of this to stop the job from another thread.
+    pub cancellation: Cancellation,
     watcher: Option<Watcher>,
 }
 
@@ -37,11 +39,13 @@ impl Options {
     }
 
     pub(super) fn budget(&self) -> Budget {
-        let budget = Budget {
-            watcher: self.watcher.clone(),
-            ..Budget::new(self.max_memory.unwrap_or(DEFAULT_MEMORY))
-        };
-        self.timeout.map_or(budget.clone(), |timeout| budget.within(timeout))
+        let mut budget = Budget::new(self.max_memory.unwrap_or(DEFAULT_MEMORY));
+        budget.watcher = self.watcher.clone();
+        budget.cancellation = self.cancellation.clone();
+        match self.timeout {
+            Some(timeout) => budget.with_timeout(timeout),
+            None => budget,
+        }
     }
 
     pub(super) fn on_threads<T: Send>(&self, job: impl FnOnce() -> T + Send) -> T {
@@ -69,27 +73,37 @@ pub(super) fn assumptions(scheme: &Scheme, assume: &Assume) -> Result<Assumption
 /// Verifies a scheme. It is an error to have no routes, or a moving-block area with rules that are not the standard ones.
 pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
     let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
-    Ok(options.on_threads(|| verify(&Question::new(scheme, &assumptions, &budget), options, true)))
+    Ok(options.on_threads(|| {
+        let question = Question::new(scheme, &assumptions, &budget);
+        let report = verify(&question, options);
+        if report.answer.is_safe() { with_side_questions(report, &question) } else { report }
+    }))
 }
 
-pub(super) fn verify(question: &Question, options: &Options, with_margins: bool) -> Report {
+/// What else there is to say of a safe scheme.
+fn with_side_questions(mut report: Report, question: &Question) -> Report {
+    if report.engine == Engine::Auto {
+        report.margins = margins::margins(question);
+        report.unusable = Some(question.runs().unusable().collect());
+    }
+    report.passing = passage::passing(question);
+    report.answer = report.answer.unless_disputed(question.budget);
+    if !report.answer.is_safe() {
+        return Report { margins: Vec::new(), unusable: None, passing: None, ..report };
+    }
+    report
+}
+
+/// The verdict, the findings and the blame.
+pub(super) fn verify(question: &Question, options: &Options) -> Report {
     let (scheme, assumptions) = (question.scheme, question.assumptions);
-    let decide = || {
-        let began = Instant::now();
-        let answer = question.answer(options.engine);
-        // A stricter question takes at least as long as this one did.
-        let time = if began.elapsed() < margins::TIME { margins::TIME } else { Duration::ZERO };
-        let margins = (with_margins && answer.is_safe() && options.engine == Engine::Auto)
-            .then(|| margins::margins(question, time));
-        let answer = answer.unless_disputed(question.budget);
-        let margins = margins.filter(|_| answer.is_safe());
-        (answer, margins)
-    };
     // Lint cannot be cut short, so it goes first, and the engines have what time is left.
-    let (findings, (answer, margins)) =
-        rayon::join(|| crate::analysis::lint::lint(scheme, assumptions, question.runs()), decide);
+    let (findings, inquiry) = rayon::join(
+        || crate::analysis::lint::lint(scheme, assumptions, question.runs()),
+        || question.inquire(options.engine.plan()),
+    );
     let (mut faults, mut rest) = (Vec::new(), None);
-    if let Answer::Unsafe(accident) = &answer {
+    if let Answer::Unsafe(accident) = &inquiry.answer {
         let first = Fault::of(question, accident.clone(), &findings);
         if options.all {
             let (found, left) = faults::all(question, options.engine, first);
@@ -99,15 +113,16 @@ pub(super) fn verify(question: &Question, options: &Options, with_margins: bool)
         }
     }
     Report {
-        unusable: margins.is_some().then(|| question.runs().unusable().collect()),
-        margins: margins.unwrap_or_default(),
-        passing: (with_margins && answer.is_safe()).then(|| passage::passing(question)).flatten(),
         lint: Lint { scheme: scheme.clone(), assumptions: assumptions.clone(), findings },
         engine: options.engine,
         memory: question.budget.memory,
-        answer,
+        answer: inquiry.answer,
+        stages: inquiry.stages,
         faults,
         rest,
+        margins: Vec::new(),
+        passing: None,
+        unusable: None,
     }
 }
 

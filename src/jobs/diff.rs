@@ -15,8 +15,8 @@ pub fn diff(old: &Scheme, new: &Scheme, options: &Options) -> Result<Revision, E
         let comparison = compare((old, &assumed[0]), (new, &assumed[1]));
         let question = Question::new(new, &assumed[1], &budget);
         // The new one goes first, since the exit is its verdict.
-        let after = verify(&question, options, false);
-        let before = verify(&Question::new(old, &assumed[0], &budget), options, false);
+        let after = verify(&question, options);
+        let before = verify(&Question::new(old, &assumed[0], &budget), options);
         let causes = match &after.answer {
             Answer::Unsafe(accident) if before.answer.is_safe() => {
                 Some(causes(&comparison, &assumed[0], &question, accident))

@@ -1,7 +1,7 @@
 //! `why` and `tests`, which go through the tables entry by entry.
 
 use super::check::{Options, assumptions, verify};
-use crate::analysis::verify::{Answer, Effort, Question};
+use crate::analysis::verify::{Answer, Question, plans};
 use crate::analysis::{test_sheets, why};
 use crate::base::source::{Diagnostic, Error, did_you_mean, quoted};
 use crate::output::report::{Reasons, TestSheets};
@@ -26,7 +26,7 @@ pub fn why(scheme: &Scheme, route_names: &[&str], options: &Options) -> Result<R
         (assumptions(scheme, &options.assume)?, routes(scheme, route_names)?, options.budget());
     Ok(options.on_threads(|| {
         let question = Question::new(scheme, &assumptions, &budget);
-        let report = verify(&question, options, false);
+        let report = verify(&question, options);
         let roles = if report.answer.is_safe() { why::roles(&question, &routes) } else { Vec::new() };
         Reasons { report, roles }
     }))
@@ -40,7 +40,7 @@ pub fn tests(scheme: &Scheme, route_names: &[&str], options: &Options) -> Result
     Ok(options.on_threads(|| {
         let (tests, masked) = test_sheets::write(scheme, &assumptions, &routes, &budget)?;
         let is_unsafe =
-            matches!(Question::new(scheme, &assumptions, &budget).decide(Effort::Quick), Answer::Unsafe(_));
+            matches!(Question::new(scheme, &assumptions, &budget).ask(&plans::GLANCE), Answer::Unsafe(_));
         Some(TestSheets { scheme: scheme.clone(), tests, masked, is_unsafe })
     }))
 }

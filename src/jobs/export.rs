@@ -3,7 +3,7 @@
 use crate::base::engine::model::Label;
 use crate::base::engine::{Budget, DEFAULT_MEMORY};
 use crate::base::source::Error;
-use crate::meaning::compose::{Tags, compose};
+use crate::meaning::compose::{Goal, Tags, compose};
 use crate::output::export::{aiger, promela};
 use crate::railway::scheme::{Assume, Scheme};
 
@@ -20,12 +20,15 @@ pub enum Peer {
 /// The same model that the search explores.
 pub fn export(scheme: &Scheme, assume: &Assume, peer: Peer) -> Result<Vec<u8>, Error> {
     let assumptions = super::check::assumptions(scheme, assume)?;
-    let composed = compose(scheme, &assumptions, Tags::LeftOut, &Budget::new(DEFAULT_MEMORY))
-        .map_err(|_| Error::plain("the model is too big to export"))?;
-    let model = composed.limited(scheme, &assumptions);
+    let (budget, too_big) = (Budget::new(DEFAULT_MEMORY), |_| Error::plain("the model is too big to export"));
+    let composed =
+        compose(scheme, &assumptions, Goal::ANY_HAZARD, Tags::LeftOut, &budget).map_err(too_big)?;
+    let model = composed.limited(scheme, &assumptions, &budget).map_err(too_big)?;
     let title = format!("{}: {}", scheme.name, crate::output::report::wording::assumed(&assumptions));
     let step = |label: Label| composed.events[label].parts(scheme).join(".");
-    let hazard = |label: Label| composed.dangers[label].event.parts(scheme).join(".");
+    let hazard = |label: Label| {
+        composed.danger(label).map(|danger| danger.event.parts(scheme).join(".")).unwrap_or_default()
+    };
     Ok(match peer {
         Peer::Promela => promela::write(&model, &title, step, hazard).into_bytes(),
         Peer::Aiger => aiger::write(&model, &title),

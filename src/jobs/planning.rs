@@ -29,7 +29,7 @@ pub fn capacity(scheme: &Scheme, routes_only: bool, options: &Options) -> Result
         if options.timeout.is_some() { (usize::MAX, usize::MAX) } else { (ROUTE_TRIES, TRAIN_BYTES) };
     Ok(options.on_threads(|| {
         let question = Question::new(scheme, &assumptions, &budget);
-        let report = (!routes_only).then(|| verify(&question, options, false));
+        let report = (!routes_only).then(|| verify(&question, options));
         let (bounds, routes) =
             most_routes(Interpreter::new(scheme, &assumptions), &budget.with_states(tries));
         let trains =

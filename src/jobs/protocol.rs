@@ -7,9 +7,9 @@ use super::check::Options;
 use crate::analysis::protocol::timed::{Timing, simulate};
 use crate::analysis::protocol::{Found, Search, lanes, remedies, search};
 use crate::base::source::{Error, Files, Reader};
-use crate::meaning::reservation::Protocol;
+use crate::meaning::protocol::Protocol;
 use crate::output::report::protocol::{ProtocolReport, ProtocolResult};
-use crate::railway::journeys::{Faults, Harm, Journeys, Variant};
+use crate::railway::protocol::{Faults, Harm, Journeys, Variant};
 
 /// Depths at which a page's curve is worked out.
 const CURVE_POINTS: u32 = 40;
@@ -49,7 +49,7 @@ impl Default for ProtocolOptions {
 impl Journeys {
     /// Reads a protocol file, with the scheme that it names.
     pub fn load(path: &Path, files: &dyn Files) -> Result<Self, Error> {
-        crate::meaning::read::journeys::open(path, Reader::new(files))
+        crate::meaning::read::protocol::open(path, Reader::new(files))
     }
 
     fn report(&self, search: Search, result: ProtocolResult) -> ProtocolReport {

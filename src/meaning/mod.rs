@@ -2,5 +2,5 @@
 
 pub(crate) mod compose;
 pub(crate) mod interpreter;
+pub(crate) mod protocol;
 pub(crate) mod read;
-pub(crate) mod reservation;

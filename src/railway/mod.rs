@@ -1,5 +1,5 @@
 //! Layer 1. The validated railway, what follows from it alone, and driving rules. No models.
 
-pub(crate) mod journeys;
+pub(crate) mod protocol;
 pub(crate) mod rules;
 pub(crate) mod scheme;

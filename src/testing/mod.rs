@@ -113,3 +113,18 @@ pub(crate) fn any_scheme(seed: u64) -> Scheme {
 pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..usual * std::env::var("IXLCHECK_SEEDS").map_or(1, |factor| factor.parse().unwrap())
 }
+
+#[test]
+fn the_generator_fills_every_column_and_every_key() {
+    let mut texts: Vec<String> = (0..600).map(|seed| any_scheme(seed).to_yaml()).collect();
+    texts.extend((0..200).map(|seed| random_scheme_with_area(seed).to_yaml()));
+    // The tests choose the assumptions themselves, and no verdict reads the other three.
+    let keys = crate::meaning::read::yaml::KEYS.into_iter();
+    let keys = keys.filter(|key| !["assume", "allow", "positions", "braking"].contains(key));
+    let inner = ["locked_by", "type", "also", "cells", "follows", "announce", "routes", "forget"];
+    for key in keys.chain(inner).chain(crate::Column::all().map(crate::Column::name)) {
+        let has_key =
+            |text: &&String| text.split([' ', '{', '\n']).any(|word| word.strip_suffix(':') == Some(key));
+        assert!(texts.iter().filter(has_key).count() >= 3, "no random scheme has `{key}`");
+    }
+}

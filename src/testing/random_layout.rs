@@ -112,6 +112,12 @@ fn describe(random: &mut Rng, format: u8) -> Value {
             let needed = kind.ports() <= 2 && (tracks[other].0.ports() > 2 || !roles.is_empty());
             if roles != ["exits"] && random.u8(..20) < if needed { 19 } else { 4 } {
                 scheme["signals"][format!("S{index}_{other}")] = json!({"from": track, "to": next});
+                // These change no verdict in format 2, so they take no draw that would shift the other choices.
+                if format > 1 && (index + other) % 7 == 0 {
+                    scheme["signals"][format!("S{index}_{other}")]["type"] = json!("shunt");
+                    scheme["signals"][format!("S{index}_{other}")]["also"] =
+                        json!(format!("C{index}_{other}"));
+                }
             }
             list.entry("lines").or_default().push(json!([track, next]));
         }

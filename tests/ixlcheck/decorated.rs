@@ -208,7 +208,7 @@ fn an_unknown_element_attribute_or_field_never_passes_the_gate() {
                 &xml,
                 pick(random, &tags),
                 true,
-                pick(random, &["isNegated='true' ", "mustOrShould='none' ", "isDisabled='1' "]),
+                pick(random, &["isInverted='true' ", "mustOrShould='none' ", "isDisabled='1' "]),
             ),
             1 => (&xml, pick(random, &closing), false, pick(random, &elements)),
             _ => (

@@ -15,7 +15,7 @@ use ixlcheck::{
 
 use crate::support::{ROOT, run};
 
-struct Disk;
+pub struct Disk;
 
 impl Files for Disk {
     fn open(&self, path: &Path) -> std::io::Result<Box<dyn Read>> {
@@ -27,7 +27,7 @@ impl Files for Disk {
     }
 }
 
-fn plain_value<T: Copy + std::fmt::Debug + Eq + Send + Sync>(value: T) -> T {
+pub fn plain_value<T: Copy + std::fmt::Debug + Eq + Send + Sync>(value: T) -> T {
     value
 }
 
@@ -35,7 +35,7 @@ fn error<T: std::error::Error + Send + Sync + 'static>(error: T) -> String {
     error.to_string()
 }
 
-fn load(path: &str) -> Scheme {
+pub fn load(path: &str) -> Scheme {
     Scheme::load(Path::new(path), &Disk).unwrap()
 }
 

@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{Suspect, is_safe};
 use crate::analysis::verify::{Accident, Question};
-use crate::meaning::interpreter::Interpreter;
-use crate::railway::scheme::{Aspect, Assumptions, Cause, Event, PointId, Scheme, SignalId, Strain, TrackId};
+use crate::meaning::interpreter::{Hazard, Interpreter};
+use crate::railway::scheme::{Aspect, Cause, Event, PointId, Scheme, SignalId, Strain, TrackId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advice {
@@ -25,71 +26,97 @@ pub(crate) enum Advice {
     RestsOn(Strain),
 }
 
-/// `plain_slip`: one entry is plainly wrong, and mending it is enough.
-pub(super) fn on(question: &Question, accident: &Accident, plain_slip: bool) -> Vec<Advice> {
-    let (scheme, made, hazard) = (question.scheme, question.assumptions, accident.hazard);
-    let safe = |scheme: &Scheme, assumptions: &Assumptions| {
-        Question::new(scheme, assumptions, question.budget).is_proved()
-    };
-    let safe_without = |strain| safe(scheme, &made.with(strain, false));
-    let (unsignalled, passed_at_red) = conduct(question, accident);
-    let mut advice = Vec::from_iter(unsignalled.map(Advice::SignalMissing));
+pub(super) fn on(question: &Question, accident: &Accident, best: Option<&Suspect>) -> Vec<Advice> {
+    let (scheme, assumed, hazard) = (question.scheme, question.assumptions, accident.hazard);
+    let is_safe_without = |strain| is_safe(question, scheme, &assumed.without(strain));
+    let (driving, mut advice) = (Driving::of(question, accident), Vec::new());
+    advice.extend(driving.unsignalled_origin(hazard).map(Advice::SignalMissing));
     if scheme.layout.tracks[hazard.track].is_entry() && hazard.other.is_some() {
         advice.push(Advice::EntryIsNoExit(hazard.track));
     }
-    if let Some((signal, routed)) = passed_at_red {
-        advice.extend((!routed && made.rules.is("overrun")).then_some(Advice::NoOverlapPossible(signal)));
-        advice.push(Advice::PassedAtRed { signal, safe_if_obeyed: safe_without(Strain::Overruns) });
+    if let Some(Overrun { signal, had_route }) = driving.overrun {
+        if !had_route && assumed.may_overrun_one_track() {
+            advice.push(Advice::NoOverlapPossible(signal));
+        }
+        advice.push(Advice::PassedAtRed { signal, safe_if_obeyed: is_safe_without(Strain::Overruns) });
     }
-    if hazard.cause == Cause::MovedUnderTrain
-        && hazard.point.is_some_and(|point| scheme.layout.points[point].locked_by.is_some())
-    {
-        advice.extend(hazard.point.map(Advice::NotLockedByOwnTrack));
-    } else if hazard.cause == Cause::MovedUnderTrain {
-        let safe_with_it = safe(&Scheme { track_locking: true, ..scheme.clone() }, made);
-        advice.push(Advice::NoTrackLocking { safe_with_it });
+    if let (Cause::MovedUnderTrain, Some(point)) = (hazard.cause, hazard.point) {
+        if scheme.layout.points[point].locked_by.is_some() {
+            advice.push(Advice::NotLockedByOwnTrack(point));
+        } else {
+            let locked = Scheme { track_locking: true, ..scheme.clone() };
+            advice.push(Advice::NoTrackLocking { safe_with_it: is_safe(question, &locked, assumed) });
+        }
     }
-    if !plain_slip && passed_at_red.is_none() {
-        let strains = [Strain::LongTrains, Strain::KeyedPoints].into_iter();
-        advice
-            .extend(strains.filter(|&strain| made.has(strain) && safe_without(strain)).map(Advice::RestsOn));
+    if driving.overrun.is_none() && !best.is_some_and(Suspect::is_plain_slip) {
+        for strain in [Strain::LongTrains, Strain::KeyedPoints] {
+            if assumed.has(strain) && is_safe_without(strain) {
+                advice.push(Advice::RestsOn(strain));
+            }
+        }
     }
     advice
 }
 
-/// Where a train of the accident set off from with no signal since, and a signal that was passed at red,
-/// with whether a route had brought the train there.
-fn conduct(question: &Question, accident: &Accident) -> (Option<TrackId>, Option<(SignalId, bool)>) {
-    let (scheme, interpreter) = (question.scheme, Interpreter::new(question.scheme, question.assumptions));
-    let mut state = interpreter.initial();
-    let (mut set_off, mut passed_at_red) = (FxHashMap::default(), None);
-    let mut started = FxHashSet::default();
-    for &event in &accident.events {
-        if let Event::Move(from, to) = event
-            && let Some(signal) = scheme.layout.signal_at(from, Some(to))
-        {
-            let number = state.train_on(from).map_or(0, |train| train.number);
-            let routed = set_off.remove(&number).is_none() & !started.remove(&number);
-            // A driver is not at fault for a signal that went back after it was read.
-            let saw_green = state.train_on(from).is_some_and(|train| train.saw_green);
-            if state.aspect(signal) == Aspect::Red && !saw_green {
-                passed_at_red.get_or_insert((signal, routed));
+/// A driver passed a signal that showed red.
+#[derive(Clone, Copy)]
+struct Overrun {
+    signal: SignalId,
+    /// Whether a route had brought the train there.
+    had_route: bool,
+}
+
+/// How the trains of an accident were driven. They go by their numbers.
+#[derive(Default)]
+struct Driving {
+    /// Where each train entered or turned, if it has passed no signal since.
+    set_off_from: FxHashMap<usize, TrackId>,
+    /// Those that have not left the track on which they started.
+    at_start: FxHashSet<usize>,
+    /// The first.
+    overrun: Option<Overrun>,
+}
+
+impl Driving {
+    fn of(question: &Question, accident: &Accident) -> Self {
+        let interpreter = Interpreter::new(question.scheme, question.assumptions);
+        let (mut state, mut driving) = (interpreter.initial(), Self::default());
+        for &event in &accident.events {
+            if let Event::Move(from, to) = event
+                && let Some(signal) = question.scheme.layout.signal_at(from, Some(to))
+                && let Some(train) = state.train_on(from)
+            {
+                let had_set_off = driving.set_off_from.remove(&train.number).is_some();
+                let had_started = driving.at_start.remove(&train.number);
+                // A driver is not at fault for a signal that went back after it was read.
+                if state.aspect(signal) == Aspect::Red && !train.saw_green {
+                    driving
+                        .overrun
+                        .get_or_insert(Overrun { signal, had_route: !had_set_off && !had_started });
+                }
+            }
+            interpreter.apply(&mut state, event);
+            match event {
+                Event::Start(track, _) => {
+                    driving.at_start.extend(state.train_on(track).map(|train| train.number))
+                }
+                Event::Enter(track) | Event::Turn(track) => {
+                    driving.set_off_from.extend(state.train_on(track).map(|train| (train.number, track)));
+                }
+                _ => {}
             }
         }
-        interpreter.apply(&mut state, event);
-        if let Event::Start(track, _) = event {
-            started.extend(state.train_on(track).map(|train| train.number));
-        }
-        if let Event::Enter(track) | Event::Turn(track) = event {
-            set_off.extend(state.train_on(track).map(|train| (train.number, track)));
-        }
+        driving
     }
-    let moved = |(_, origin): &(&usize, &TrackId)| **origin != accident.hazard.track;
-    let trains = [
-        Some(accident.hazard.train),
-        accident.hazard.other.filter(|_| accident.hazard.cause != Cause::RearEnd),
-    ];
-    let unsignalled =
-        trains.into_iter().flatten().filter_map(|train| set_off.get_key_value(&train)).find(moved);
-    (unsignalled.map(|(_, &origin)| origin), passed_at_red)
+
+    /// Where a train of the accident set off from, if it ran from there to the accident with no signal.
+    fn unsignalled_origin(&self, hazard: Hazard) -> Option<TrackId> {
+        let mut trains = vec![hazard.train];
+        // A train that is hit from behind was where it should be.
+        if hazard.cause != Cause::RearEnd {
+            trains.extend(hazard.other);
+        }
+        let mut origins = trains.iter().filter_map(|train| self.set_off_from.get(train)).copied();
+        origins.find(|&origin| origin != hazard.track)
+    }
 }

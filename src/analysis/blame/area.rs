@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{PlanChange, PlanFault};
+use super::{PlanChange, PlanFault, is_safe};
 use crate::analysis::verify::{Accident, Question};
 use crate::base::source::Span;
 use crate::meaning::interpreter::Interpreter;
-use crate::railway::scheme::{Area, Role, Scheme, SignalId, TrackId};
+use crate::railway::scheme::{Area, Role, Scheme, SignalId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum AreaChange {
@@ -58,22 +58,26 @@ impl AreaChange {
     pub fn applied(self, scheme: &Scheme) -> Option<Scheme> {
         let old = scheme.area.as_deref()?;
         let mut area = old.clone();
-        match (self, self.signal().and_then(|signal| area.posts.get_mut(&signal))) {
-            (Self::ForgetRear(_), Some(post)) => std::mem::take(&mut post.takeover).then_some(())?,
-            (Self::LockApproach(signal), Some(post)) => {
-                let lacking = |track: &TrackId| !post.approach.contains(track);
-                let more: Vec<_> =
-                    old.announced_over(&scheme.layout, signal).into_iter().filter(lacking).collect();
-                post.approach.extend(Some(more).filter(|more| !more.is_empty())?);
+        let has_changed = match self {
+            Self::FollowRears => area.follows_front.take().is_some(),
+            Self::ForgetRear(signal) => std::mem::take(&mut area.posts.get_mut(&signal)?.takeover),
+            Self::LockApproach(signal) => {
+                let approach = &mut area.posts.get_mut(&signal)?.approach;
+                let mut lacking = old.announced_over(&scheme.layout, signal);
+                lacking.retain(|track| !approach.contains(track));
+                approach.extend(&lacking);
+                !lacking.is_empty()
             }
-            (Self::Tie(_), Some(post)) => _ = post.routes.take()?,
-            _ => _ = area.follows_front.take()?,
-        }
-        let new = Scheme { area: Some(Arc::new(area)), ..scheme.clone() };
-        let is_idle = |signal| {
-            new.tied_routes(signal).is_empty() || new.tied_routes(signal) == scheme.tied_routes(signal)
+            Self::Tie(signal) => area.posts.get_mut(&signal)?.routes.take().is_some(),
         };
-        (!matches!(self, Self::Tie(signal) if is_idle(signal))).then_some(new)
+        let new = Scheme { area: Some(Arc::new(area)), ..scheme.clone() };
+        if let Self::Tie(signal) = self {
+            let tied = new.tied_routes(signal);
+            if tied.is_empty() || tied == scheme.tied_routes(signal) {
+                return None;
+            }
+        }
+        has_changed.then_some(new)
     }
 }
 
@@ -89,7 +93,7 @@ pub(super) fn fault(question: &Question, accident: &Accident) -> Option<PlanFaul
         if Interpreter::new(&mended, question.assumptions).replay(&accident.events).is_some() {
             continue;
         }
-        let makes_safe = Question::new(&mended, question.assumptions, question.budget).is_proved();
+        let makes_safe = is_safe(question, &mended, question.assumptions);
         let fault = PlanFault { change: PlanChange::Area(change), rows: Vec::new(), makes_safe };
         if makes_safe {
             return Some(fault);

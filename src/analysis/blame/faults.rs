@@ -3,6 +3,7 @@
 use super::{Blame, blame, edited};
 use crate::analysis::lint::{Findings, lint};
 use crate::analysis::verify::{Accident, Answer, Engine, Question};
+use crate::meaning::compose::Goal;
 use crate::railway::scheme::Scheme;
 
 const MOST_ROUNDS: usize = 100;
@@ -32,9 +33,10 @@ impl Fault {
 
     fn repeats(&self, earlier: &Self) -> bool {
         match (self.blame.suspects.first(), earlier.blame.suspects.first()) {
-            (Some(own), Some(other)) => {
-                own.edits[0].span(&self.scheme) == other.edits[0].span(&earlier.scheme)
-                    && own.edits[0].item(&self.scheme) == other.edits[0].item(&earlier.scheme)
+            (Some(suspect), Some(earlier_suspect)) => {
+                let (edit, earlier_edit) = (suspect.edits[0], earlier_suspect.edits[0]);
+                edit.span(&self.scheme) == earlier_edit.span(&earlier.scheme)
+                    && edit.item(&self.scheme) == earlier_edit.item(&earlier.scheme)
             }
             (None, None) => {
                 !self.blame.advice.is_empty() && self.blame.advice.first() == earlier.blame.advice.first()
@@ -54,8 +56,9 @@ pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fau
             set_aside.push(latest.accident.hazard.track);
         }
         let scheme = replanned.unwrap_or_else(|| edited(&latest.scheme, edits));
-        let next = Question::new(&scheme, question.assumptions, question.budget).setting_aside(&set_aside);
-        let accident = match next.answer(engine) {
+        let next = Question::new(&scheme, question.assumptions, question.budget)
+            .with_goal(Goal::Hazards { set_aside: &set_aside });
+        let accident = match next.ask(engine.plan()) {
             Answer::Unsafe(accident) => accident,
             Answer::Undecided(_) => break,
             _ => return (faults, if set_aside.is_empty() { Rest::Safe } else { Rest::NothingElsewhere }),

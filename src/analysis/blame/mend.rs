@@ -2,7 +2,7 @@
 
 use super::{PlanChange, blame};
 use crate::analysis::lint::lint;
-use crate::analysis::verify::{Answer, Effort, Question};
+use crate::analysis::verify::{Answer, Question, plans};
 use crate::railway::scheme::{Edit, Scheme};
 
 const MOST_ROUNDS: usize = 100;
@@ -20,20 +20,21 @@ pub(crate) enum Unmended {
 }
 
 pub(crate) fn remedied(scheme: &Scheme, remedies: &[Remedy]) -> Scheme {
-    remedies.iter().fold(scheme.clone(), |mut scheme, remedy| match remedy {
-        Remedy::Row(edit) => {
-            edit.apply(&mut scheme);
-            scheme
+    let mut scheme = scheme.clone();
+    for remedy in remedies {
+        match remedy {
+            Remedy::Row(edit) => edit.apply(&mut scheme),
+            Remedy::Plan(change) => scheme = change.applied(&scheme).unwrap_or(scheme),
         }
-        Remedy::Plan(change) => change.applied(&scheme).unwrap_or(scheme),
-    })
+    }
+    scheme
 }
 
 /// Whether a revision is safe, and lets trains use every route that they could before.
 pub(crate) fn is_mended(question: &Question, revised: &Scheme) -> bool {
     let trial = Question::new(revised, question.assumptions, question.budget);
     trial.runs().unusable().count() <= question.runs().unusable().count()
-        && trial.decide(Effort::Full).is_safe()
+        && trial.ask(&plans::VERDICT).is_safe()
 }
 
 /// No remedies for a scheme that is safe.
@@ -42,7 +43,7 @@ pub(crate) fn mend(question: &Question) -> Result<Vec<Remedy>, Unmended> {
     for _ in 0..MOST_ROUNDS {
         let scheme = remedied(question.scheme, &remedies);
         let next = Question::new(&scheme, question.assumptions, question.budget);
-        let accident = match next.decide(Effort::Full) {
+        let accident = match next.ask(&plans::VERDICT) {
             Answer::Unsafe(accident) => accident,
             Answer::Undecided(_) => return Err(Unmended::Undecided),
             _ => return Ok(fewest(question, remedies)),
@@ -52,7 +53,7 @@ pub(crate) fn mend(question: &Question) -> Result<Vec<Remedy>, Unmended> {
             found.suspects.first().into_iter().flat_map(|best| best.edits.iter().copied().map(Remedy::Row));
         let more: Vec<_> = edits.chain(found.plan.map(|plan| Remedy::Plan(plan.change))).collect();
         if more.iter().all(|remedy| remedies.contains(remedy)) {
-            return Err(question.budget.check(0).map_or(Unmended::Undecided, |()| Unmended::NoFix));
+            return Err(if question.budget.check(0).is_ok() { Unmended::NoFix } else { Unmended::Undecided });
         }
         remedies.extend(more);
     }
@@ -65,7 +66,9 @@ fn fewest(question: &Question, mut remedies: Vec<Remedy>) -> Vec<Remedy> {
         let rest = [&remedies[..index], &remedies[index + 1..]].concat();
         let scheme = remedied(question.scheme, &rest);
         let trial = Question::new(&scheme, question.assumptions, question.budget);
-        if trial.is_proved() && trial.runs().unusable().count() <= question.runs().unusable().count() {
+        if trial.ask(plans::trial(&scheme)).is_safe()
+            && trial.runs().unusable().count() <= question.runs().unusable().count()
+        {
             remedies = rest;
         }
     }

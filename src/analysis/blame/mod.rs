@@ -4,39 +4,39 @@ mod advice;
 mod area;
 mod candidates;
 pub(crate) mod faults;
+mod guesses;
 pub(crate) mod mend;
 mod plan;
+mod sense;
 
 pub(crate) use advice::Advice;
 pub(crate) use area::AreaChange;
 pub(crate) use plan::{PlanChange, PlanFault};
+use rustc_hash::FxHashSet;
 
 use crate::analysis::lint::Findings;
-use crate::analysis::verify::{Accident, Answer, Question};
+use crate::analysis::verify::{Accident, Answer, Question, plans};
+use crate::base::engine::Work;
 use crate::meaning::interpreter::Interpreter;
-use crate::railway::scheme::{Change, Edit, Scheme};
+use crate::railway::scheme::{Assumptions, Change, Edit, Scheme};
 
 const MOST_SUSPECTS: usize = 5;
-/// Steps of model that may be proved again in trying edits, and the bounds on the tries that this buys.
-const TRIAL_STEPS: usize = 60_000;
-const TRIALS: (usize, usize) = (3, 40);
-/// Each trial on a moving-block area is a search.
-const AREA_TRIALS: usize = 8;
-/// A proof of this many steps takes a few milliseconds.
-const SMALL_MODEL: usize = 1000;
-
-/// About what a route adds to a model, for where none is built.
-const STEPS_PER_ROUTE: usize = 25;
+/// Edits that are tried whatever they cost, and the most that are ever tried.
+const FEWEST_TRIALS: usize = 3;
+const MOST_TRIALS: usize = 40;
+/// Beyond the fewest, trials go on until they have taken so much. A moving-block area needs a search for each.
+const WORK_FOR_TRIALS: Work = Work::millions(600);
+const WORK_FOR_TRIALS_IN_AN_AREA: Work = Work::millions(8_000);
+/// While a trial takes no more than this, second-best fixes are worth looking for.
+const CHEAP_TRIAL: Work = Work::millions(30);
 
 /// What an edit achieves beyond removing the accident in hand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
     Safe,
-    /// Another accident was found, or this many hazards could not be excluded.
-    Partial {
-        certain: bool,
-        open: usize,
-    },
+    /// Another accident was found.
+    OthersRemain,
+    NotProved,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +44,8 @@ pub(crate) struct Suspect {
     /// The first is the entry that is blamed. A second makes a conflict two-sided.
     pub edits: Vec<Edit>,
     pub effect: Effect,
+    /// How many hazards the proof still left open, if the edit does not make the scheme safe.
+    left_open: usize,
     /// What the lint rule that found the same entry says.
     pub reason: Option<String>,
 }
@@ -58,73 +60,110 @@ pub(crate) struct Blame {
     pub plan: Option<PlanFault>,
 }
 
+impl Suspect {
+    fn makes_safe(&self) -> bool {
+        self.effect == Effect::Safe
+    }
+
+    /// Whether a lint rule finds the entry wrong, and mending it is enough.
+    fn is_plain_slip(&self) -> bool {
+        self.makes_safe() && self.reason.is_some()
+    }
+}
+
 pub(crate) fn edited(scheme: &Scheme, edits: &[Edit]) -> Scheme {
     let mut scheme = scheme.clone();
-    edits.iter().for_each(|edit| edit.apply(&mut scheme));
+    for edit in edits {
+        edit.apply(&mut scheme);
+    }
     scheme
 }
 
+/// Whether a trial shows another scheme, or the same under other assumptions, to be safe.
+fn is_safe(question: &Question, scheme: &Scheme, assumptions: &Assumptions) -> bool {
+    Question::new(scheme, assumptions, question.budget).ask(plans::trial(scheme)).is_safe()
+}
+
 pub(crate) fn blame(question: &Question, accident: &Accident, findings: &Findings) -> Blame {
+    let in_plan = |fault| Blame { plan: Some(fault), ..Blame::default() };
     let in_area = area::fault(question, accident);
-    if let Some(plan) =
-        in_area.clone().filter(|fault| fault.makes_safe).or_else(|| plan::fault(question, accident))
+    if let Some(fault) = &in_area
+        && fault.makes_safe
     {
-        return Blame { plan: Some(plan), ..Blame::default() };
+        return in_plan(fault.clone());
     }
-    let mut suspects: Vec<Suspect> = Vec::new();
-    let (mut trials, mut steps) = (0, 0);
+    if let Some(fault) = plan::fault(question, accident) {
+        return in_plan(fault);
+    }
+    let mut suspects = tried(question, accident, findings);
+    // The sort is stable, so the candidates' own order settles ties.
+    suspects.sort_by_key(|suspect| (!suspect.makes_safe(), suspect.reason.is_none(), suspect.left_open));
+    if let Some(fault) = in_area
+        && !suspects.iter().any(Suspect::makes_safe)
+    {
+        return in_plan(fault);
+    }
+    let suspects = worth_showing(question.scheme, suspects);
+    Blame { advice: advice::on(question, accident, suspects.first()), suspects, plan: None }
+}
+
+/// The candidates that remove the accident and stop no train, each with what came of verifying it.
+fn tried(question: &Question, accident: &Accident, findings: &Findings) -> Vec<Suspect> {
+    let allowed = if question.scheme.area.is_some() { WORK_FOR_TRIALS_IN_AN_AREA } else { WORK_FOR_TRIALS };
+    let (mut suspects, mut spent, mut is_cheap) = (Vec::<Suspect>::new(), Work(0), true);
     for candidate in candidates::of(question, accident, findings) {
-        let settled = suspects.iter().any(|suspect| suspect.effect == Effect::Safe);
-        let explained = candidate.reason.is_none() && suspects.iter().any(|suspect| suspect.reason.is_some());
-        let allowed = (TRIAL_STEPS / usize::max(steps, 1)).clamp(TRIALS.0, TRIALS.1);
-        if trials >= allowed
-            || (settled || explained) && steps > SMALL_MODEL
-            || question.budget.check(0).is_err()
-        {
+        let is_explained =
+            candidate.reason.is_none() && suspects.iter().any(|suspect| suspect.reason.is_some());
+        let has_enough = is_explained || suspects.iter().any(Suspect::makes_safe);
+        let is_spent = suspects.len() >= MOST_TRIALS || suspects.len() >= FEWEST_TRIALS && spent >= allowed;
+        if is_spent || has_enough && !is_cheap || question.budget.check(0).is_err() {
             break;
         }
-        if suspects.iter().any(|tried| tried.effect == Effect::Safe && tried.edits[0] == candidate.edits[0]) {
+        if suspects.iter().any(|earlier| earlier.makes_safe() && earlier.edits[0] == candidate.edits[0]) {
             continue;
         }
         let scheme = edited(question.scheme, &candidate.edits);
         let trial = Question::new(&scheme, question.assumptions, question.budget);
-        let stops_trains = || {
-            trial.runs().unusable().any(|route| question.runs().routes[route] > trial.runs().routes[route])
-        };
-        if Interpreter::new(&scheme, question.assumptions).replay(&accident.events).is_some()
-            || stops_trains()
-        {
+        let still_happens =
+            Interpreter::new(&scheme, question.assumptions).replay(&accident.events).is_some();
+        if still_happens || stops_trains(question, &trial) {
             continue;
         }
-        trials += 1;
-        if let Some((effect, size)) = effect(&trial) {
-            steps = size;
-            suspects.push(Suspect { edits: candidate.edits, effect, reason: candidate.reason });
-        }
+        let inquiry = trial.inquire(plans::trial(&scheme));
+        let work = inquiry.work + trial.runs().work;
+        spent = spent + work;
+        is_cheap = work <= CHEAP_TRIAL;
+        let effect = match inquiry.answer {
+            Answer::Unsafe(_) => Effect::OthersRemain,
+            answer if answer.is_safe() => Effect::Safe,
+            _ => Effect::NotProved,
+        };
+        let left_open = if effect == Effect::Safe { 0 } else { inquiry.left_open };
+        suspects.push(Suspect { edits: candidate.edits, effect, left_open, reason: candidate.reason });
     }
-    // The sort is stable, so the candidates' own order settles ties.
-    suspects.sort_by_key(|suspect| {
-        let open = if let Effect::Partial { open, .. } = suspect.effect { open } else { 0 };
-        (suspect.effect != Effect::Safe, suspect.reason.is_none(), open)
-    });
-    let solved = suspects.first().is_some_and(|best| best.effect == Effect::Safe);
-    if in_area.is_some() && !solved {
-        return Blame { plan: in_area, ..Blame::default() };
-    }
+    suspects
+}
+
+/// Whether a train gets less far on some route than it did.
+fn stops_trains(before: &Question, after: &Question) -> bool {
+    after.runs().unusable().any(|route| before.runs().routes[route] > after.runs().routes[route])
+}
+
+/// The best few, with each entry once.
+fn worth_showing(scheme: &Scheme, mut suspects: Vec<Suspect>) -> Vec<Suspect> {
+    let Some(best) = suspects.first() else { return suspects };
+    let is_solved = best.makes_safe();
     // Where a route's points send it the wrong way, any other fix would only make that way safe.
-    let goes_astray =
-        solved && suspects[0].reason.is_some() && matches!(suspects[0].edits[0].change, Change::TurnPoint(_));
-    let mut entries = rustc_hash::FxHashSet::default();
+    let goes_astray = best.is_plain_slip() && matches!(best.edits[0].change, Change::TurnPoint(_));
+    let mut entries = FxHashSet::default();
     suspects.retain(|suspect| {
         let edit = suspect.edits[0];
-        let worth_showing =
-            suspect.reason.is_some() || !goes_astray && (!solved || suspect.effect == Effect::Safe);
-        worth_showing
-            && entries.insert((edit.route, edit.column(question.scheme), entry_name(question.scheme, edit)))
+        let is_useful = !goes_astray && (suspect.makes_safe() || !is_solved);
+        (suspect.reason.is_some() || is_useful)
+            && entries.insert((edit.route, edit.column(scheme), entry_name(scheme, edit)))
     });
     suspects.truncate(MOST_SUSPECTS);
-    let plain_slip = solved && suspects[0].reason.is_some();
-    Blame { advice: advice::on(question, accident, plain_slip), suspects, plan: None }
+    suspects
 }
 
 /// The same for edits to either end of coupled points, where those come to one entry.
@@ -144,27 +183,4 @@ fn entry_name(scheme: &Scheme, edit: Edit) -> &str {
         }
         _ => edit.item(scheme),
     }
-}
-
-/// With the size of the model, which is what the trial cost.
-fn effect(trial: &Question) -> Option<(Effect, usize)> {
-    let steps = trial.scheme.routes.len() * STEPS_PER_ROUTE;
-    if trial.scheme.area.is_some() {
-        let answer = trial.decide_briefly();
-        let partial = Effect::Partial { certain: matches!(answer, Answer::Unsafe(_)), open: 1 };
-        return Some((if answer.is_safe() { Effect::Safe } else { partial }, TRIAL_STEPS / AREA_TRIALS));
-    }
-    match trial.argue().map(|argument| argument.breaches.len()) {
-        Some(0) if steps > SMALL_MODEL => return Some((Effect::Safe, steps)),
-        Some(open) if trial.is_big() => return Some((Effect::Partial { certain: false, open }, steps)),
-        _ => {}
-    }
-    let proof = trial.prove().ok()?;
-    let (open, steps) = (proof.open.len(), proof.composed.model.steps.len());
-    let effect = match (open > 0 && steps <= SMALL_MODEL).then(|| trial.search_briefly(2 << 20)) {
-        None if open == 0 => Effect::Safe,
-        Some(answer) if answer.is_safe() => Effect::Safe,
-        answer => Effect::Partial { certain: matches!(answer, Some(Answer::Unsafe(_))), open },
-    };
-    Some((effect, steps))
 }

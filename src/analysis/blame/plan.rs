@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::AreaChange;
+use super::{AreaChange, is_safe};
 use crate::analysis::verify::{Accident, Question};
 use crate::base::source::Span;
 use crate::meaning::interpreter::Interpreter;
@@ -44,7 +44,9 @@ impl PlanChange {
                 layout.points[point].legs.as_mut()?.swap(1, 2);
                 let lies =
                     layout.tracks[layout.points[point].track].ways.iter_mut().flat_map(|way| &mut way.lies);
-                lies.filter(|need| need.0 == point).for_each(|need| need.1 = need.1.other());
+                for (_, lie) in lies.filter(|(needed, _)| *needed == point) {
+                    *lie = lie.other();
+                }
             }
             Self::TurnSignal(id) => {
                 let (berth, ahead) = (layout.signals[id].berth, layout.signals[id].ahead);
@@ -52,15 +54,16 @@ impl PlanChange {
                     return None;
                 }
                 (layout.signals[id].berth, layout.signals[id].ahead) = (ahead, berth);
-                layout.tracks[berth].signals.retain(|&own| own != id);
+                layout.tracks[berth].signals.retain(|&other| other != id);
                 layout.tracks[ahead].signals.push(id);
             }
         }
         let mut routes = scheme.routes.clone();
-        routes
-            .iter_mut()
-            .filter(|_| scheme.format > 1)
-            .for_each(|route| route.complete(&layout, scheme.sectional));
+        if scheme.format > 1 {
+            for route in &mut routes {
+                route.complete(&layout, scheme.sectional);
+            }
+        }
         Some(Scheme { layout: Arc::new(layout), routes, ..scheme.clone() })
     }
 }
@@ -86,20 +89,33 @@ pub(super) fn fault(question: &Question, accident: &Accident) -> Option<PlanFaul
     }
     changes.sort_unstable();
     changes.dedup();
-    let wrong: Vec<RouteId> = scheme.routes.indices().filter(|_| !changes.is_empty()).filter(odd).collect();
-    let tried = changes.into_iter().filter(|_| wrong.len() >= FEWEST_ROWS).filter_map(|change| {
-        let mended = change.applied(scheme)?;
+    if changes.is_empty() {
+        return None;
+    }
+    let wrong: Vec<RouteId> = scheme.routes.indices().filter(odd).collect();
+    if wrong.len() < FEWEST_ROWS {
+        return None;
+    }
+    let mends = changes.into_iter().filter_map(|change| Mend::of(question, accident, change, &wrong));
+    let Mend { change, rows, mended } = mends.max_by_key(|mend| mend.rows.len())?;
+    Some(PlanFault { change, rows, makes_safe: is_safe(question, &mended, question.assumptions) })
+}
+
+/// A change to the plan that removes an accident, puts some rows right and no row wrong.
+struct Mend {
+    change: PlanChange,
+    rows: Vec<RouteId>,
+    mended: Scheme,
+}
+
+impl Mend {
+    fn of(question: &Question, accident: &Accident, change: PlanChange, wrong: &[RouteId]) -> Option<Self> {
+        let mended = change.applied(question.scheme)?;
         let is_right = |id: &RouteId| agrees(&mended, &mended.routes[*id]);
-        let rows: Vec<_> = wrong.iter().copied().filter(is_right).collect();
+        let rows: Vec<RouteId> = wrong.iter().copied().filter(is_right).collect();
         let helps = rows.len() >= FEWEST_ROWS
             && mended.routes.indices().all(|id| wrong.binary_search(&id).is_ok() || is_right(&id))
             && Interpreter::new(&mended, question.assumptions).replay(&accident.events).is_none();
-        helps.then_some((change, rows, mended))
-    });
-    let (change, rows, mended) = tried.max_by_key(|(_, rows, _)| rows.len())?;
-    Some(PlanFault {
-        change,
-        rows,
-        makes_safe: Question::new(&mended, question.assumptions, question.budget).is_proved(),
-    })
+        helps.then_some(Self { change, rows, mended })
+    }
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::Bounds;
 use crate::base::engine::{Budget, Limit};
 use crate::meaning::interpreter::{Interpreter, State};
-use crate::railway::scheme::{Event, Need, Route, RouteId, Scheme, Side, TrackId};
+use crate::railway::scheme::{Event, Need, Route, RouteId, Scheme, TrackLock};
 
 /// Up to this many more routes wanted, it pays to bound the candidates by groups that exclude each other.
 const FEW: usize = 24;
@@ -30,15 +30,9 @@ fn take_first(set: &mut Set) -> Option<usize> {
     Some(first)
 }
 
-/// Whether a need fails once a route is set.
+/// Whether a need fails once a route is set, on a railway with no trains.
 fn spoils(scheme: &Scheme, id: RouteId, need: Need) -> bool {
-    match need {
-        Need::Lies(point, lie) => scheme.routes[id].sets(&scheme.layout, point) == Some(lie.other()),
-        Need::Red(signal) => scheme.routes[id].signals().any(|own| own == signal),
-        Need::Free(other) => other == id,
-        Need::Occupied(_) => true,
-        Need::Clear(_) | Need::Set(_) => false,
-    }
+    matches!(need, Need::Occupied(_)) || scheme.is_denied_by(id, need)
 }
 
 /// Whether a route is sure to be refused after another, for its conflicts or its conditions.
@@ -49,12 +43,10 @@ fn bars(scheme: &Scheme, first: RouteId, then: RouteId) -> bool {
 }
 
 /// Whether two routes need the same signal, or a point or a track in different ways.
-fn clash(scheme: &Scheme, [(one, ours), (other, theirs)]: [(&Route, &Vec<(TrackId, Side)>); 2]) -> bool {
+fn clash(scheme: &Scheme, [(one, ours), (other, theirs)]: [(&Route, &Vec<TrackLock>); 2]) -> bool {
     one.signals().any(|signal| other.signals().any(|own| own == signal))
         || one.locks.iter().any(|lock| other.sets(&scheme.layout, lock.point) == Some(lock.lie.other()))
-        || ours
-            .iter()
-            .any(|own| theirs.iter().any(|lock| lock.0 == own.0 && (lock.1 != own.1 || own.1.is_none())))
+        || ours.iter().any(|wanted| theirs.iter().any(|&held| wanted.opposes(held)))
 }
 
 struct Dolls<'a> {
@@ -119,10 +111,7 @@ impl<'a> Dolls<'a> {
         routes.retain(|&id| {
             !scheme.routes[id].requires.iter().any(|needs| needs.iter().all(|need| is_hopeless(id, need)))
         });
-        let locks = |route: &Route| {
-            route.sections.iter().chain(&route.overlap).copied().zip(layout.sides(route)).collect()
-        };
-        let locks: Vec<Vec<_>> = routes.iter().map(|&id| locks(&scheme.routes[id])).collect();
+        let locks: Vec<_> = routes.iter().map(|&id| layout.track_locks(&scheme.routes[id])).collect();
         let of = |own: usize| {
             let (mut rivals, mut earlier) = (vec![0; routes.len().div_ceil(64)], Vec::new());
             for other in (0..routes.len()).filter(|&other| other != own) {

@@ -6,23 +6,26 @@
 use std::ops::ControlFlow;
 
 use super::Bounds;
-use crate::analysis::verify::Question;
+use crate::analysis::verify::{Proof, Question};
+use crate::base::engine::Work;
 use crate::base::engine::model::{Bad, Fact, Guard, Label, Step};
 use crate::base::engine::search::{Searched, search};
 use crate::base::engine::walk::Walk;
 use crate::meaning::compose::{Tags, compose};
 use crate::railway::scheme::Event;
 
+/// A plain count of the tracks will do where the invariant would take longer.
+const WORK_FOR_A_CEILING: Work = Work::millions(5_000);
 const WALK_TESTS: usize = 150_000_000;
 
 fn ceiling(question: &Question) -> usize {
     let (scheme, tracks) = (question.scheme, &question.scheme.layout.tracks);
-    let Some(Ok(proof)) = (!question.is_big()).then(|| question.prove()) else {
+    let Ok(proof) = Proof::of(question, &question.budget.allowing(WORK_FOR_A_CEILING)) else {
         return tracks.iter().filter(|track| track.is_entry() || !track.is_exit()).count();
     };
     let (invariant, mut groups) = (&proof.invariant, Vec::<Vec<Fact>>::new());
     for track in scheme.layout.tracks_by_distance() {
-        let mut heads = proof.composed.variables.heads(scheme, track);
+        let mut heads = proof.model.composed.variables.heads(scheme, track);
         heads.retain(|&fact| invariant.together(fact, fact));
         let excludes = |group: &&mut Vec<Fact>| {
             heads.iter().all(|&own| group.iter().all(|&other| !invariant.together(own, other)))
@@ -39,9 +42,11 @@ fn ceiling(question: &Question) -> usize {
 pub(crate) fn most_trains(question: &Question, bytes: usize) -> Bounds {
     let (scheme, limit) = (question.scheme, question.assumptions.trains.limit());
     let mut bounds = Bounds { least: 0, most: ceiling(question).min(limit.unwrap_or(usize::MAX)) };
-    let Ok(composed) = compose(scheme, question.assumptions, Tags::LeftOut, question.budget) else {
+    let Ok(composed) = compose(scheme, question.assumptions, question.goal, Tags::LeftOut, question.budget)
+    else {
         return bounds;
     };
+    let Ok(flat) = composed.model.flat(question.budget) else { return bounds };
     let weight = |step: &Step| match composed.events[step.label] {
         _ if step.tally < 0 => 0,
         Event::Move(_, to) if scheme.layout.tracks[to].is_exit() => 0,
@@ -49,13 +54,13 @@ pub(crate) fn most_trains(question: &Question, bytes: usize) -> Bounds {
         Event::Request(_) | Event::Release(_) | Event::Read(..) => 4,
         _ => 40,
     };
-    let mut model = composed.model.pruned();
+    let mut model = flat.pruned();
     let tests = WALK_TESTS.min(model.steps.len().pow(2) * 200);
-    Walk { model: &model, most: limit, weight: &weight, tests }.run(question.budget, |_, trains| {
-        bounds.least = bounds.least.max(trains);
+    Walk { model: &model, most: limit, weight: &weight, tests }.run(question.budget, |position| {
+        bounds.least = bounds.least.max(position.tally);
         if bounds.exact().is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    let mut budget = question.budget.less(2 * composed.bytes);
+    let mut budget = question.budget.less(2 * composed.model.flat_bytes());
     budget.memory = budget.memory.min(bytes);
     model.hazards.clear();
     model = model.without_unread();
@@ -88,11 +93,11 @@ mod tests {
         for (seed, scheme) in (0..120).map(|seed| (seed as usize, any_scheme(seed))) {
             let budget = Budget::new(1 << 30).with_states(50_000);
             let under = |trains: Trains| every_assumption(trains).swap_remove(seed % 4);
-            let states = |trains| match Question::new(&scheme, &under(trains), &budget).answer(Engine::Search)
-            {
-                Answer::Searched { states, .. } => Some(states),
-                _ => None,
-            };
+            let states =
+                |trains| match Question::new(&scheme, &under(trains), &budget).ask(Engine::Search.plan()) {
+                    Answer::Searched { states, .. } => Some(states),
+                    _ => None,
+                };
             let Some(all) = states(Trains::Unlimited) else { continue };
             let most = most_trains(&Question::new(&scheme, &under(Trains::Unlimited), &budget), usize::MAX)
                 .exact()

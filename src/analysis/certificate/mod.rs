@@ -13,7 +13,7 @@ mod writing;
 pub(crate) use movements::check as check_paths;
 pub(crate) use writing::write;
 
-use crate::analysis::verify::{Answer, Engine, Question, Runs, proof_model};
+use crate::analysis::verify::{Answer, ProofModel, Question, Runs, plans};
 use crate::base::engine::{Budget, DEFAULT_MEMORY};
 use crate::railway::scheme::{Assume, Assumptions, Event, RouteId, Scheme};
 use checker::Flaw;
@@ -86,7 +86,7 @@ fn prove_afresh(scheme: &Scheme, assumptions: &Assumptions, defect: Defect) -> R
         return Err(defect);
     }
     let budget = Budget::new(DEFAULT_MEMORY);
-    match Question::new(scheme, assumptions, &budget).answer(Engine::Auto).unless_disputed(&budget) {
+    match Question::new(scheme, assumptions, &budget).ask(&plans::VERDICT) {
         Answer::Unsafe(_) => Err(Defect::Unsafe(Box::new(defect))),
         Answer::Undecided(_) => Err(defect),
         _ => Ok(Basis::ProvedAfresh(defect)),
@@ -95,18 +95,19 @@ fn prove_afresh(scheme: &Scheme, assumptions: &Assumptions, defect: Defect) -> R
 
 /// Returns the number of steps checked.
 fn judge_pairs(scheme: &Scheme, saved: &reading::Saved) -> Result<usize, Defect> {
-    let composed = proof_model(scheme, &saved.assumptions, &Budget::new(4 * DEFAULT_MEMORY))
-        .map_err(|_| Defect::TooBig)?;
-    let claim = saved.claim(&composed, scheme).map_err(Defect::Unreadable)?;
-    checker::check(&composed.model, &claim).map_err(|flaw| match flaw {
+    let budget = Budget::new(4 * DEFAULT_MEMORY);
+    let question = Question::new(scheme, &saved.assumptions, &budget);
+    let ProofModel { composed, flat } = ProofModel::of(&question, &budget).map_err(|_| Defect::TooBig)?;
+    let claim = saved.claim(&flat, &composed.variables, scheme).map_err(Defect::Unreadable)?;
+    checker::check(&flat, &claim).map_err(|flaw| match flaw {
         Flaw::Start => Defect::FalseAtStart,
         Flaw::Step(label) => Defect::NotPreserved(composed.events[label]),
-        Flaw::Hazard(label) => Defect::LeavesHazard(composed.dangers[label].event),
+        Flaw::Hazard(label) => {
+            Defect::LeavesHazard(composed.danger(label).expect("the goal is any hazard").event)
+        }
     })?;
-    if !checker::possible(&composed.model, &claim)
-        .any(|step| matches!(composed.events[step], Event::Move(..)))
-    {
+    if !checker::possible(&flat, &claim).any(|step| matches!(composed.events[step], Event::Move(..))) {
         return Err(Defect::NothingMoves);
     }
-    Ok(composed.model.steps.len())
+    Ok(flat.steps.len())
 }

@@ -62,7 +62,11 @@ pub(crate) fn check(
     paths: &IndexVec<RouteId, Vec<TrackId>>,
 ) -> Result<(), Option<RouteId>> {
     let layout = &*scheme.layout;
-    must(assumptions.rules.is("standard") || assumptions.rules.is("overrun")).ok_or(None)?;
+    must(
+        assumptions.rules.conduct() == crate::railway::rules::Conduct::Stop
+            || assumptions.may_overrun_one_track(),
+    )
+    .ok_or(None)?;
     let (claimants, setters) =
         (index_vec![Vec::new(); layout.tracks.len()], index_vec![Vec::new(); layout.groups.len()]);
     let blind = index_vec![Vec::new(); layout.tracks.len()];
@@ -100,7 +104,7 @@ impl Checker<'_> {
 
     fn overrun(&self, at: Passage) -> Option<(TrackId, SignalId)> {
         let tracks = &self.layout.tracks;
-        let overruns = self.assumptions.rules.is("overrun") && !tracks[at.track].is_entry();
+        let overruns = self.assumptions.may_overrun_one_track() && !tracks[at.track].is_entry();
         at.to
             .filter(|&track| overruns && !tracks[track].is_exit())
             .zip(self.layout.signal_at(at.track, at.to))

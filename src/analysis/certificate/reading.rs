@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::checker::Claim;
 use super::{HEADING, PAIRS, ROUTE_WISE};
+use crate::base::engine::model::Model;
 use crate::base::source::{Input, Problems, decode, sha256};
-use crate::meaning::compose::Composed;
+use crate::meaning::compose::Variables;
 use crate::railway::rules::Rules;
 use crate::railway::scheme::{Assumptions, RouteId, Scheme, TrackId};
 
@@ -92,15 +93,12 @@ impl Saved {
     }
 
     /// What the certificate says of the model's facts. It says nothing of a fact that it does not name.
-    pub fn claim(&self, composed: &Composed, scheme: &Scheme) -> Result<Claim, String> {
-        let facts = composed
-            .model
-            .sizes
-            .iter_enumerated()
-            .flat_map(|(var, &size)| (0..size).map(move |value| var.is(value)));
+    pub fn claim(&self, model: &Model, variables: &Variables, scheme: &Scheme) -> Result<Claim, String> {
+        let facts =
+            model.sizes.iter_enumerated().flat_map(|(var, &size)| (0..size).map(move |value| var.is(value)));
         let numbers: FxHashMap<String, usize> =
-            facts.map(|fact| composed.variables.describe(fact, scheme)).zip(0..).collect();
-        let count = composed.model.numbering().count();
+            facts.map(|fact| variables.describe(fact, scheme)).zip(0..).collect();
+        let count = model.numbering().count();
         let mut claim = Claim { never: vec![false; count], excludes: vec![Vec::new(); count] };
         let bad = |index: usize| format!("line {} cannot be read", index + HEAD_LINES + 1);
         let mut rows = Vec::new();

@@ -29,7 +29,7 @@ pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, evidence: &Evide
 
 /// Only the facts and pairs that the proof needs.
 fn pairs(scheme: &Scheme, proof: &Proof) -> String {
-    let needed = proof.invariant.needed(&proof.composed.model);
+    let needed = proof.invariant.needed(&proof.model.flat);
     let mut facts: Vec<_> = needed.iter().flatten().copied().collect();
     facts.sort_unstable();
     facts.dedup();
@@ -43,7 +43,7 @@ fn pairs(scheme: &Scheme, proof: &Proof) -> String {
         });
         let said =
             if later.first() == Some(&0) { "never".into() } else { ranges.collect::<Vec<_>>().join(" ") };
-        out += &format!("{}\t{said}\n", proof.composed.variables.describe(fact, scheme));
+        out += &format!("{}\t{said}\n", proof.model.composed.variables.describe(fact, scheme));
     }
     out
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::document::document;
 use super::{Comparison, Topic};
-use crate::analysis::verify::{Accident, Answer, Question};
+use crate::analysis::verify::{Accident, Answer, Question, plans};
 use crate::base::source::Reader;
 use crate::meaning::read::{self, Part};
 use crate::railway::scheme::{Assumptions, Scheme};
@@ -52,7 +52,7 @@ pub(crate) fn causes(
         let Some((scheme, assumptions)) = comparison.mixture(chosen, old, new.assumptions) else {
             return false;
         };
-        let answer = Question::new(&scheme, &assumptions, new.budget).settle();
+        let answer = Question::new(&scheme, &assumptions, new.budget).ask(&plans::SIDE_QUESTION);
         sure &= !matches!(answer, Answer::Undecided(_));
         matches!(answer, Answer::Unsafe(_))
     };

@@ -18,10 +18,15 @@ pub(crate) use retest::retest;
 use crate::railway::scheme::{Assumptions, Column, Scheme};
 use outline::{Outline, outline};
 
+/// What a change does to the interlocking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sway {
+#[non_exhaustive]
+pub enum Sway {
+    /// It allows more.
     Relaxes,
+    /// It allows less.
     Tightens,
+    /// Neither, or both.
     Other,
 }
 

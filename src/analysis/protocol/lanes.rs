@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::base::engine::{Budget, Limit};
-use crate::railway::journeys::{Journeys, ResourceId};
+use crate::railway::protocol::{Journeys, ResourceId};
 
 /// What is on its way between a train and a resource. A request with no number is as one with 0.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

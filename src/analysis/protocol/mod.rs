@@ -13,8 +13,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::base::engine::search::{Ending, Searched, explore_endings};
 use crate::base::engine::{Budget, Limit};
-use crate::meaning::reservation::{Move, Protocol, World};
-use crate::railway::journeys::{Faults, Happening, Harm, Journeys, Variant};
+use crate::meaning::protocol::{Move, Protocol, World};
+use crate::railway::protocol::{Faults, Happening, Harm, Journeys, Variant};
 use space::{HARMS, Packed, Room};
 use steps::Stepper;
 

@@ -2,7 +2,7 @@
 
 use super::{Found, Mishap, Search, search};
 use crate::base::engine::Budget;
-use crate::railway::journeys::{Faults, Harm, Journey, Journeys, Variant};
+use crate::railway::protocol::{Faults, Harm, Journey, Journeys, Variant};
 
 /// A few seconds' work.
 const STATES_FOR_A_TRY: usize = 4_000_000;

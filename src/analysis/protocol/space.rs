@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::state::{NUMBER_BITS, RESOURCE_SHIFT, SORT_BITS, Token, Tokens};
 use super::steps::{Bench, Branch, Stepper};
 use crate::base::engine::search::{Finishing, Outcomes, Space, Width};
-use crate::railway::journeys::{Faults, Happening, Harm, Phase};
+use crate::railway::protocol::{Faults, Happening, Harm, Phase};
 
 const PHASES: [Phase; 5] = [Phase::Idle, Phase::Asking, Phase::Waiting, Phase::Locking, Phase::Using];
 pub(super) const HARMS: [Harm; 5] = [Harm::Saf1, Harm::Saf2, Harm::Saf3, Harm::Deadlock, Harm::Gridlock];

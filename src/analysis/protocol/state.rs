@@ -1,6 +1,6 @@
 //! A state of the protocol as a sorted list of tokens, and its renumbering.
 
-use crate::railway::journeys::{Faults, MessageKind, Phase, ResourceId, TrainId};
+use crate::railway::protocol::{Faults, MessageKind, Phase, ResourceId, TrainId};
 
 /// A gap of this much stands for this much or more.
 pub(super) const WIDE: u32 = 4;

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Search;
 use super::state::{Sort, Token, Tokens, WIDE};
-use crate::railway::journeys::{
+use crate::railway::protocol::{
     Happening, Harm, Journeys, MessageKind, Phase, ResourceId, TrainId, TrainStep, Variant,
 };
 

@@ -53,7 +53,7 @@ fn renumbering_loses_no_hazard_and_adds_none() {
     let compare = |seed| {
         let mut random = fastrand::Rng::with_seed(seed);
         let file = Text(random_file(&mut random));
-        let journeys = crate::meaning::read::journeys::open("p.yaml".as_ref(), Reader::new(&file)).unwrap();
+        let journeys = crate::meaning::read::protocol::open("p.yaml".as_ref(), Reader::new(&file)).unwrap();
         let asked = Search {
             variant: Variant::all().nth(random.usize(..14)).unwrap_or_default(),
             only: HARMS[..4].get(random.usize(..10)).copied(),

@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BinaryHeap};
 use index_vec::{IndexVec, index_vec};
 
 use crate::base::engine::{Budget, Limit};
-use crate::meaning::reservation::{Message, Parties, Protocol};
-use crate::railway::journeys::{MessageKind, TrainId, TrainStep};
+use crate::meaning::protocol::{Message, Parties, Protocol};
+use crate::railway::protocol::{MessageKind, TrainId, TrainStep};
 
 /// Waits are counted in bins this much narrower than the longest delay.
 const BINS_TO_A_DELAY: f64 = 4.0;

@@ -4,7 +4,7 @@ mod traffic;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::meaning::interpreter::{Hazard, Interpreter, Outcome, State, Train};
+use crate::meaning::interpreter::{Hazard, Interpreter, State, Train};
 use crate::railway::scheme::{Aspect, Assumptions, Event, RouteId, Scheme, SignalId};
 use traffic::{Traffic, destination};
 
@@ -71,7 +71,7 @@ impl<'a> RandomRun<'a> {
     /// The state after an event, if the event is granted and changes something.
     fn after(&self, state: &State, event: Event) -> Option<State> {
         let mut next = state.clone();
-        (self.interpreter().apply(&mut next, event) != Outcome::Refused && next != *state).then_some(next)
+        (!self.interpreter().apply(&mut next, event).is_refused() && next != *state).then_some(next)
     }
 
     fn choose(&mut self) -> Option<Event> {

@@ -49,7 +49,7 @@ pub(crate) struct Masked {
 
 /// The tester may key any point, whatever the signaller may.
 pub(crate) fn on_test(assumptions: &Assumptions) -> Assumptions {
-    assumptions.with(Strain::KeyedPoints, true)
+    assumptions.with(Strain::KeyedPoints)
 }
 
 fn probe(

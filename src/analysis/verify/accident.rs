@@ -1,11 +1,12 @@
-//! From an engine's trace to a counterexample: put in a natural order, then replayed.
+//! From an engine's trace to an answer: put in a natural order, then replayed on the interpreter.
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Answer, Question, Reason, undecided};
-use crate::base::engine::Trace;
-use crate::base::engine::model::{Guard, Label, VarId};
-use crate::meaning::compose::Composed;
+use super::stages::Pass;
+use super::{Answer, Question};
+use crate::base::engine::model::{Guard, Label, Step, VarId};
+use crate::base::engine::{Limit, Trace};
+use crate::meaning::compose::{Composed, Danger, Goal, Target};
 use crate::meaning::interpreter::{Hazard, Interpreter};
 use crate::railway::scheme::{Cause, Event, RouteId};
 
@@ -24,69 +25,106 @@ impl Accident {
     /// The routes that the accident needs, beyond those of the approach.
     pub fn routes(&self) -> Vec<RouteId> {
         let mut routes = Vec::new();
-        for (event, _) in self.events.iter().zip(&self.approach).filter(|(_, approach)| !**approach) {
-            routes.extend(event.requested().filter(|route| !routes.contains(route)));
+        for (event, &is_approach) in self.events.iter().zip(&self.approach) {
+            if let Some(route) = event.requested()
+                && !is_approach
+                && !routes.contains(&route)
+            {
+                routes.push(route);
+            }
         }
         routes
     }
 }
 
-pub(super) fn of_trace(question: &Question, composed: &Composed, trace: &Trace, shortest: bool) -> Answer {
-    let steps: Vec<_> = trace.steps.iter().map(|&label| (label, false)).collect();
-    confirm(question, composed, &steps, trace.hazard, shortest)
+/// A trace of the composed model, which nothing has confirmed yet.
+pub(super) struct Found {
+    pub steps: Vec<FoundStep>,
+    pub hazard: Label,
+    pub is_shortest: bool,
 }
 
-/// Each step comes with whether it is part of an approach.
-pub(super) fn confirm(
-    question: &Question,
-    composed: &Composed,
-    steps: &[(Label, bool)],
-    hazard: Label,
-    shortest: bool,
-) -> Answer {
-    let counted = question.assumptions.trains.limit().is_some();
-    let order = natural_order(composed, steps, &composed.hazard(hazard).guard, counted);
-    let last = (composed.dangers[hazard].event, false);
-    let (mut events, mut approach): (Vec<_>, Vec<_>) = order
-        .into_iter()
-        .map(|index| (composed.events[steps[index].0], steps[index].1))
-        .chain([last])
-        .unzip();
-    match Interpreter::new(question.scheme, question.assumptions).first_hazard(&events) {
-        // A model that has had hazards taken out runs on past a fouling.
-        Some((count, hazard))
-            if count == events.len()
-                || hazard.cause == Cause::Foul && !shortest
-                || !question.set_aside.is_empty() =>
-        {
-            events.truncate(count);
-            approach.truncate(count);
-            Answer::Unsafe(Accident { events, approach, hazard, shortest })
-        }
-        _ => {
-            question.budget.abandon();
-            undecided(Reason::Disagreement)
-        }
+#[derive(Clone, Copy)]
+pub(super) struct FoundStep {
+    pub label: Label,
+    pub is_approach: bool,
+}
+
+impl Found {
+    pub fn of(trace: &Trace) -> Self {
+        let steps = trace.steps.iter().map(|&label| FoundStep { label, is_approach: false });
+        Self { steps: steps.collect(), hazard: trace.hazard, is_shortest: false }
     }
 }
 
-/// Who last changed a variable, and who has relied on its value since.
+/// If the interpreter refuses the trace, the whole job is given up.
+pub(super) fn confirm(question: &Question, composed: &Composed, found: &Found) -> Result<Answer, Pass> {
+    let confirmed = match (composed.targets[found.hazard], question.goal) {
+        (Target::Danger(danger), _) => replay(question, composed, found, danger).map(Answer::Unsafe),
+        (Target::Condition(index), Goal::Conditions(conditions)) => {
+            let events: Vec<Event> = found.steps.iter().map(|step| composed.events[step.label]).collect();
+            let interpreter = Interpreter::new(question.scheme, question.assumptions);
+            interpreter.reaches(&events, &conditions[index]).then_some(Answer::Reached)
+        }
+        (Target::Condition(_), Goal::Hazards { .. }) => None,
+    };
+    confirmed.ok_or_else(|| {
+        question.budget.abandon();
+        Pass::Stopped(Limit::Abandoned)
+    })
+}
+
+fn replay(question: &Question, composed: &Composed, found: &Found, danger: Danger) -> Option<Accident> {
+    let (mut events, mut approach) = (Vec::new(), Vec::new());
+    for step in natural_order(question, composed, found)? {
+        events.push(composed.events[step.label]);
+        approach.push(step.is_approach);
+    }
+    events.push(danger.event);
+    approach.push(false);
+
+    let (count, hazard) = Interpreter::new(question.scheme, question.assumptions).first_hazard(&events)?;
+    // A model that has had hazards taken out runs on past a fouling, or past a place that is set aside.
+    let is_set_aside = matches!(question.goal, Goal::Hazards { set_aside } if !set_aside.is_empty());
+    let may_end_early = is_set_aside || hazard.cause == Cause::Foul && !found.is_shortest;
+    if count < events.len() && !may_end_early {
+        return None;
+    }
+    events.truncate(count);
+    approach.truncate(count);
+    Some(Accident { events, approach, hazard, shortest: found.is_shortest })
+}
+
+/// Who last changed a variable, and who has relied on its value since. Both are places in the trace.
 #[derive(Clone, Default)]
 struct Uses {
     writer: Option<usize>,
     readers: Vec<usize>,
 }
 
-/// Orders the steps so that each comes just before the first that needs it. Unneeded steps are left out.
-fn natural_order(composed: &Composed, steps: &[(Label, bool)], hazard: &Guard, counted: bool) -> Vec<usize> {
-    let labels: Vec<Label> = steps.iter().map(|step| step.0).collect();
-    let mut values = composed.model.initial();
+/// What each step of a trace, and then its hazard, has to come after.
+struct Precedence {
+    before: Vec<Vec<usize>>,
+    /// The last step of the train that causes the accident.
+    last_move: Option<usize>,
+}
+
+fn precedence(
+    question: &Question,
+    composed: &Composed,
+    found: &Found,
+    steps: &[Step],
+    hazard: &Guard,
+) -> Precedence {
+    let mut values: IndexVec<VarId, u32> = index_vec![0; composed.model.sizes.len()];
     let mut uses: IndexVec<VarId, Uses> = index_vec![Uses::default(); values.len()];
-    let mut last_count = None;
-    let mut needs: Vec<Vec<usize>> = Vec::new();
-    for (index, step) in labels.iter().map(|&label| composed.step(label)).enumerate() {
+    let (mut all_before, mut last_counted) = (Vec::new(), None);
+    for (index, step) in steps.iter().enumerate() {
+        let mut before = Vec::new();
         // An approach stays whole, or a long train's rear would be left where the train entered.
-        let mut before = Vec::from_iter(index.checked_sub(1).filter(|&last| steps[last].1 && steps[index].1));
+        if index > 0 && found.steps[index - 1].is_approach && found.steps[index].is_approach {
+            before.push(index - 1);
+        }
         for var in step.guard.vars().chain(step.effects.iter().map(|effect| effect.var)) {
             before.extend(uses[var].writer);
             uses[var].readers.push(index);
@@ -95,30 +133,44 @@ fn natural_order(composed: &Composed, steps: &[(Label, bool)], hazard: &Guard, c
             before.append(&mut uses[effect.var].readers);
             uses[effect.var].writer = Some(index);
         }
-        if counted && step.tally != 0 {
-            before.extend(last_count.replace(index));
+        if step.tally != 0 && question.assumptions.trains.limit().is_some() {
+            before.extend(last_counted.replace(index));
         }
         step.apply(&mut values);
         before.retain(|&other| other != index);
-        needs.push(before);
+        all_before.push(before);
     }
-    needs.push(hazard.vars().filter_map(|var| uses[var].writer).collect());
+    all_before.push(hazard.vars().filter_map(|var| uses[var].writer).collect());
+    let mover = hazard.all.iter().find(|&&fact| composed.variables.train(fact).is_some());
+    Precedence { before: all_before, last_move: mover.and_then(|fact| uses[fact.var].writer) }
+}
+
+/// Orders the steps so that each comes just before the first that needs it. Unneeded steps are left out.
+fn natural_order(question: &Question, composed: &Composed, found: &Found) -> Option<Vec<FoundStep>> {
+    let steps: Vec<Step> =
+        found.steps.iter().map(|step| composed.model.step(step.label)).collect::<Option<_>>()?;
+    let hazard = composed.model.guard(&composed.model.hazards[found.hazard])?;
+    let Precedence { mut before, last_move } = precedence(question, composed, found, &steps, &hazard);
 
     // Trains run as far as they can before the signaller acts, and the train that causes the accident runs last.
-    let mover = hazard.all.iter().find(|&&fact| composed.variables.train(fact).is_some());
-    let mover = mover.and_then(|fact| uses[fact.var].writer);
-    for before in &mut needs {
-        let rank =
-            |&index: &usize| (composed.events[labels[index]].by_signaller(), Some(index) == mover, index);
-        before.sort_by_key(|index| std::cmp::Reverse(rank(index)));
+    let rank =
+        |index: usize| (composed.events[steps[index].label].by_signaller(), Some(index) == last_move, index);
+    for earlier in &mut before {
+        earlier.sort_by_key(|&index| std::cmp::Reverse(rank(index)));
     }
-    let (mut order, mut seen, mut stack) = (Vec::new(), vec![false; labels.len()], vec![labels.len()]);
+    let (mut order, mut is_placed, mut stack) = (Vec::new(), vec![false; steps.len()], vec![steps.len()]);
     while let Some(&top) = stack.last() {
-        match needs[top].pop() {
-            Some(next) if !std::mem::replace(&mut seen[next], true) => stack.push(next),
+        match before[top].pop() {
+            Some(next) if !is_placed[next] => {
+                is_placed[next] = true;
+                stack.push(next);
+            }
             Some(_) => {}
-            None => order.extend(stack.pop().filter(|&index| index < labels.len())),
+            None => {
+                stack.pop();
+                order.extend(found.steps.get(top));
+            }
         }
     }
-    order
+    Some(order)
 }

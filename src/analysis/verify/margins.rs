@@ -1,12 +1,10 @@
 //! Whether a safe scheme would stay safe under each stricter assumption.
 
-use std::time::Duration;
+use rayon::prelude::*;
 
-use super::{Answer, Effort, Question};
+use super::{Answer, Question, plans};
 use crate::meaning::interpreter::Hazard;
 use crate::railway::scheme::Strain;
-
-pub(crate) const TIME: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Standing {
@@ -21,24 +19,22 @@ pub(crate) struct Margin {
     pub holds: Standing,
 }
 
-/// Takes about `time` at most.
-pub(crate) fn margins(question: &Question, time: Duration) -> Vec<Margin> {
-    use rayon::prelude::*;
-    let (made, budget) = (question.assumptions, question.budget.within(time));
-    let ask = |strain| {
-        let holds = match Question::new(question.scheme, &made.with(strain, true), &budget)
+pub(crate) fn margins(question: &Question) -> Vec<Margin> {
+    let (scheme, assumed) = (question.scheme, question.assumptions);
+    let mut strains = Strain::ALL.to_vec();
+    // Drivers in a moving-block area have no signals to overrun.
+    strains.retain(|&strain| !assumed.has(strain) && (strain != Strain::Overruns || scheme.area.is_none()));
+    let margin = |strain| {
+        let stricter = assumed.with(strain);
+        let holds = match Question::new(scheme, &stricter, question.budget)
             .piloted_by(question)
-            .decide(Effort::Quick)
+            .ask(&plans::GLANCE)
         {
             Answer::Unsafe(accident) => Standing::No(accident.hazard),
-            Answer::Undecided(_) => Standing::Unknown,
-            Answer::Proved(_) | Answer::Focused | Answer::Searched { .. } => Standing::Yes,
+            answer if answer.is_safe() => Standing::Yes,
+            _ => Standing::Unknown,
         };
         Margin { strain, holds }
     };
-    Strain::ALL
-        .into_par_iter()
-        .filter(|&strain| !made.has(strain) && (strain != Strain::Overruns || question.scheme.area.is_none()))
-        .map(ask)
-        .collect()
+    strains.into_par_iter().map(margin).collect()
 }

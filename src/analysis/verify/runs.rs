@@ -6,6 +6,7 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use crate::base::engine::Work;
 use crate::meaning::interpreter::{Hazard, Interpreter, Outcome, State, Train};
 use crate::railway::scheme::{
     Aspect, Assumptions, Cause, Event, IdSet, Need, Passage, RouteId, Scheme, SignalId, TrackId,
@@ -13,6 +14,9 @@ use crate::railway::scheme::{
 
 /// Different sets of leftover locks with which to try going on from one place.
 const VARIANTS: usize = 6;
+
+/// On the interpreter, with the locks that the move releases.
+const WORK_FOR_A_MOVE: Work = Work(30_000);
 
 /// The furthest that a route was seen to get.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,6 +44,8 @@ pub(super) struct Hop {
 pub(crate) struct Runs {
     pub routes: IndexVec<RouteId, Usability>,
     pub reached: IdSet<TrackId>,
+    /// About what the driving took.
+    pub work: Work,
     stops: Vec<Stand>,
     pub(super) hops: Vec<Hop>,
     first_at: IndexVec<SignalId, Option<usize>>,
@@ -55,6 +61,7 @@ impl Runs {
         let runs = Self {
             routes: index_vec![Usability::SignalNotReached; scheme.routes.len()],
             reached: IdSet::new(layout.tracks.len()),
+            work: Work(0),
             stops: Vec::new(),
             hops: Vec::new(),
             first_at: index_vec![None; layout.signals.len()],
@@ -229,32 +236,35 @@ impl Tour<'_> {
             );
             let train = state.trains.last().filter(|train| Some(train.number) == number);
             let Some(front) = train.and_then(Train::front) else {
-                self.runs.hops.extend(state.trains.is_empty().then_some(Hop {
-                    from: after,
-                    to: None,
-                    events,
-                }));
+                if state.trains.is_empty() {
+                    self.runs.hops.push(Hop { from: after, to: None, events });
+                }
                 return Ok(());
             };
             self.runs.reached.insert(front.track);
             let signal = layout.signal_at(front.track, front.to);
             let cleared =
                 signal.is_none_or(|signal| route.is_some() && state.proceed.get(&signal) == route.as_ref());
-            let Some(to) = front.to.filter(|_| cleared) else {
+            let (Some(to), true) = (front.to, cleared) else {
                 self.stand(front, Stand { after, events, state });
                 return Ok(());
             };
-            let reading = signal.map(|signal| Event::Read(signal, Aspect::Green));
-            events.extend(reading.filter(|&reading| interpreter.step(&mut state, reading)));
+            if let Some(signal) = signal
+                && interpreter.step(&mut state, Event::Read(signal, Aspect::Green))
+            {
+                events.push(Event::Read(signal, Aspect::Green));
+            }
             match interpreter.apply(&mut state, Event::Move(front.track, to)) {
                 Outcome::Done => events.push(Event::Move(front.track, to)),
-                Outcome::Refused if state.occupied(to) && state.trains.len() > 1 => return Ok(()),
-                Outcome::Refused => return Err(Setback::Stuck(None)),
+                Outcome::Refused(_) if state.occupied(to) && state.trains.len() > 1 => return Ok(()),
+                Outcome::Refused(_) => return Err(Setback::Stuck(None)),
                 Outcome::Hazard(hazard) => return Err(Setback::Stuck(Some(hazard))),
             }
             self.runs.reached.insert(to);
-            events
-                .extend(Some(Event::Clear(front.track)).filter(|&clear| interpreter.step(&mut state, clear)));
+            self.runs.work = self.runs.work + WORK_FOR_A_MOVE;
+            if interpreter.step(&mut state, Event::Clear(front.track)) {
+                events.push(Event::Clear(front.track));
+            }
         }
         Err(Setback::Stuck(None))
     }

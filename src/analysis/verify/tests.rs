@@ -1,15 +1,18 @@
 //! The engines against each other and against the reference interpreter, on seeded random railways.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::accident::{Found, confirm};
 use super::margins::{Standing, margins};
 use super::*;
+use crate::base::engine::prove::fixpoint;
+use crate::base::engine::search::{Searched, search};
+use crate::meaning::compose::{Tags, compose};
 use crate::meaning::interpreter::Interpreter;
 use crate::meaning::interpreter::explore::Explored;
-use crate::railway::scheme::Trains;
+use crate::railway::scheme::{Condition, Event, Need, Trains};
 use crate::testing::{
     any_scheme, corridor, defaults, every_assumption, random_scheme_in, random_scheme_with_area, seeds,
     shipped, spoil,
@@ -49,7 +52,7 @@ fn the_search_agrees_with_the_interpreter_on_verdict_states_and_trace_length() {
         // The first four have standard rules, under which most is safe and so most is counted.
         let assumptions = &all[(seed / 5) as usize % if seed % 3 == 0 { all.len() } else { 4 }];
         let expected = Interpreter::new(&scheme, assumptions).explore(4000)?;
-        let found = outcome(&Question::new(&scheme, assumptions, &budget()).answer(Engine::Search));
+        let found = outcome(&Question::new(&scheme, assumptions, &budget()).ask(Engine::Search.plan()));
         assert_eq!(found.as_ref(), Some(&expected), "{}", case(&scheme, assumptions));
         Some(matches!(expected, Explored::Safe { .. }))
     };
@@ -64,7 +67,7 @@ fn under_moving_block_every_engine_agrees_with_the_interpreter() {
         let expected = Interpreter::new(&scheme, assumptions).explore(6000)?;
         let (question, case) = (Question::new(&scheme, assumptions, &budget), case(&scheme, assumptions));
         let [searched, auto, proved] =
-            [Engine::Search, Engine::Auto, Engine::Prove].map(|engine| question.answer(engine));
+            [Engine::Search, Engine::Auto, Engine::Prove].map(|engine| question.ask(engine.plan()));
         let safe = matches!(expected, Explored::Safe { .. });
         // State counts are not fixed: the composer keeps no flag that has no effect.
         assert!(if safe { searched.is_safe() } else { outcome(&searched) == Some(expected) }, "{case}");
@@ -86,7 +89,8 @@ fn random_schemes_meet_every_event_and_every_cause() {
     for seed in 0..1500 {
         let (scheme, budget) = (random_scheme_in(2, seed), budget().with_states(3000));
         let assumptions = &every_assumption(trains(1))[seed as usize % 8];
-        if let Answer::Unsafe(accident) = Question::new(&scheme, assumptions, &budget).answer(Engine::Search)
+        if let Answer::Unsafe(accident) =
+            Question::new(&scheme, assumptions, &budget).ask(Engine::Search.plan())
         {
             channels.extend(accident.events.iter().map(|event| event.parts(&scheme)[0].to_owned()));
             causes.insert(accident.hazard.cause.word());
@@ -101,11 +105,11 @@ fn the_prover_never_says_safe_where_the_search_finds_a_hazard() {
         let (scheme, budget) = (any_scheme(seed), budget().with_states(20_000));
         every_assumption(trains(seed)).into_iter().filter_map(move |assumptions| {
             let question = Question::new(&scheme, &assumptions, &budget);
-            let proof = question.prove().unwrap();
-            let near = proof.composed.neighbourhoods(&scheme);
-            let banded = fixpoint(&proof.composed.model, Some(&near), &budget).unwrap();
-            let proved = proof.open.is_empty() || banded.open(&proof.composed.model).next().is_none();
-            let searched = outcome(&question.answer(Engine::Search))?;
+            let proof = Proof::of(&question, &budget).unwrap();
+            let near = proof.model.composed.neighbourhoods(&scheme);
+            let banded = fixpoint(&proof.model.flat, Some(&near), &budget).unwrap();
+            let proved = proof.open.is_empty() || banded.open(&proof.model.flat).next().is_none();
+            let searched = outcome(&question.ask(Engine::Search.plan()))?;
             assert!(!proved || matches!(searched, Explored::Safe { .. }), "{}", case(&scheme, &assumptions));
             Some(proved)
         })
@@ -119,7 +123,8 @@ fn the_default_engine_gives_the_verdict_of_the_plain_search() {
         let (scheme, budget) = (any_scheme(seed), budget().with_states(50_000));
         let assumptions = &every_assumption(trains(seed))[(seed / 5) as usize % 8];
         let question = Question::new(&scheme, assumptions, &budget);
-        let (searched, auto) = (outcome(&question.answer(Engine::Search))?, question.answer(Engine::Auto));
+        let (searched, auto) =
+            (outcome(&question.ask(Engine::Search.plan()))?, question.ask(Engine::Auto.plan()));
         let agrees = match (&searched, &auto) {
             (Explored::Unsafe { events }, Answer::Unsafe(accident)) => {
                 accident.events.len() == *events || !accident.shortest && accident.events.len() > *events
@@ -138,7 +143,8 @@ fn what_the_model_carries_for_the_prover_changes_no_behaviour() {
         let (scheme, assumptions) =
             (any_scheme(seed), &every_assumption(trains(seed))[(seed / 5) as usize % 8]);
         let [plain, tagged] = [Tags::LeftOut, Tags::Carried].map(|tags| {
-            let model = compose(&scheme, assumptions, tags, &budget()).unwrap().limited(&scheme, assumptions);
+            let model = compose(&scheme, assumptions, Goal::ANY_HAZARD, tags, &budget()).unwrap();
+            let model = model.limited(&scheme, assumptions, &budget()).unwrap();
             match search(&model, &budget().with_states(20_000)) {
                 Searched::Safe { .. } => Some(None),
                 Searched::Unsafe(trace) => Some(Some(trace.steps.len())),
@@ -159,11 +165,9 @@ fn every_slip_in_a_line_is_proved_safe_or_shown_in_a_slice() {
         spoil(&mut scheme, &mut fastrand::Rng::with_seed(seed))?;
         let assumptions = &every_assumption(Trains::Unlimited)[seed as usize % 4];
         let question = Question::new(&scheme, assumptions, &budget);
-        let proof = question.prove().unwrap();
-
-        let shown = || matches!(slice::find(&question, &proof, Effort::Full), Some(Answer::Unsafe(_)));
-        assert!(proof.open.is_empty() || shown(), "{}", case(&scheme, assumptions));
-        Some(proof.open.is_empty())
+        let answer = question.ask(&plans::FEW_ROWS);
+        assert!(!matches!(answer, Answer::Undecided(_)), "{}", case(&scheme, assumptions));
+        Some(answer.is_safe())
     };
     assert_both_are_common(&seeds(50).into_par_iter().filter_map(settle).collect::<Vec<_>>(), 8);
 }
@@ -171,7 +175,7 @@ fn every_slip_in_a_line_is_proved_safe_or_shown_in_a_slice() {
 #[test]
 fn the_double_junction_has_a_margin_for_keys_and_overruns_but_none_for_long_trains() {
     let (scheme, budget) = (&shipped()[0], budget());
-    let found = margins(&Question::new(scheme, &defaults(scheme), &budget), Duration::from_secs(3600));
+    let found = margins(&Question::new(scheme, &defaults(scheme), &budget));
     let holds: Vec<_> =
         found.iter().map(|margin| (margin.strain.what(), margin.holds == Standing::Yes)).collect();
     assert_eq!(holds, [("long trains", false), ("keyed points", true), ("overruns", true)]);
@@ -183,17 +187,59 @@ fn after_a_disagreement_no_engine_says_safe() {
     let (scheme, budget) = (&shipped()[0], budget());
     let assumptions = defaults(scheme);
     let question = Question::new(scheme, &assumptions, &budget);
-    let earlier = question.answer(Engine::Auto);
+    let earlier = question.ask(Engine::Auto.plan());
     assert!(earlier.is_safe());
     // A hazard at the very start is a trace that the interpreter refuses.
-    let composed = proof_model(scheme, &assumptions, &budget).unwrap();
-    let refused = accident::confirm(&question, &composed, &[], composed.model.hazards[0].label, true);
-    let later = [Engine::Auto, Engine::Search, Engine::Prove].map(|engine| question.answer(engine));
+    let composed = ProofModel::of(&question, &budget).unwrap().composed;
+    let trace =
+        Found { steps: Vec::new(), hazard: composed.targets.indices().next().unwrap(), is_shortest: true };
+    assert!(confirm(&question, &composed, &trace).is_err());
+    let later = [Engine::Auto, Engine::Search, Engine::Prove].map(|engine| question.ask(engine.plan()));
     assert!(later.iter().all(|answer| !answer.is_safe()));
-    for answer in [earlier, refused].into_iter().chain(later) {
+    for answer in [earlier].into_iter().chain(later) {
         assert!(matches!(
             answer.unless_disputed(&budget),
             Answer::Undecided(Doubt { reason: Reason::Disagreement, .. })
         ));
+    }
+}
+
+#[test]
+fn any_condition_can_be_asked_about() {
+    let scheme = &shipped()[0];
+    let (assumptions, budget) = (defaults(scheme), budget());
+    let route = |name: &str| scheme.routes.position(|route| route.name == name).unwrap();
+    let can_happen = |requires: &[Need], event| {
+        let conditions = [Condition { requires: requires.iter().map(|&need| vec![need]).collect(), event }];
+        let question = Question::new(scheme, &assumptions, &budget).with_goal(Goal::Conditions(&conditions));
+        let answers =
+            [&plans::LIKELY_CONDITION, &plans::VERDICT, Engine::Search.plan()].map(|plan| question.ask(plan));
+        assert!(
+            answers.iter().all(Answer::is_safe)
+                || answers.iter().all(|answer| matches!(answer, Answer::Reached))
+        );
+        !answers[0].is_safe()
+    };
+    let on_its_path = Need::Occupied(scheme.routes[route("3A")].clear[1]);
+    assert!(can_happen(&[Need::Set(route("3A")), Need::Set(route("16A"))], None));
+    assert!(can_happen(&[on_its_path], Some(Event::Request(route("19A")))));
+    assert!(!can_happen(&[on_its_path], Some(Event::Request(route("3A")))));
+    assert!(!can_happen(&[Need::Set(route("3B")), Need::Set(route("4A"))], None));
+}
+
+#[test]
+fn the_work_that_a_question_takes_does_not_depend_on_the_threads() {
+    let line = corridor(2, 4);
+    for seed in 0..6 {
+        let (mut scheme, budget) = (line.clone(), budget());
+        spoil(&mut scheme, &mut fastrand::Rng::with_seed(seed));
+        let assumptions = defaults(&scheme);
+        let [alone, shared] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let inquiry =
+                pool.install(|| Question::new(&scheme, &assumptions, &budget).inquire(&plans::GLANCE));
+            (inquiry.work, inquiry.stages)
+        });
+        assert_eq!(alone, shared);
     }
 }

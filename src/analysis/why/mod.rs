@@ -2,17 +2,12 @@
 
 mod purpose;
 
-use std::time::Duration;
-
 use rayon::prelude::*;
 
-use crate::analysis::verify::{Accident, Answer, Effort, Question};
+use crate::analysis::verify::{Accident, Answer, Question, plans};
 use crate::meaning::interpreter::{Hazard, Interpreter};
 use crate::railway::scheme::{Entry, Event, RouteId, Scheme, Sharing, Strain};
 use purpose::Purposes;
-
-/// One stubborn entry must not hold up the rest.
-const TIME_FOR_AN_ENTRY: Duration = Duration::from_secs(20);
 
 pub(crate) enum Role {
     /// With the route that the train at fault had taken last.
@@ -44,17 +39,18 @@ pub(crate) fn roles(question: &Question, routes: &[RouteId]) -> Vec<(Entry, Role
     let entries: Vec<Entry> = routes.iter().flat_map(|&id| scheme.entries_of(id)).collect();
     let (sharing, done) = (Sharing::of(scheme), question.budget.counting(entries.len()));
     let withstands = |strain: &Strain| {
-        let harsher = made.with(*strain, true);
+        let harsher = made.with(*strain);
         !made.has(*strain)
-            && Question::new(scheme, &harsher, &shared).piloted_by(question).decide(Effort::Quick).is_safe()
+            && Question::new(scheme, &harsher, &shared).piloted_by(question).ask(&plans::GLANCE).is_safe()
     };
     let strains: Vec<Strain> = Strain::ALL.into_iter().filter(withstands).collect();
     // A thread that waited for these runs inside the pool could be given another entry, and wait for itself.
     question.runs();
     let role = |without: &Scheme, entry: Entry| {
-        let budget = shared.within(TIME_FOR_AN_ENTRY);
-        let answer = |assumptions| Question::new(without, assumptions, &budget).piloted_by(question).settle();
-        let harsher: Vec<_> = strains.iter().map(|&strain| (strain, made.with(strain, true))).collect();
+        let answer = |assumptions| {
+            Question::new(without, assumptions, &shared).piloted_by(question).ask(&plans::SIDE_QUESTION)
+        };
+        let harsher: Vec<_> = strains.iter().map(|&strain| (strain, made.with(strain))).collect();
         match answer(made) {
             Answer::Unsafe(accident) => {
                 let route = last_route(Interpreter::new(without, made), &accident);

@@ -10,8 +10,8 @@ pub(crate) mod search;
 mod tests;
 pub(crate) mod walk;
 
-pub use budget::Progress;
-pub(crate) use budget::{Budget, DEFAULT_MEMORY, Limit, Watcher};
+pub(crate) use budget::{Budget, DEFAULT_MEMORY, Limit, Watcher, Work};
+pub use budget::{Cancellation, Progress};
 
 use model::Label;
 

@@ -27,6 +27,12 @@ pub(crate) struct Caution {
 
 impl Caution {
     pub fn diagnostic(&self) -> Diagnostic {
-        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(self.span, &self.message) }
+        let code = match self.concern {
+            Concern::Unread => "unread-input",
+            Concern::Hidden => "hidden-input",
+            Concern::StruckOut => "struck-out",
+            Concern::Doubtful => "doubtful-input",
+        };
+        Diagnostic { severity: Severity::Warning, code, ..Diagnostic::error(self.span, &self.message) }
     }
 }

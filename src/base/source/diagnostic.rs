@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Caution, Concern, Sources, Span, did_you_mean, printable, quoted};
+use super::{Caution, Concern, Problem, Sources, Span, did_you_mean, printable, quoted};
 
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -32,6 +32,8 @@ impl std::fmt::Display for Severity {
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
     pub severity: Severity,
+    /// As [`Problem::code`].
+    pub code: &'static str,
     pub message: String,
     pub span: Option<Span>,
     pub help: Option<String>,
@@ -39,7 +41,17 @@ pub(crate) struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), span: span.into(), help: None }
+        Self {
+            severity: Severity::Error,
+            code: "invalid-input",
+            message: message.into(),
+            span: span.into(),
+            help: None,
+        }
+    }
+
+    pub fn code(self, code: &'static str) -> Self {
+        Self { code, ..self }
     }
 
     pub fn help(self, help: impl Into<Option<String>>) -> Self {
@@ -112,7 +124,11 @@ impl Problems {
     }
 
     pub fn note(&mut self, message: impl Into<String>) {
-        self.add(Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, message) });
+        self.add(Diagnostic {
+            severity: Severity::Note,
+            code: "reader-note",
+            ..Diagnostic::error(None, message)
+        });
     }
 
     pub fn unknown<'a>(
@@ -124,7 +140,11 @@ impl Problems {
     ) {
         // Looking for the nearest name reads every name.
         let help = (self.errors < 100).then(|| did_you_mean(text, known)).flatten();
-        self.add(Diagnostic::error(span, format!("unknown {what} {}", quoted(text))).help(help));
+        self.add(
+            Diagnostic::error(span, format!("unknown {what} {}", quoted(text)))
+                .code("unknown-name")
+                .help(help),
+        );
     }
 
     pub fn errors(&self) -> usize {
@@ -159,6 +179,11 @@ impl Error {
 
     pub(crate) fn plain(message: impl Into<String>) -> Self {
         Self::new(Diagnostic::error(None, message), &Arc::default())
+    }
+
+    /// Each problem as a value, in the order of the files.
+    pub fn problems(&self) -> Vec<Problem> {
+        self.diagnostics.iter().map(|diagnostic| self.sources.problem(diagnostic)).collect()
     }
 
     /// The problems, each shown at its place in the file.

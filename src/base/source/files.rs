@@ -54,7 +54,7 @@ impl<'a> Reader<'a> {
                 Ok(_) => format!("{} is over the limit of {} MB for one file", printable(&name), most >> 20),
                 Err(error) => format!("cannot read {}: {error}", printable(&name)),
             };
-        self.problems.add(Diagnostic::error(named_at, problem));
+        self.problems.add(Diagnostic::error(named_at, problem).code("unreadable-file"));
         None
     }
 

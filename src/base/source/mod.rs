@@ -6,6 +6,7 @@ mod diagnostic;
 mod files;
 pub(crate) mod limits;
 mod original;
+mod problem;
 mod render;
 mod text;
 pub(crate) mod yaml;
@@ -22,8 +23,10 @@ pub use diagnostic::{Error, Severity};
 pub use files::Files;
 pub(crate) use files::Reader;
 pub(crate) use original::Original;
+pub use problem::Problem;
 pub(crate) use text::{
-    FORMULA_STARTS, capitalised, count, did_you_mean, guarded, is_unprintable, list, printable, quoted,
+    FORMULA_STARTS, capitalised, count, did_you_mean, digits, guarded, is_unprintable, list, printable,
+    quoted,
 };
 
 index_vec::define_index_type! { pub(crate) struct SourceId = u32; }

@@ -36,9 +36,14 @@ pub(crate) fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String 
     }
 }
 
+/// "2,404".
+pub(crate) fn digits(number: usize) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", digits(number / 1000), number % 1000) }
+}
+
 /// "1 route", "2,404 routes".
 pub(crate) fn count(number: usize, noun: &str) -> String {
-    let digits = indicatif::HumanCount(number as u64);
+    let digits = digits(number);
     match noun.strip_suffix('y') {
         _ if number == 1 => format!("1 {noun}"),
         Some(stem) if !stem.ends_with('a') => format!("{digits} {stem}ies"),

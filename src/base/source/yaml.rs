@@ -4,8 +4,8 @@
 //! would read `010` as a number.
 
 use compact_str::CompactString;
+use granit_parser::{Event, Parser, ScalarStyle};
 use rustc_hash::FxHashMap;
-use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle};
 
 use crate::base::source::limits::{ALIASED_NODES, NESTING, NODES};
 use crate::base::source::{Diagnostic, Name, Problems, SourceId, Span, count, quoted};
@@ -52,7 +52,7 @@ struct Open {
 }
 
 pub(crate) fn parse(text: &str, source: SourceId, problems: &mut Problems) -> Option<Node> {
-    build(text, source, problems).map_err(|diagnostic| problems.add(diagnostic)).ok()
+    build(text, source, problems).map_err(|diagnostic| problems.add(diagnostic.code("invalid-yaml"))).ok()
 }
 
 fn build(text: &str, source: SourceId, problems: &mut Problems) -> Result<Node, Diagnostic> {

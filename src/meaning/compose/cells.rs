@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::variables::{Meaning, Variables};
 use crate::base::engine::model::{Fact, VarId};
-use crate::railway::scheme::{Cell, Layout, Passage, Role, Scheme, Side, SignalId, TrackId};
+use crate::railway::scheme::{Cell, Layout, Length, Passage, Role, Scheme, Side, SignalId, TrackId};
 
 #[derive(Clone, Copy)]
 pub(super) struct CellVars {
+    pub cell: Cell,
     /// 0 for unoccupied, then a front and a body for each passage.
     pub occupant: VarId,
     pub rear: Option<VarId>,
@@ -28,29 +29,25 @@ pub(super) struct AreaVars {
 }
 
 /// A cell, with one of the ways through its track from that side.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Run {
+#[derive(Clone, Copy)]
+pub(super) struct CellWay {
     pub cell: Cell,
     pub to: Side,
-    vars: (VarId, VarId, u32),
-    way: u32,
+    /// That an authority is given over it.
+    pub given: Fact,
+    /// That a train's front is on it.
+    pub front: Fact,
+    /// That another part of a train is.
+    pub body: Fact,
 }
 
-impl Run {
+impl CellWay {
     pub fn passage(self) -> Passage {
         Passage { track: self.cell.track, from: Some(self.cell.from), to: self.to }
     }
 
-    pub fn given(self) -> Fact {
-        self.vars.1.is(1 + self.way)
-    }
-
-    pub fn front(self) -> Fact {
-        self.vars.0.is(1 + 2 * (self.vars.2 + self.way))
-    }
-
-    pub fn body(self) -> Fact {
-        self.vars.0.is(2 + 2 * (self.vars.2 + self.way))
+    pub fn unoccupied(self) -> Fact {
+        self.front.var.is(0)
     }
 }
 
@@ -62,42 +59,53 @@ fn ways_on(layout: &Layout, track: TrackId, from: TrackId) -> Vec<Side> {
 }
 
 impl Variables {
-    pub(super) fn add_cells(&mut self, scheme: &Scheme, track: TrackId, long: bool) {
+    pub(super) fn add_cells(&mut self, scheme: &Scheme, track: TrackId, length: Length) {
         let (layout, count) = (&scheme.layout, scheme.cells(track));
-        let sides: Vec<_> =
-            layout.neighbours(track).map(|from| (from, ways_on(layout, track, from).len() as u32)).collect();
+        let ways = |from: TrackId| ways_on(layout, track, from).len() as u32;
         for place in 1..=count {
-            let occupant = self.push(Meaning::Cell(track, sides.iter().map(|side| side.1).sum()));
-            let (rear, mut offset) = (long.then(|| self.push(Meaning::Radio(2))), 0);
-            for (index, &(from, ways)) in sides.iter().enumerate() {
-                let (nth, given) =
-                    (if index == 0 { place } else { count + 1 - place }, self.push(Meaning::Radio(1 + ways)));
-                self.area.cells.insert(Cell { from, track, nth }, CellVars { occupant, rear, given, offset });
-                offset += ways;
+            let occupant = self.push(Meaning::Cell { passages: layout.neighbours(track).map(ways).sum() });
+            let rear = (length == Length::Long).then(|| self.push(Meaning::Radio { values: 2 }));
+            let mut offset = 0;
+            for (index, from) in layout.neighbours(track).enumerate() {
+                let cell = Cell { from, track, nth: if index == 0 { place } else { count + 1 - place } };
+                let given = self.push(Meaning::Radio { values: 1 + ways(from) });
+                self.area.cells.insert(cell, CellVars { cell, occupant, rear, given, offset });
+                offset += ways(from);
             }
         }
         for &signal in &layout.tracks[track].signals {
-            let granted = self.push(Meaning::Radio(2));
+            let granted = self.push(Meaning::Radio { values: 2 });
             self.area.granted.insert(signal, granted);
             if scheme.post(signal).is_some_and(|post| post.role == Role::WayOut) {
-                let open = self.push(Meaning::Radio(2));
+                let open = self.push(Meaning::Radio { values: 2 });
                 self.area.open.insert(signal, open);
             }
         }
     }
 
-    pub(super) fn runs(&self, layout: &Layout, cell: Cell) -> Vec<Run> {
-        let Some(own) = self.area.cells.get(&cell) else { return Vec::new() };
-        let run = |(to, way)| Run { cell, to, vars: (own.occupant, own.given, own.offset), way };
-        ways_on(layout, cell.track, cell.from).into_iter().zip(0..).map(run).collect()
+    /// None outside the area.
+    pub(super) fn ways_over(&self, layout: &Layout, cell: Cell) -> Vec<CellWay> {
+        let Some(vars) = self.area.cells.get(&cell) else { return Vec::new() };
+        let way = |(to, way): (Side, u32)| CellWay {
+            cell,
+            to,
+            given: vars.given.is(1 + way),
+            front: vars.occupant.is(1 + 2 * (vars.offset + way)),
+            body: vars.occupant.is(2 + 2 * (vars.offset + way)),
+        };
+        ways_on(layout, cell.track, cell.from).into_iter().zip(0..).map(way).collect()
     }
 
     /// Every cell of a track, once for each direction. None outside the area.
-    pub(super) fn cells_of(&self, scheme: &Scheme, track: TrackId) -> Vec<(Cell, CellVars)> {
-        let sides = scheme.layout.neighbours(track).filter(|_| scheme.in_area(track));
-        let cells =
-            sides.flat_map(|from| (1..=scheme.cells(track)).map(move |nth| Cell { from, track, nth }));
-        cells.map(|cell| (cell, self.area.cells[&cell])).collect()
+    pub(super) fn cells_of(&self, scheme: &Scheme, track: TrackId) -> Vec<CellVars> {
+        let mut cells = Vec::new();
+        if scheme.in_area(track) {
+            for from in scheme.layout.neighbours(track) {
+                cells
+                    .extend((1..=scheme.cells(track)).map(|nth| self.area.cells[&Cell { from, track, nth }]));
+            }
+        }
+        cells
     }
 
     /// The variable that is not 0 while an authority passes a signal of the area.

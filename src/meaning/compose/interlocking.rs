@@ -1,24 +1,10 @@
 //! The interlocking's steps but for requests: cancellations, keys, and the release of sections and crossings.
 
-use index_vec::{IndexVec, index_vec};
-
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
+use crate::base::engine::model::compact::{Changes, Needs};
 use crate::base::engine::model::{Choice, Fact, VarId};
-use crate::railway::scheme::{
-    CrossingId, Event, GroupId, HazardKind, Lie, PointId, Role, RouteId, Side, TrackId,
-};
-
-/// Every lock on each thing that can be locked.
-pub(super) struct Holders {
-    pub points: IndexVec<GroupId, Vec<(VarId, Lie)>>,
-    pub tracks: IndexVec<TrackId, Vec<(VarId, Side)>>,
-    /// Per route, the sides of its sections and then of its overlap.
-    pub sides: IndexVec<RouteId, Vec<Side>>,
-    crossings: IndexVec<CrossingId, Vec<VarId>>,
-    /// Per route, that each way in to which it is tied is crossed.
-    pub admissions: IndexVec<RouteId, Vec<Fact>>,
-}
+use crate::railway::scheme::{CrossingId, Event, GroupId, HazardKind, Lie, Role, RouteId, TrackId};
 
 /// Equipment that moves does harm on a track while a variable is not 0.
 #[derive(Clone, Copy)]
@@ -28,150 +14,126 @@ pub(super) struct Risk {
     pub harm: HazardKind,
 }
 
+/// What bears on the moving of a point or a crossing, apart from its locks.
+#[derive(Default)]
+pub(super) struct Movement {
+    /// A train on one of these tracks holds it still.
+    pub stopped_by: Vec<TrackId>,
+    pub risks: Vec<Risk>,
+}
+
+fn distinct(tracks: impl Iterator<Item = TrackId>) -> Vec<TrackId> {
+    let mut tracks: Vec<TrackId> = tracks.collect();
+    tracks.sort_unstable();
+    tracks.dedup();
+    tracks
+}
+
 impl Composer<'_> {
     pub(super) fn add_interlocking(&mut self) -> Result<(), Limit> {
-        let (scheme, layout, holders) = (self.scheme, &self.scheme.layout, self.holders());
+        let (scheme, layout) = (self.scheme, &self.scheme.layout);
         for route in scheme.routes.indices() {
-            self.add_request(route, &holders)?;
-            self.add_release(route);
+            self.add_request(route)?;
+            self.add_cancellation(route);
             self.add_unlocks(route);
         }
         let called = scheme.called_groups();
-        for group in
-            layout.groups.indices().filter(|&group| self.assumptions.keyed() || called.contains(group))
-        {
-            Lie::BOTH.into_iter().for_each(|lie| self.add_key(group, lie, &holders));
+        for group in layout.groups.indices() {
+            if self.assumptions.keyed() || called.contains(group) {
+                self.add_key(group, Lie::Normal);
+                self.add_key(group, Lie::Reverse);
+            }
         }
-        layout.crossings.indices().for_each(|crossing| self.add_open(crossing, &holders));
+        for crossing in layout.crossings.indices() {
+            self.add_opening(crossing);
+        }
         Ok(())
     }
 
-    fn holders(&self) -> Holders {
-        let (layout, vars) = (&self.scheme.layout, &self.out.variables);
-        let mut holders = Holders {
-            points: index_vec![Vec::new(); layout.groups.len()],
-            tracks: index_vec![Vec::new(); layout.tracks.len()],
-            sides: self.scheme.routes.iter().map(|route| layout.sides(route)).collect(),
-            crossings: index_vec![Vec::new(); layout.crossings.len()],
-            admissions: index_vec![Vec::new(); self.scheme.routes.len()],
-        };
-        for (signal, _) in self.scheme.posts().filter(|(_, post)| post.role == Role::WayIn) {
-            let crossed = vars.crossed(layout, signal).is(1);
-            self.scheme.tied_routes(signal).into_iter().for_each(|id| holders.admissions[id].push(crossed));
+    /// The risks are trains on the tracks that do not lock the points, and authorities on any.
+    pub(super) fn movement_of(&self, group: GroupId) -> Movement {
+        let (scheme, layout, vars) = (self.scheme, &self.scheme.layout, &self.out.variables);
+        let ends = || layout.groups[group].iter().copied();
+        let mut risks = Vec::new();
+        let unlocked = ends().filter(|&end| !scheme.is_track_locked(end));
+        for track in distinct(unlocked.map(|end| layout.points[end].track)) {
+            risks.push(Risk { track, var: vars.track[track], harm: HazardKind::Derailment });
         }
-        for (id, route) in self.scheme.routes.iter_enumerated() {
-            for lock in &route.locks {
-                holders.points[layout.group(lock.point)].push((vars.point_lock[&(id, lock.point)], lock.lie));
-            }
-            let locks = vars.sections[id].iter().copied().chain(vars.overlap[id].into_iter().cycle());
-            for ((&track, var), &side) in
-                route.sections.iter().chain(&route.overlap).zip(locks).zip(&holders.sides[id])
-            {
-                holders.tracks[track].push((var, side));
-            }
-            for (closure, &var) in route.crossings.iter().zip(&vars.crossing_locks[id]) {
-                holders.crossings[closure.crossing].push(var);
+        for track in distinct(ends().map(|end| layout.points[end].track)) {
+            for cell in vars.cells_of(scheme, track) {
+                risks.push(Risk { track, var: cell.given, harm: HazardKind::Authority });
             }
         }
-        holders
+        Movement { stopped_by: distinct(ends().flat_map(|end| scheme.locking_tracks(end)).copied()), risks }
     }
 
-    /// The tracks whose occupation stops a group from moving, and the risks if it does: trains on its others, and authorities.
-    pub(super) fn tracks_of(&self, group: GroupId) -> (Vec<TrackId>, Vec<Risk>) {
-        let (scheme, vars, ends) =
-            (self.scheme, &self.out.variables, self.scheme.layout.groups[group].iter().copied());
-        let track = |point: PointId| scheme.layout.points[point].track;
-        let locking = ends.clone().flat_map(|point| scheme.locking_tracks(point)).copied().collect();
-        let exposed = ends.clone().filter(|&point| !scheme.is_track_locked(point)).map(track).collect();
-        let [locking, exposed, all] =
-            [locking, exposed, ends.map(track).collect()].map(|mut tracks: Vec<TrackId>| {
-                tracks.sort_unstable();
-                tracks.dedup();
-                tracks
-            });
-        let trains = exposed.into_iter().map(|track| Risk {
-            track,
-            var: vars.track[track],
-            harm: HazardKind::Derailment,
-        });
-        let cells = all.into_iter().flat_map(|track| vars.cells_of(scheme, track));
-        let authorities =
-            cells.map(|(cell, own)| Risk { track: cell.track, var: own.given, harm: HazardKind::Authority });
-        (locking, trains.chain(authorities).collect())
-    }
-
-    fn add_release(&mut self, id: RouteId) {
+    fn add_cancellation(&mut self, id: RouteId) {
         let (layout, route, vars) = (&self.scheme.layout, &self.scheme.routes[id], &self.out.variables);
-        let mut guard = vec![vars.shows[&(route.signal, id)]];
-        guard.extend(route.locks.iter().map(|lock| vars.point_lock[&(id, lock.point)].is(1)));
-        guard.extend(vars.crossing_locks[id].iter().map(|lock| lock.is(1)));
+        let mut needs = Needs::of([vars.shows[&(route.signal, id)]]);
+        needs.facts.extend(route.locks.iter().map(|lock| vars.point_lock[&(id, lock.point)].is(1)));
+        needs.facts.extend(vars.crossing_locks[id].iter().map(|lock| lock.is(1)));
         let further = self.scheme.post(route.signal).into_iter().flat_map(|post| &post.approach);
         let approach = route.approach_tracks(layout).iter().chain(further).copied();
-        guard.extend(route.proved().chain(approach).map(|track| vars.track[track].is(0)));
-        let signals = route.signals().map(|signal| vars.shows[&(signal, id)].var);
+        needs.facts.extend(route.proved().chain(approach).map(|track| vars.clear(track)));
+
+        let aspects = route.signals().map(|signal| vars.shows[&(signal, id)].var);
         let locks = vars.locks_of(self.scheme, id).filter(|lock| !vars.sections[id].contains(lock));
-        let effects = signals.chain(locks).map(|var| var.is(0)).collect();
-        let watched = route
-            .signals()
-            .filter(|&signal| self.scheme.post(signal).is_some_and(|post| post.role != Role::WayIn));
-        let watched: Vec<_> =
-            watched.map(|signal| (signal, vars.shows[&(signal, id)], vars.crossed(layout, signal))).collect();
-        let event = Event::Release(id);
-        for &(signal, shown, crossed) in &watched {
-            let danger = Danger { event, track: layout.signals[signal].ahead, harm: HazardKind::Authority };
-            self.hazard(danger, [&guard[..], &[shown]].concat(), vec![Choice::NotZero(crossed)]);
+        let changes = Changes::of(aspects.chain(locks).map(|var| var.is(0)));
+
+        // Under moving block, an authority may have passed a signal that is put back.
+        let (event, mut harmless) = (Event::Release(id), needs.clone());
+        for signal in route.signals() {
+            if self.scheme.post(signal).is_some_and(|post| post.role != Role::WayIn) {
+                let (shown, crossed) =
+                    (self.out.variables.shows[&(signal, id)], self.out.variables.crossed(layout, signal));
+                let danger =
+                    Danger { event, track: layout.signals[signal].ahead, harm: HazardKind::Authority };
+                self.hazard(danger, needs.with([shown]).with_choice(Choice::NotZero(crossed)));
+                harmless.choices.push(Choice::Either(shown.var.is(0), crossed.is(0)));
+            }
         }
-        let harmless =
-            watched.iter().map(|&(_, shown, crossed)| Choice::Either(shown.var.is(0), crossed.is(0)));
-        self.step(event, guard, harmless.collect(), effects, 0);
+        self.step(event, harmless, changes);
     }
 
+    /// Each section waits for the one before it, and the first for the signal.
     fn add_unlocks(&mut self, id: RouteId) {
         let route = &self.scheme.routes[id];
         let mut before = self.out.variables.shows[&(route.signal, id)].var;
         for (index, &track) in route.sections.iter().enumerate() {
             let lock = self.out.variables.sections[id][index];
-            let guard = vec![lock.is(1), before.is(0), self.out.variables.track[track].is(0)];
-            self.step(Event::Unlock(id, track), guard, Vec::new(), vec![lock.is(0)], 0);
+            let needs = Needs::of([lock.is(1), before.is(0), self.out.variables.clear(track)]);
+            self.step(Event::Unlock(id, track), needs, Changes::of([lock.is(0)]));
             before = lock;
         }
     }
 
-    fn add_key(&mut self, group: GroupId, lie: Lie, holders: &Holders) {
-        let mut guard = vec![self.out.variables.lies(group, lie.other())];
-        guard.extend(holders.points[group].iter().map(|holder| holder.0.is(0)));
-        let (event, effect) =
-            (Event::Key(self.scheme.layout.groups[group][0], lie), self.out.variables.lies(group, lie));
-        self.add_movement(event, guard, self.tracks_of(group), effect);
+    fn add_key(&mut self, group: GroupId, lie: Lie) {
+        let mut needs = Needs::of([self.out.variables.lies(group, lie.other())]);
+        needs.zero.extend(Lie::BOTH.map(|held| self.lists.point_holders(group, held)));
+        let event = Event::Key(self.scheme.layout.groups[group][0], lie);
+        self.add_movement(event, needs, self.movement_of(group), self.out.variables.lies(group, lie));
     }
 
-    fn add_open(&mut self, crossing: CrossingId, holders: &Holders) {
-        let (closed, tracks) =
-            (self.out.variables.closed[crossing], self.scheme.layout.crossings[crossing].tracks.clone());
-        let guard = holders.crossings[crossing].iter().map(|lock| lock.is(0)).chain([closed.is(1)]).collect();
-        let risks = tracks.iter().map(|&track| Risk {
-            track,
-            var: self.out.variables.track[track],
-            harm: HazardKind::Collision,
-        });
-        let tracks =
-            if self.scheme.track_locking { (tracks, Vec::new()) } else { (Vec::new(), risks.collect()) };
-        self.add_movement(Event::Open(crossing), guard, tracks, closed.is(0));
-    }
-
-    /// Equipment moves. A train on a locking track stops that.
-    fn add_movement(
-        &mut self,
-        event: Event,
-        mut guard: Vec<Fact>,
-        (locking, risks): (Vec<TrackId>, Vec<Risk>),
-        effect: Fact,
-    ) {
-        guard.extend(locking.iter().map(|&track| self.out.variables.track[track].is(0)));
-        for &Risk { track, var, harm } in &risks {
-            self.hazard(Danger { event, track, harm }, guard.clone(), vec![Choice::NotZero(var)]);
+    fn add_opening(&mut self, crossing: CrossingId) {
+        let (vars, mut movement) = (&self.out.variables, Movement::default());
+        for &track in &self.scheme.layout.crossings[crossing].tracks {
+            if self.scheme.track_locking {
+                movement.stopped_by.push(track);
+            } else {
+                movement.risks.push(Risk { track, var: vars.track[track], harm: HazardKind::Collision });
+            }
         }
-        guard.extend(risks.iter().map(|risk| risk.var.is(0)));
-        self.step(event, guard, Vec::new(), vec![effect], 0);
+        let closed = vars.closed[crossing];
+        let needs = Needs::of([closed.is(1)]).with_zero(self.lists.crossing_holders[crossing]);
+        self.add_movement(Event::Open(crossing), needs, movement, closed.is(0));
+    }
+
+    fn add_movement(&mut self, event: Event, mut needs: Needs, movement: Movement, result: Fact) {
+        needs.facts.extend(movement.stopped_by.iter().map(|&track| self.out.variables.clear(track)));
+        for &Risk { track, var, harm } in &movement.risks {
+            self.hazard(Danger { event, track, harm }, needs.with_choice(Choice::NotZero(var)));
+        }
+        needs.facts.extend(movement.risks.iter().map(|risk| risk.var.is(0)));
+        self.step(event, needs, Changes::of([result]));
     }
 }

@@ -1,19 +1,24 @@
-//! Composes the interlocking machine with the driving-rule automaton into a `Model`.
+//! Composes the interlocking machine with the driving-rule automaton into a model.
 
 mod cells;
 mod centre;
+mod conditions;
 mod interlocking;
+mod lists;
 mod moves;
 mod neighbourhoods;
 mod requests;
 mod trains;
 mod variables;
+mod words;
 
 use index_vec::IndexVec;
 
-use crate::base::engine::model::{Bad, Choice, Fact, Guard, Label, Model, Step};
-use crate::base::engine::{Budget, Limit};
-use crate::railway::scheme::{Assumptions, Event, HazardKind, Scheme, TrackId};
+use crate::base::engine::model::compact::{Changes, Compact, Needs, Transition, consistent};
+use crate::base::engine::model::{Fact, Label, Model};
+use crate::base::engine::{Budget, Limit, Work};
+use crate::railway::scheme::{Assumptions, Condition, Event, HazardKind, Scheme, TrackId};
+use lists::Lists;
 pub(crate) use variables::Variables;
 
 /// Whether a train carries the route whose signal it last read as green.
@@ -25,7 +30,20 @@ pub(crate) enum Tags {
     LeftOut,
 }
 
-/// What a hazard of the model is on the railway.
+/// What a model is asked to reach.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal<'a> {
+    /// Any hazard, but for those on some tracks that have been reported already.
+    Hazards { set_aside: &'a [TrackId] },
+    /// Any one of these, by a run that has no hazard.
+    Conditions(&'a [Condition]),
+}
+
+impl Goal<'_> {
+    pub const ANY_HAZARD: Self = Self::Hazards { set_aside: &[] };
+}
+
+/// A hazard on the railway.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Danger {
     pub event: Event,
@@ -33,51 +51,67 @@ pub(crate) struct Danger {
     pub harm: HazardKind,
 }
 
-/// A model with what it means. Steps and hazards are each in the order of their labels.
+/// The part of the goal that one of the model's hazards stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    Danger(Danger),
+    /// By its place among the goal's conditions.
+    Condition(usize),
+}
+
+/// A model with what it means.
 pub(crate) struct Composed {
-    pub model: Model,
+    pub model: Compact,
+    /// The event of each step.
     pub events: IndexVec<Label, Event>,
-    pub dangers: IndexVec<Label, Danger>,
+    /// The meaning of each hazard.
+    pub targets: IndexVec<Label, Target>,
     pub variables: Variables,
     /// About what the model takes.
     pub bytes: usize,
 }
 
 impl Composed {
-    pub fn step(&self, label: Label) -> &Step {
-        &self.model.steps[self.model.steps.partition_point(|step| step.label < label)]
-    }
-
-    pub fn hazard(&self, label: Label) -> &Bad {
-        &self.model.hazards[self.model.hazards.partition_point(|hazard| hazard.label < label)]
-    }
-
-    /// The model with the limit on trains, where that limit can be reached.
-    pub fn limited(&self, scheme: &Scheme, assumptions: &Assumptions) -> Model {
-        match assumptions.trains.limit().filter(|&most| most < scheme.layout.tracks.len()) {
-            Some(most) => self.model.pruned().capped(most),
-            None => self.model.pruned(),
+    pub fn danger(&self, hazard: Label) -> Option<Danger> {
+        match self.targets[hazard] {
+            Target::Danger(danger) => Some(danger),
+            Target::Condition(_) => None,
         }
+    }
+
+    /// The model for a search: flat, and with the limit on trains where that limit can be reached.
+    pub fn limited(
+        &self,
+        scheme: &Scheme,
+        assumptions: &Assumptions,
+        budget: &Budget,
+    ) -> Result<Model, Limit> {
+        let model = self.model.flat(budget)?.pruned();
+        Ok(match assumptions.trains.limit() {
+            Some(most) if most < scheme.layout.tracks.len() => model.capped(most),
+            _ => model,
+        })
     }
 }
 
 pub(crate) fn compose(
     scheme: &Scheme,
     assumptions: &Assumptions,
+    goal: Goal,
     tags: Tags,
     budget: &Budget,
 ) -> Result<Composed, Limit> {
-    let variables = Variables::new(scheme, assumptions, tags);
-    let composed = Composed {
-        model: Model::default(),
-        events: IndexVec::new(),
-        dangers: IndexVec::new(),
-        variables,
-        bytes: 0,
-    };
-    let mut composer = Composer { scheme, assumptions, tags, budget, out: composed };
+    budget.check(0)?;
+    let variables = Variables::new(scheme, assumptions, goal, tags);
+    let mut model = Compact::default();
+    let lists = Lists::new(scheme, &variables, &mut model.lists);
+    let out = Composed { model, events: IndexVec::new(), targets: IndexVec::new(), variables, bytes: 0 };
+    let mut composer = Composer { scheme, assumptions, goal, tags, budget, lists: &lists, out };
     composer.add_interlocking()?;
     composer.add_trains()?;
+    if let Goal::Conditions(conditions) = goal {
+        composer.add_conditions(conditions)?;
+    }
     let mut composed = composer.out;
     composed.model.sizes = composed.variables.sizes();
     Ok(composed)
@@ -86,50 +120,67 @@ pub(crate) fn compose(
 struct Composer<'a> {
     scheme: &'a Scheme,
     assumptions: &'a Assumptions,
+    goal: Goal<'a>,
     tags: Tags,
     budget: &'a Budget,
+    lists: &'a Lists,
     out: Composed,
 }
 
-/// None if the facts contradict each other.
-fn tidy(mut facts: Vec<Fact>) -> Option<Vec<Fact>> {
-    facts.sort_unstable();
-    facts.dedup();
-    facts.windows(2).all(|pair| pair[0].var != pair[1].var).then_some(facts)
-}
+const BYTES_FOR_A_STEP: usize = 250;
+const WORK_FOR_A_STEP: Work = Work(1000);
 
 impl Composer<'_> {
-    fn step(
-        &mut self,
-        event: Event,
-        all: Vec<Fact>,
-        choices: Vec<Choice>,
-        mut effects: Vec<Fact>,
-        tally: i8,
-    ) {
-        if matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_)) {
-            effects.extend(self.out.variables.begun.map(|begun| begun.is(1)));
+    fn step(&mut self, event: Event, needs: Needs, mut changes: Changes) {
+        if let Some(begun) = self.out.variables.begun
+            && matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_))
+        {
+            changes.facts.push(begun.is(1));
         }
-        self.out.bytes += 200 + (all.capacity() + effects.capacity()) * size_of::<Fact>();
-        let Some(all) = tidy(all) else { return };
-        let label = self.out.events.push(event);
-        self.out.model.steps.push(Step {
-            label,
-            guard: Guard { all, choices },
-            effects: tidy(effects).expect("no event sets a variable both ways"),
-            tally,
-        });
+        let Some(needs) = self.tidied(needs) else { return };
+        changes.facts = consistent(changes.facts).expect("no event sets a variable both ways");
+        changes.zeroed.retain(|&list| !self.out.model.lists[list].is_empty());
+        self.out.bytes += changes.facts.capacity() * size_of::<Fact>();
+        self.out.events.push(event);
+        self.out.model.steps.push(Transition { needs, changes, tally: 0 });
     }
 
-    fn hazard(&mut self, danger: Danger, all: Vec<Fact>, choices: Vec<Choice>) {
-        self.out.bytes += 150 + all.capacity() * size_of::<Fact>();
-        let Some(all) = tidy(all) else { return };
-        let label = self.out.dangers.push(danger);
-        self.out.model.hazards.push(Bad { label, guard: Guard { all, choices } });
+    /// A step that changes the number of trains on the plan by `tally`.
+    fn counted_step(&mut self, event: Event, needs: Needs, changes: Changes, tally: i8) {
+        let label = self.out.model.steps.next_idx();
+        self.step(event, needs, changes);
+        if let Some(step) = self.out.model.steps.get_mut(label) {
+            step.tally = tally;
+        }
     }
 
-    /// The engines work on a copy of the model, so it must fit twice.
+    fn hazard(&mut self, danger: Danger, needs: Needs) {
+        if let Goal::Hazards { set_aside } = self.goal
+            && !set_aside.contains(&danger.track)
+        {
+            self.target(Target::Danger(danger), needs);
+        }
+    }
+
+    fn target(&mut self, target: Target, needs: Needs) {
+        if let Some(needs) = self.tidied(needs) {
+            self.out.targets.push(target);
+            self.out.model.hazards.push(needs);
+        }
+    }
+
+    /// None if its facts contradict each other.
+    fn tidied(&mut self, mut needs: Needs) -> Option<Needs> {
+        self.budget.spend(WORK_FOR_A_STEP);
+        self.out.bytes += BYTES_FOR_A_STEP + needs.facts.capacity() * size_of::<Fact>();
+        needs.facts = consistent(needs.facts)?;
+        needs.zero.retain(|&list| !self.out.model.lists[list].is_empty());
+        needs.zero.sort_unstable();
+        needs.zero.dedup();
+        Some(needs)
+    }
+
     fn within_budget(&self) -> Result<(), Limit> {
-        self.budget.check(2 * self.out.bytes)
+        self.budget.check(self.out.bytes)
     }
 }

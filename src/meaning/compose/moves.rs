@@ -1,110 +1,132 @@
 //! A train's front moves, and may meet with an accident.
 
-use std::collections::hash_map::Entry;
+use std::rc::Rc;
 
-use super::trains::Frontier;
+use super::trains::{Frontier, Placed};
 use super::variables::{Flags, Occupant};
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
-use crate::base::engine::model::{Choice, Fact, Guard};
+use crate::base::engine::model::Fact;
+use crate::base::engine::model::compact::{Changes, Needs};
 use crate::railway::rules::automaton::{Channel, DriverId};
-use crate::railway::scheme::{
-    Cell, Event, GroupId, HazardKind, Layout, Lie, Passage, RouteId, Side, TrackId, Trigger,
-};
+use crate::railway::scheme::{Cell, Event, HazardKind, Lie, Passage, RouteId, TrackId, Trigger};
 
 /// Tracks past a route's end on which an overrunning train keeps its tag.
 const OVERRUN_TRACKS: usize = 3;
+/// What each way of setting a track's points will come to in steps.
+const BYTES_FOR_A_SETTING: usize = 4096;
 
-/// Some lies, and where they lead a train that comes onto a track: nowhere, for a run-through.
+/// Some lies of a track's points, and where they lead a train that comes onto it.
 #[derive(Clone)]
 pub(super) struct Setting {
-    pub lies: Vec<(GroupId, Lie)>,
-    pub leads: Option<Side>,
+    pub lies: Vec<Fact>,
+    /// None for a run-through.
+    pub passage: Option<Passage>,
 }
 
 /// The half of a move that concerns the track that is left.
 pub(super) struct Departure {
     pub from: TrackId,
-    pub guard: Guard,
-    pub effects: Vec<Fact>,
+    pub needs: Needs,
+    pub changes: Changes,
     /// None for one who leaves a moving-block area, and takes up the rules afresh.
     pub driver: Option<DriverId>,
     pub tag: Option<RouteId>,
+    /// As they will be after the move.
     pub flags: Flags,
 }
 
 /// A collision, if the other train is of a kind.
 pub(super) struct Meeting {
     danger: Danger,
-    guard: Guard,
+    needs: Needs,
     with: Obstacle,
 }
 
+#[derive(Clone, Copy)]
 enum Obstacle {
-    /// On the track ahead, having come by another side than this: a train on sight cannot wait behind it.
-    NotFrom(TrackId),
-    /// On this track, foul of the passage.
-    Foul(TrackId, Passage),
+    /// On the track ahead, having come by another side: a train on sight cannot wait behind it.
+    NotFrom { side: TrackId },
+    /// On this track, and foul of the passage.
+    Foul { track: TrackId, of: Passage },
 }
 
 impl Composer<'_> {
     pub(super) fn add_moves(
         &mut self,
-        cell: Occupant,
-        here: Fact,
+        train: Placed,
         driver: DriverId,
         frontier: &mut Frontier,
     ) -> Result<(), Limit> {
-        let allowed = self.assumptions.rules.automaton().allows(driver, Channel::Move);
-        let Some(track) = cell.passage.to.filter(|_| allowed) else { return Ok(()) };
-        let (vars, flags) = (&self.out.variables, cell.flags);
-        // Each is a guard, with whether the train is then unauthorised.
-        let passings = match self.scheme.layout.signal_at(cell.passage.track, Some(track)) {
-            None => vec![(vec![here], flags.unauthorised)],
-            Some(_) if flags.saw_green || !flags.stood && !frontier.traps => vec![(vec![here], false)],
-            Some(signal) => {
-                let at_red = (!flags.stood).then(|| (vars.red(signal).chain([here]).collect(), true));
-                vars.routes_shown(signal).map(|(_, shown)| (vec![here, shown], false)).chain(at_red).collect()
-            }
-        };
-        passings.into_iter().try_for_each(|(guard, unauthorised)| {
-            let flags = Flags { on_sight: flags.on_sight, unauthorised, ..Flags::default() };
-            self.add_move(Occupant { flags, ..cell }, guard, (driver, track), frontier)
-        })
-    }
-
-    /// The cell has the flags that the train will have after the move.
-    fn add_move(
-        &mut self,
-        cell: Occupant,
-        passing: Vec<Fact>,
-        (driver, track): (DriverId, TrackId),
-        frontier: &mut Frontier,
-    ) -> Result<(), Limit> {
-        let (from, long) = (cell.passage.track, self.assumptions.long());
-        let mut effects = vec![if long {
-            self.fact(Occupant { driver: None, next_tag: None, flags: Flags::default(), ..cell }, frontier)
-        } else {
-            self.out.variables.track[from].is(0)
-        }];
-        effects.extend(self.passing(from, track));
-        effects.extend(self.out.variables.dropped(Trigger::Cleared(from)).filter(|_| !long));
-        let guard = Guard { all: passing, choices: Vec::new() };
-        if let Some(first) = self.out.variables.area.cells.get(&Cell::first(from, track)) {
-            let danger = Danger { event: Event::Move(from, track), track, harm: HazardKind::Authority };
-            self.hazard(danger, [&guard.all[..], &[first.given.is(0)]].concat(), Vec::new());
-            self.add_move_under_authority(from, track, &guard, &effects);
+        let (Occupant { passage, flags, .. }, here) = (train.occupant, Needs::of([train.fact]));
+        let Some(track) = passage.to else { return Ok(()) };
+        if !self.assumptions.rules.automaton().allows(driver, Channel::Move) {
             return Ok(());
         }
-        let (driver, tag) = (Some(driver), cell.next_tag.or(cell.tag));
-        self.add_arriving(Departure { from, guard, effects, driver, tag, flags: cell.flags }, track, frontier)
+        let authorised = Flags { on_sight: flags.on_sight, ..Flags::default() };
+        let Some(signal) = self.scheme.layout.signal_at(passage.track, Some(track)) else {
+            let after = Flags { unauthorised: flags.unauthorised, ..authorised };
+            return self.add_move(train.occupant, track, here, after, frontier);
+        };
+        // The aspect matters only to a train that has stood, and for whether a trap may catch it.
+        if flags.saw_green || !flags.stood && !frontier.has_traps {
+            return self.add_move(train.occupant, track, here, authorised, frontier);
+        }
+        for aspect in self.out.variables.aspects(signal) {
+            self.add_move(train.occupant, track, here.with([aspect.shown]), authorised, frontier)?;
+        }
+        if !flags.stood {
+            let at_red = here.with_zero(self.lists.aspects[signal]);
+            self.add_move(
+                train.occupant,
+                track,
+                at_red,
+                Flags { unauthorised: true, ..authorised },
+                frontier,
+            )?;
+        }
+        Ok(())
+    }
+
+    fn add_move(
+        &mut self,
+        front: Occupant,
+        track: TrackId,
+        needs: Needs,
+        flags: Flags,
+        frontier: &mut Frontier,
+    ) -> Result<(), Limit> {
+        let from = front.passage.track;
+        let mut changes = self.passing(from, track);
+        if self.assumptions.long() {
+            let body = Occupant { driver: None, next_tag: None, flags: Flags::default(), ..front };
+            changes.facts.push(self.place(body, frontier));
+        } else {
+            changes.facts.push(self.out.variables.clear(from));
+            changes.zeroed.extend(self.lists.released_by(Trigger::Cleared(from)));
+        }
+        if let Some(first) = self.out.variables.area.cells.get(&Cell::first(from, track)) {
+            let danger = Danger { event: Event::Move(from, track), track, harm: HazardKind::Authority };
+            self.hazard(danger, needs.with([first.given.is(0)]));
+            self.add_move_under_authority(from, track, &needs, &changes);
+            return Ok(());
+        }
+        let tag = front.next_tag.or(front.tag);
+        self.add_arriving(
+            Departure { from, needs, changes, driver: front.driver, tag, flags },
+            track,
+            frontier,
+        )
     }
 
     /// What a front does to the interlocking in passing a joint.
-    pub(super) fn passing(&self, from: TrackId, track: TrackId) -> Vec<Fact> {
-        let (vars, signal) = (&self.out.variables, self.scheme.layout.signal_at(from, Some(track)));
-        let put_back = signal.into_iter().flat_map(|signal| vars.passed(self.scheme, signal));
-        put_back.chain(vars.dropped(Trigger::Occupied(track))).collect()
+    pub(super) fn passing(&self, from: TrackId, track: TrackId) -> Changes {
+        let mut changes = Changes::default();
+        if let Some(signal) = self.scheme.layout.signal_at(from, Some(track)) {
+            changes.zeroed.push(self.lists.put_back[signal]);
+        }
+        changes.zeroed.extend(self.lists.released_by(Trigger::Occupied(track)));
+        changes
     }
 
     /// The half of a move that concerns a track under lineside signals.
@@ -114,76 +136,87 @@ impl Composer<'_> {
         track: TrackId,
         frontier: &mut Frontier,
     ) -> Result<(), Limit> {
-        let Departure { from, guard: passing, effects, driver, tag, flags } = departure;
-        let (layout, vars, event) = (&self.scheme.layout, &self.out.variables, Event::Move(from, track));
+        let (layout, event) = (&self.scheme.layout, Event::Move(departure.from, track));
         if layout.tracks[track].is_exit() {
-            self.step(
-                event,
-                passing.all,
-                passing.choices,
-                effects,
-                if self.assumptions.long() { 0 } else { -1 },
-            );
+            let tally = if self.assumptions.long() { 0 } else { -1 };
+            self.counted_step(event, departure.needs, departure.changes, tally);
             return Ok(());
         }
-        let [derailment, danger] =
-            [HazardKind::Derailment, HazardKind::Collision].map(|harm| Danger { event, track, harm });
-        let (ahead, choices) = (vars.track[track], || passing.choices.clone());
-        let barriers: Vec<_> = layout.crossings_on(track).map(|crossing| vars.closed[crossing]).collect();
-        if !flags.on_sight {
-            self.hazard(danger, passing.all.clone(), [choices(), vec![Choice::NotZero(ahead)]].concat());
+        let collision = Danger { event, track, harm: HazardKind::Collision };
+        if !departure.flags.on_sight {
+            self.hazard(collision, departure.needs.with_choice(self.out.variables.occupied(track)));
         } else if !frontier.permissive.contains(track) {
-            frontier.meetings.push(Meeting { danger, guard: passing.clone(), with: Obstacle::NotFrom(from) });
+            let with = Obstacle::NotFrom { side: departure.from };
+            frontier.meetings.push(Meeting { danger: collision, needs: departure.needs.clone(), with });
         }
-        let tag = tag.filter(|&route| {
-            let tracks = frontier.tagged_tracks.entry(route).or_insert_with(|| self.tagged_tracks(route));
-            tracks.binary_search(&track).is_ok()
-        });
-        let cases = match frontier.cases.entry((track, from)) {
-            Entry::Occupied(known) => known.get().clone(),
-            Entry::Vacant(slot) => slot.insert(self.cases(track, from)?).clone(),
-        };
-        for case in cases {
-            let mut guard = [&passing.all[..], &[ahead.is(0)]].concat();
-            guard.extend(case.lies.iter().map(|&(group, lie)| self.out.variables.lies(group, lie)));
-            let onto = case.leads.map(|to| Passage { track, from: Some(from), to });
-            let Some(onto) = onto.filter(|&onto| !layout.is_trap(onto) || flags.unauthorised) else {
-                self.hazard(derailment, guard, choices());
-                continue;
-            };
-            let meeting =
-                |with| Meeting { danger, guard: Guard { all: guard.clone(), choices: choices() }, with };
-            frontier
-                .meetings
-                .extend(layout.fouled(onto).map(|(other, _)| meeting(Obstacle::Foul(other, onto))));
-            barriers
-                .iter()
-                .for_each(|closed| self.hazard(danger, [&guard[..], &[closed.is(0)]].concat(), choices()));
-            guard.extend(barriers.iter().map(|closed| closed.is(1)));
-            let (automaton, places) = (self.assumptions.rules.automaton(), layout.places(onto));
-            let driver = driver.map_or_else(
-                || automaton.enter(places),
-                |driver| automaton.after(driver, Channel::Move, places),
-            );
-            if driver.is_some() {
-                let placed =
-                    self.fact(Occupant { passage: onto, driver, tag, next_tag: None, flags }, frontier);
-                self.step(event, guard, choices(), [&effects[..], &[placed]].concat(), 0);
+
+        for setting in self.settings(track, departure.from, frontier)?.iter() {
+            let mut needs = departure.needs.with([self.out.variables.clear(track)]);
+            needs.facts.extend(&setting.lies);
+            match setting.passage {
+                Some(onto) if !layout.is_trap(onto) || departure.flags.unauthorised => {
+                    self.add_running_onto(&departure, onto, needs, frontier);
+                }
+                _ => self.hazard(Danger { event, track, harm: HazardKind::Derailment }, needs),
             }
         }
         Ok(())
     }
 
-    pub(super) fn add_meeting(&mut self, Meeting { danger, guard, with }: Meeting) -> Result<(), Limit> {
-        let track = if let Obstacle::Foul(track, _) = with { track } else { danger.track };
-        let in_the_way = self.out.variables.occupants(track).filter(|(other, _)| match with {
-            Obstacle::NotFrom(side) => other.passage.from != Some(side),
-            Obstacle::Foul(_, own) => self.scheme.layout.fouls(own, other.passage),
-        });
-        for (_, other) in in_the_way.collect::<Vec<_>>() {
-            self.hazard(danger, [&guard.all[..], &[other]].concat(), guard.choices.clone());
+    /// The track is clear, and its points lead over it.
+    fn add_running_onto(
+        &mut self,
+        departure: &Departure,
+        onto: Passage,
+        mut needs: Needs,
+        frontier: &mut Frontier,
+    ) {
+        let (layout, event) = (&self.scheme.layout, Event::Move(departure.from, onto.track));
+        let collision = Danger { event, track: onto.track, harm: HazardKind::Collision };
+        for (track, _) in layout.fouled(onto) {
+            let with = Obstacle::Foul { track, of: onto };
+            frontier.meetings.push(Meeting { danger: collision, needs: needs.clone(), with });
+        }
+        let barriers: Vec<_> =
+            layout.crossings_on(onto.track).map(|id| self.out.variables.closed[id]).collect();
+        for closed in &barriers {
+            self.hazard(collision, needs.with([closed.is(0)]));
+        }
+        needs.facts.extend(barriers.iter().map(|closed| closed.is(1)));
+
+        let (automaton, places) = (self.assumptions.rules.automaton(), layout.places(onto));
+        let driver = match departure.driver {
+            Some(driver) => automaton.after(driver, Channel::Move, places),
+            None => automaton.enter(places),
+        };
+        if driver.is_some() {
+            let tag = departure.tag.filter(|&route| self.keeps_tag(route, onto, frontier));
+            let front = Occupant { passage: onto, driver, tag, next_tag: None, flags: departure.flags };
+            let changes = departure.changes.with([self.place(front, frontier)]);
+            self.step(event, needs, changes);
+        }
+    }
+
+    pub(super) fn add_meeting(&mut self, meeting: Meeting) -> Result<(), Limit> {
+        let track = match meeting.with {
+            Obstacle::NotFrom { .. } => meeting.danger.track,
+            Obstacle::Foul { track, .. } => track,
+        };
+        for other in self.out.variables.occupants(track) {
+            let is_in_the_way = match meeting.with {
+                Obstacle::NotFrom { side } => other.occupant.passage.from != Some(side),
+                Obstacle::Foul { of, .. } => self.scheme.layout.fouls(of, other.occupant.passage),
+            };
+            if is_in_the_way {
+                self.hazard(meeting.danger, meeting.needs.with([other.fact]));
+            }
         }
         self.within_budget()
+    }
+
+    fn keeps_tag(&self, route: RouteId, onto: Passage, frontier: &mut Frontier) -> bool {
+        let tracks = frontier.tagged_tracks.entry(route).or_insert_with(|| self.tagged_tracks(route));
+        tracks.binary_search(&onto.track).is_ok()
     }
 
     fn tagged_tracks(&self, id: RouteId) -> Vec<TrackId> {
@@ -202,24 +235,38 @@ impl Composer<'_> {
     }
 
     /// Splits on one point after another until one way is set or none can be.
-    pub(super) fn cases(&self, track: TrackId, from: TrackId) -> Result<Vec<Setting>, Limit> {
-        let layout: &Layout = &self.scheme.layout;
-        let (mut cases, mut open) = (Vec::new(), vec![Vec::<(GroupId, Lie)>::new()]);
-        while let Some(lies) = open.pop() {
-            let decided =
-                |point| lies.iter().find(|known| known.0 == layout.group(point)).map(|known| known.1);
-            let mut ways = layout.ways_from(track, Some(from));
-            let way =
-                ways.find(|(_, needs)| needs.iter().all(|&(point, lie)| decided(point) != Some(lie.other())));
-            match way.and_then(|(_, needs)| needs.iter().find(|need| decided(need.0).is_none())) {
-                Some(&(point, _)) => open.extend(
-                    [Lie::Reverse, Lie::Normal]
-                        .map(|lie| [lies.as_slice(), &[(layout.group(point), lie)]].concat()),
-                ),
-                None => cases.push(Setting { leads: way.map(|(to, _)| to), lies }),
-            }
-            self.budget.check(cases.len() << 12)?;
+    pub(super) fn settings(
+        &self,
+        track: TrackId,
+        from: TrackId,
+        frontier: &mut Frontier,
+    ) -> Result<Rc<[Setting]>, Limit> {
+        if let Some(known) = frontier.settings.get(&(track, from)) {
+            return Ok(Rc::clone(known));
         }
-        Ok(cases)
+        let (layout, vars) = (&self.scheme.layout, &self.out.variables);
+        let (mut settings, mut open) = (Vec::new(), vec![Vec::<Fact>::new()]);
+        while let Some(lies) = open.pop() {
+            let is_decided = |point, lie| lies.contains(&vars.lies(layout.group(point), lie));
+            let mut ways = layout.ways_from(track, Some(from));
+            let Some((to, needed)) =
+                ways.find(|(_, needed)| needed.iter().all(|&(point, lie)| !is_decided(point, lie.other())))
+            else {
+                settings.push(Setting { lies, passage: None });
+                continue;
+            };
+            match needed.iter().find(|&&(point, lie)| !is_decided(point, lie)) {
+                Some(&(point, _)) => {
+                    for lie in [Lie::Reverse, Lie::Normal] {
+                        open.push([&lies[..], &[vars.lies(layout.group(point), lie)]].concat());
+                    }
+                }
+                None => {
+                    settings.push(Setting { lies, passage: Some(Passage { track, from: Some(from), to }) })
+                }
+            }
+            self.budget.check(settings.len() * BYTES_FOR_A_SETTING)?;
+        }
+        Ok(Rc::clone(frontier.settings.entry((track, from)).or_insert(settings.into())))
     }
 }

@@ -22,7 +22,7 @@ impl Composed {
             out.extend(layout.crossings_on(track).map(|crossing| vars.closed[crossing]));
             out.extend(about.signals.iter().flat_map(|&signal| &vars.signal[signal]));
             let cells = vars.cells_of(scheme, track).into_iter();
-            out.extend(cells.flat_map(|(_, cell)| [cell.occupant, cell.given].into_iter().chain(cell.rear)));
+            out.extend(cells.flat_map(|cell| [cell.occupant, cell.given].into_iter().chain(cell.rear)));
             out.extend(
                 about
                     .signals

@@ -1,143 +1,147 @@
 //! The steps by which a route is set.
 
-use super::interlocking::{Holders, Risk};
+use super::conditions::Alternatives;
+use super::interlocking::Risk;
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
-use crate::base::engine::model::{Choice, Fact, Guard};
-use crate::railway::scheme::{Event, HazardKind, Need, Route, RouteId};
+use crate::base::engine::model::compact::{Changes, Needs};
+use crate::base::engine::model::{Choice, Fact};
+use crate::railway::scheme::{Event, HazardKind, Need, Role, Route, RouteId};
 
-/// Guards of which one has to hold.
-type Alternatives = Vec<Guard>;
-
-fn facts(all: impl IntoIterator<Item = Fact>) -> Guard {
-    Guard { all: all.into_iter().collect(), choices: Vec::new() }
+/// A point that a request may move, while that could do harm.
+struct Exposure {
+    risk: Risk,
+    lies_right: Fact,
+    lies_wrong: Fact,
 }
 
 impl Composer<'_> {
-    pub(super) fn add_request(&mut self, id: RouteId, holders: &Holders) -> Result<(), Limit> {
-        let (layout, route, vars) = (&self.scheme.layout, &self.scheme.routes[id], &self.out.variables);
-        let mut settings: Vec<_> =
-            route.locks.iter().map(|lock| (layout.group(lock.point), lock.lie)).collect();
-        settings.sort_unstable();
-        settings.dedup();
+    pub(super) fn add_request(&mut self, id: RouteId) -> Result<(), Limit> {
+        let (route, vars) = (&self.scheme.routes[id], &self.out.variables);
+        let Route {
+            requires,
+            crossings,
+            // `Lists` and the functions below read these.
+            signal: _,
+            via: _,
+            locks: _,
+            clear: _,
+            overlap: _,
+            conflicts: _,
+            sections: _,
+            class: _,
+            // `Variables` has what these release, and `add_interlocking` the rest.
+            release: _,
+            overlap_release: _,
+            replacement: _,
+            approach: _,
+            calls: _,
+            // These change nothing that the interlocking does.
+            name: _,
+            span: _,
+            also: _,
+            to: _,
+            sections_given: _,
+            cells: _,
+        } = route;
+        let mut needs = Needs::of(route.proved().map(|track| vars.clear(track)));
+        needs.zero.extend(route.signals().map(|signal| self.lists.aspects[signal]));
+        needs.zero.push(self.lists.conflicts[id]);
+        needs.facts.extend(self.wakes(route));
+        needs.facts.extend(self.admissions(id));
+        let mut changes = Changes::of(route.signals().map(|signal| vars.shows[&(signal, id)]));
+        changes.facts.extend(vars.locks_of(self.scheme, id).map(|lock| lock.is(1)));
+        changes.facts.extend(crossings.iter().map(|closure| vars.closed[closure.crossing].is(1)));
+        let exposures = self.set_points(route, &mut needs, &mut changes);
 
-        let mut guard = facts(route.signals().flat_map(|signal| vars.red(signal)));
-        guard.all.extend(route.proved().map(|track| vars.track[track].is(0)));
-        guard.all.extend(
-            route.conflicts.iter().filter_map(|&other| vars.route_lock[other]).map(|lock| lock.is(0)),
-        );
-        let wakes = route.conflicts.iter().filter_map(|&other| vars.wake[other]);
-        guard.all.extend(wakes.filter(|wake| route.proves(wake.track)).map(|wake| wake.lock.is(0)));
-        guard.all.extend(&holders.admissions[id]);
-        let mut effects: Vec<Fact> = route.signals().map(|signal| vars.shows[&(signal, id)]).collect();
-        effects.extend(vars.locks_of(self.scheme, id).map(|lock| lock.is(1)));
-        effects.extend(route.crossings.iter().map(|closure| vars.closed[closure.crossing].is(1)));
-        let mut exposed = Vec::new();
-        for (group, lie) in settings {
-            // A locked point lies as its holder needs. So "lies right, or is free" means that no route
-            // which needs the other lie holds it.
-            guard.all.extend(
-                holders.points[group].iter().filter(|holder| holder.1 != lie).map(|holder| holder.0.is(0)),
-            );
-            let (right, wrong) = (vars.lies(group, lie), vars.lies(group, lie.other()));
-            effects.push(right);
-            let (locking, risks) = self.tracks_of(group);
-            let locking = locking.into_iter().filter(|&track| !route.proves(track));
-            guard.choices.extend(locking.map(|track| Choice::Either(right, vars.track[track].is(0))));
-            let risks = risks
-                .into_iter()
-                .filter(|risk| risk.harm == HazardKind::Authority || !route.proves(risk.track));
-            exposed.extend(risks.map(|risk| (risk, right, wrong)));
-        }
-
-        let mut conditions: Vec<Alternatives> =
-            route.requires.iter().map(|needs| self.alternatives(route, needs)).collect();
-        conditions.extend(self.track_locks_agree(id, holders));
+        let mut parts: Vec<Alternatives> =
+            requires.iter().map(|needs| self.alternatives(route, needs)).collect();
+        parts.extend(self.track_locks_agree(id));
         let event = Event::Request(id);
-        for guard in self.multiplied(guard, conditions)? {
-            for &(Risk { track, var, harm }, _, wrong) in &exposed {
-                let (all, choices) = (
-                    [&guard.all[..], &[wrong]].concat(),
-                    [&[Choice::NotZero(var)], &guard.choices[..]].concat(),
-                );
-                self.hazard(Danger { event, track, harm }, all, choices);
+        for mut needs in self.multiplied(needs, parts)? {
+            for &Exposure { risk, lies_wrong, .. } in &exposures {
+                let mut moving = needs.with([lies_wrong]);
+                moving.choices.insert(0, Choice::NotZero(risk.var));
+                self.hazard(Danger { event, track: risk.track, harm: risk.harm }, moving);
             }
-            let harmless = exposed.iter().map(|&(risk, right, _)| Choice::Either(right, risk.var.is(0)));
-            self.step(
-                event,
-                guard.all,
-                guard.choices.into_iter().chain(harmless).collect(),
-                effects.clone(),
-                0,
-            );
+            for &Exposure { risk, lies_right, .. } in &exposures {
+                needs.choices.push(Choice::Either(lies_right, risk.var.is(0)));
+            }
+            self.step(event, needs, changes.clone());
             self.within_budget()?;
         }
         Ok(())
     }
 
-    fn alternatives(&self, route: &Route, needs: &[Need]) -> Alternatives {
-        let (layout, vars) = (&self.scheme.layout, &self.out.variables);
-        let guard = |need: &Need| {
-            Some(match *need {
-                Need::Clear(track) => facts([vars.track[track].is(0)]),
-                Need::Occupied(track) => {
-                    Guard { all: Vec::new(), choices: vec![Choice::NotZero(vars.track[track])] }
-                }
-                Need::Lies(point, lie) => match route.sets(layout, point) {
-                    Some(set) => (set == lie).then(Guard::default)?,
-                    None => facts([vars.lies(layout.group(point), lie)]),
-                },
-                Need::Red(signal) => facts(vars.red(signal)),
-                Need::Set(other) => facts(vars.route_lock[other].map(|lock| lock.is(1))),
-                Need::Free(other) => facts(vars.route_lock[other].map(|lock| lock.is(0))),
-            })
-        };
-        needs.iter().filter_map(guard).collect()
-    }
-
-    fn track_locks_agree(&self, id: RouteId, holders: &Holders) -> Vec<Alternatives> {
-        let route = &self.scheme.routes[id];
-        let last = if route.class.on_sight() { self.scheme.layout.last_tracks(route) } else { Vec::new() };
-        let locks = route.sections.iter().chain(&route.overlap).zip(&holders.sides[id]).enumerate();
-        let agree = locks.map(|(index, (&track, &side))| {
-            let others = holders.tracks[track].iter().filter(|other| other.1 != side || side.is_none());
-            let excused =
-                index < route.sections.len() && last.contains(&track) && others.clone().next().is_some();
-            let mut alternatives =
-                if excused { self.alternatives(route, &[Need::Occupied(track)]) } else { Vec::new() };
-            alternatives.push(facts(others.map(|other| other.0.is(0))));
-            alternatives
-        });
-        agree.collect()
-    }
-
-    /// A guard for each way of meeting all the conditions, which also keeps the pairwise invariant exact about each.
-    fn multiplied(&self, guard: Guard, mut conditions: Vec<Alternatives>) -> Result<Vec<Guard>, Limit> {
-        const MOST_EXACT: usize = 16;
-        conditions.sort_by_key(Vec::len);
-        let mut guards = vec![guard];
-        for mut alternatives in conditions {
-            if let [a, b] = &alternatives[..]
-                && let ([a], [b], [], []) = (&a.all[..], &b.all[..], &a.choices[..], &b.choices[..])
-                && guards.len() >= MOST_EXACT
-            {
-                alternatives = vec![Guard { all: Vec::new(), choices: vec![Choice::Either(*a, *b)] }];
+    fn set_points(&self, route: &Route, needs: &mut Needs, changes: &mut Changes) -> Vec<Exposure> {
+        let (layout, vars, mut exposures) = (&self.scheme.layout, &self.out.variables, Vec::new());
+        let mut settings: Vec<_> =
+            route.locks.iter().map(|lock| (layout.group(lock.point), lock.lie)).collect();
+        settings.sort_unstable();
+        settings.dedup();
+        for (group, lie) in settings {
+            // A locked point lies as its holder needs. So "lies right, or is free" means that no route
+            // which needs the other lie holds it.
+            needs.zero.push(self.lists.point_holders(group, lie.other()));
+            let (lies_right, lies_wrong) = (vars.lies(group, lie), vars.lies(group, lie.other()));
+            changes.facts.push(lies_right);
+            let movement = self.movement_of(group);
+            for track in movement.stopped_by.into_iter().filter(|&track| !route.proves(track)) {
+                needs.choices.push(Choice::Either(lies_right, vars.clear(track)));
             }
-            let size = guards.first().map_or(0, |guard| 200 + size_of_val(&guard.all[..]));
-            self.budget.check(guards.len().saturating_mul(alternatives.len()).saturating_mul(4 * size))?;
-            let with = |mut guard: Guard, more: &Guard| {
-                guard.all.extend(&more.all);
-                guard.choices.extend(&more.choices);
-                guard
-            };
-            guards = match &alternatives[..] {
-                [only] => guards.into_iter().map(|guard| with(guard, only)).collect(),
-                several => guards
-                    .iter()
-                    .flat_map(|guard| several.iter().map(|more| with(guard.clone(), more)))
-                    .collect(),
-            };
+            for risk in movement.risks {
+                if risk.harm == HazardKind::Authority || !route.proves(risk.track) {
+                    exposures.push(Exposure { risk, lies_right, lies_wrong });
+                }
+            }
         }
-        Ok(guards)
+        exposures
+    }
+
+    /// See [`Wake`](super::variables::Wake).
+    fn wakes(&self, route: &Route) -> Vec<Fact> {
+        let wakes = route.conflicts.iter().filter_map(|&other| self.out.variables.wake[other]);
+        wakes.filter(|wake| route.proves(wake.track)).map(|wake| wake.lock.is(0)).collect()
+    }
+
+    /// That an authority passes each way into a moving-block area to which the route is tied.
+    fn admissions(&self, id: RouteId) -> Vec<Fact> {
+        let mut admissions = Vec::new();
+        for (signal, post) in self.scheme.posts() {
+            if post.role == Role::WayIn && self.scheme.tied_routes(signal).contains(&id) {
+                admissions.push(self.out.variables.crossed(&self.scheme.layout, signal).is(1));
+            }
+        }
+        admissions
+    }
+
+    /// A point that the route sets counts as lying that way.
+    fn alternatives(&self, route: &Route, needs: &[Need]) -> Alternatives {
+        let mut alternatives = Vec::new();
+        for &need in needs {
+            match need {
+                Need::Lies(point, lie) if let Some(set) = route.sets(&self.scheme.layout, point) => {
+                    if set == lie {
+                        alternatives.push(Needs::default());
+                    }
+                }
+                _ => alternatives.push(self.need(need)),
+            }
+        }
+        alternatives
+    }
+
+    fn track_locks_agree(&self, id: RouteId) -> Vec<Alternatives> {
+        let (route, mut parts) = (&self.scheme.routes[id], Vec::new());
+        for opposed in &self.lists.track_locks[id] {
+            let mut alternatives = Vec::new();
+            let can_be_opposed = !self.out.model.lists[opposed.by].is_empty();
+            if can_be_opposed && self.scheme.layout.is_excused_when_occupied(route, opposed.lock) {
+                alternatives.push(self.need(Need::Occupied(opposed.lock.track)));
+            }
+            alternatives.push(Needs::default().with_zero(opposed.by));
+            parts.push(alternatives);
+        }
+        parts
     }
 }

@@ -1,6 +1,7 @@
-//! The trains' steps, made for each cell that a train could come to be in.
+//! The trains' steps, made for each thing that could come to be on a track.
 
 use std::collections::VecDeque;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -9,178 +10,201 @@ use super::variables::{Flags, Occupant};
 use super::{Composer, Tags};
 use crate::base::engine::Limit;
 use crate::base::engine::model::Fact;
+use crate::base::engine::model::compact::{Changes, Needs};
 use crate::railway::rules::automaton::{Channel, DriverId};
-use crate::railway::scheme::{Aspect, Event, IdSet, Passage, Route, RouteId, TrackId, Trigger};
+use crate::railway::scheme::{
+    Aspect, Event, IdSet, Passage, Route, RouteId, Scheme, SignalId, TrackId, Trigger,
+};
+
+/// An occupant, with the fact that it is on its track.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub occupant: Occupant,
+    pub fact: Fact,
+}
 
 /// What is known so far, while trains are followed over the plan.
 pub(super) struct Frontier {
-    open: VecDeque<(Occupant, Fact)>,
-    /// Where each route's tag is kept. Dropping it elsewhere keeps the number of cells linear.
+    /// Those whose steps are still to be made.
+    open: VecDeque<Placed>,
+    /// Where each route's tag is kept. Dropping it elsewhere keeps the number of occupants linear.
     pub tagged_tracks: FxHashMap<RouteId, Vec<TrackId>>,
-    pub cases: FxHashMap<(TrackId, TrackId), Vec<Setting>>,
+    /// By the track, and the one from which a train comes onto it.
+    pub settings: FxHashMap<(TrackId, TrackId), Rc<[Setting]>>,
     /// Hazards that depend on what kind of train is in the way, which is known only at the end.
     pub meetings: Vec<Meeting>,
-    pub traps: bool,
+    pub has_traps: bool,
     pub permissive: IdSet<TrackId>,
     timed: IdSet<TrackId>,
 }
 
+impl Frontier {
+    fn new(scheme: &Scheme) -> Self {
+        let timers =
+            scheme.routes.iter().flat_map(Route::triggers).filter(|trigger| trigger.time().is_some());
+        Self {
+            open: VecDeque::new(),
+            tagged_tracks: FxHashMap::default(),
+            settings: FxHashMap::default(),
+            meetings: Vec::new(),
+            has_traps: scheme.layout.has_traps(),
+            permissive: scheme.permissive_tracks(),
+            timed: IdSet::of(scheme.layout.tracks.len(), timers.map(Trigger::track)),
+        }
+    }
+}
+
 impl Composer<'_> {
     pub(super) fn add_trains(&mut self) -> Result<(), Limit> {
-        let layout = &self.scheme.layout;
-        let timers =
-            self.scheme.routes.iter().flat_map(Route::triggers).filter(|trigger| trigger.time().is_some());
-        let (open, tagged_tracks, cases, meetings) = Default::default();
-        let mut frontier = Frontier {
-            open,
-            tagged_tracks,
-            cases,
-            meetings,
-            traps: layout.has_traps(),
-            permissive: self.scheme.permissive_tracks(),
-            timed: IdSet::of(layout.tracks.len(), timers.map(Trigger::track)),
-        };
-        for (track, about) in layout.tracks.iter_enumerated() {
-            if about.is_entry() {
-                let passage = Passage { track, from: None, to: layout.opposite(track, None) };
-                self.add_arrival(Event::Enter(track), passage, &mut frontier);
-            }
-            for &signal in about.signals.iter().filter(|_| about.start.is_some()) {
-                let ahead = layout.signals[signal].ahead;
-                let passage = Passage { track, from: layout.opposite(track, Some(ahead)), to: Some(ahead) };
-                self.add_arrival(Event::Start(track, ahead), passage, &mut frontier);
-            }
-        }
+        let mut frontier = Frontier::new(self.scheme);
+        self.add_arrivals(&mut frontier);
         self.add_centre(&mut frontier)?;
-        while let Some((cell, here)) = frontier.open.pop_front() {
-            match cell.driver {
+        while let Some(train) = frontier.open.pop_front() {
+            match train.occupant.driver {
                 Some(driver) => {
-                    self.add_readings(cell, here, driver, &mut frontier);
-                    self.add_moves(cell, here, driver, &mut frontier)?;
-                    self.add_turn(cell, here, driver, &mut frontier);
+                    self.add_readings(train, driver, &mut frontier);
+                    self.add_moves(train, driver, &mut frontier)?;
+                    self.add_turn(train, driver, &mut frontier);
                 }
-                None => self.add_clear(cell, here),
+                None => self.add_rear_leaving(train),
             }
-            if frontier.timed.contains(cell.passage.track) {
-                self.add_time(cell, here, &mut frontier);
+            if frontier.timed.contains(train.occupant.passage.track) {
+                self.add_timer(train, &mut frontier);
             }
             self.within_budget()?;
         }
-        frontier.meetings.into_iter().try_for_each(|meeting| self.add_meeting(meeting))
+        for meeting in frontier.meetings {
+            self.add_meeting(meeting)?;
+        }
+        Ok(())
     }
 
-    pub(super) fn fact(&mut self, cell: Occupant, frontier: &mut Frontier) -> Fact {
-        let (fact, new) = self.out.variables.intern(cell);
-        if new {
-            frontier.open.push_back((cell, fact));
+    /// The fact that an occupant is on its track. A new one gets its own steps later.
+    pub(super) fn place(&mut self, occupant: Occupant, frontier: &mut Frontier) -> Fact {
+        if let Some(known) = self.out.variables.fact_of(occupant) {
+            return known;
         }
+        let fact = self.out.variables.add_occupant(occupant);
+        frontier.open.push_back(Placed { occupant, fact });
         fact
     }
 
-    fn after(
-        &self,
-        driver: DriverId,
-        input: Channel,
-        passage: Passage,
-        tag: Option<RouteId>,
-    ) -> Option<Occupant> {
-        let driver =
-            self.assumptions.rules.automaton().after(driver, input, self.scheme.layout.places(passage))?;
-        Some(Occupant { passage, driver: Some(driver), tag, next_tag: None, flags: Flags::default() })
+    /// None if the driving rules do not allow the event.
+    fn driver_after(&self, driver: DriverId, event: Channel, passage: Passage) -> Option<DriverId> {
+        self.assumptions.rules.automaton().after(driver, event, self.scheme.layout.places(passage))
     }
 
-    fn add_arrival(&mut self, event: Event, passage: Passage, frontier: &mut Frontier) {
-        let Some(driver) = self.assumptions.rules.automaton().enter(self.scheme.layout.places(passage))
-        else {
-            return;
-        };
-        let placed = self.fact(
-            Occupant { passage, driver: Some(driver), tag: None, next_tag: None, flags: Flags::default() },
-            frontier,
-        );
-        let vars = &self.out.variables;
-        let mut guard = vec![placed.var.is(0)];
-        guard.extend(vars.begun.filter(|_| matches!(event, Event::Start(..))).map(|begun| begun.is(0)));
-        let effects = [placed].into_iter().chain(vars.rear[passage.track].map(|rear| rear.is(1))).collect();
-        self.step(event, guard, Vec::new(), effects, 1);
-    }
-
-    fn add_readings(&mut self, cell: Occupant, here: Fact, driver: DriverId, frontier: &mut Frontier) {
-        let Some(signal) = self.scheme.layout.signal_at(cell.passage.track, cell.passage.to) else { return };
-        let vars = &self.out.variables;
-        let on_points = !self.scheme.layout.tracks[cell.passage.track].points.is_empty();
-        let mut readings =
-            vec![(Aspect::Red, vars.red(signal).collect::<Vec<_>>(), (cell.tag, cell.next_tag), cell.flags)];
-        for (route, shown) in vars.routes_shown(signal) {
-            let tag = (self.tags == Tags::Carried).then_some(route);
-            readings.push((
-                Aspect::Green,
-                vec![shown],
-                if on_points { (cell.tag, tag) } else { (tag, None) },
-                Flags {
-                    on_sight: self.scheme.routes[route].class.on_sight(),
-                    saw_green: frontier.traps || frontier.timed.contains(cell.passage.track),
-                    stood: false,
-                    ..cell.flags
-                },
-            ));
-        }
-        for (aspect, mut guard, (tag, next_tag), flags) in readings {
-            let input = if aspect == Aspect::Red { Channel::Red } else { Channel::Green };
-            let next =
-                self.after(driver, input, cell.passage, tag).map(|next| Occupant { next_tag, flags, ..next });
-            // A reading that changes nothing is no event.
-            if let Some(next) = next.filter(|next| *next != cell) {
-                guard.push(here);
-                let effects = vec![self.fact(next, frontier)];
-                self.step(Event::Read(signal, aspect), guard, Vec::new(), effects, 0);
+    fn add_arrivals(&mut self, frontier: &mut Frontier) {
+        let layout = &self.scheme.layout;
+        for (track, about) in layout.tracks.iter_enumerated() {
+            if about.is_entry() {
+                let passage = Passage { track, from: None, to: layout.opposite(track, None) };
+                self.add_arrival(Event::Enter(track), Needs::default(), passage, frontier);
+            }
+            let (Some(_), Some(begun)) = (about.start, self.out.variables.begun) else { continue };
+            for &signal in &about.signals {
+                let ahead = layout.signals[signal].ahead;
+                let passage = Passage { track, from: layout.opposite(track, Some(ahead)), to: Some(ahead) };
+                self.add_arrival(Event::Start(track, ahead), Needs::of([begun.is(0)]), passage, frontier);
             }
         }
     }
 
-    fn add_turn(&mut self, cell: Occupant, here: Fact, driver: DriverId, frontier: &mut Frontier) {
-        let (layout, Passage { track, from, to }) = (&self.scheme.layout, cell.passage);
-        let signal = layout.signal_at(track, to);
-        if !layout.tracks[track].is_turnback() || to.is_some() && signal.is_none() {
+    fn add_arrival(&mut self, event: Event, needs: Needs, passage: Passage, frontier: &mut Frontier) {
+        let driver = self.assumptions.rules.automaton().enter(self.scheme.layout.places(passage));
+        if driver.is_none() {
             return;
         }
-        let Some(next) = self.after(driver, Channel::Turn, Passage { track, from: to, to: from }, cell.tag)
-        else {
+        let front = Occupant { passage, driver, tag: None, next_tag: None, flags: Flags::default() };
+        let mut changes = Changes::of([self.place(front, frontier)]);
+        changes.facts.extend(self.out.variables.rear[passage.track].map(|rear| rear.is(1)));
+        self.counted_step(event, needs.with([self.out.variables.clear(passage.track)]), changes, 1);
+    }
+
+    fn add_readings(&mut self, train: Placed, driver: DriverId, frontier: &mut Frontier) {
+        let (layout, front) = (&self.scheme.layout, train.occupant);
+        let Some(signal) = layout.signal_at(front.passage.track, front.passage.to) else { return };
+        if let Some(driver) = self.driver_after(driver, Channel::Red, front.passage) {
+            let at_red = Needs::default().with_zero(self.lists.aspects[signal]);
+            self.add_reading(
+                train,
+                signal,
+                Aspect::Red,
+                at_red,
+                Occupant { driver: Some(driver), ..front },
+                frontier,
+            );
+        }
+        let Some(driver) = self.driver_after(driver, Channel::Green, front.passage) else { return };
+        for aspect in self.out.variables.aspects(signal) {
+            let flags = Flags {
+                on_sight: self.scheme.routes[aspect.route].class.on_sight(),
+                saw_green: frontier.has_traps || frontier.timed.contains(front.passage.track),
+                stood: false,
+                unauthorised: front.flags.unauthorised,
+            };
+            let new_tag = (self.tags == Tags::Carried).then_some(aspect.route);
+            let mut after = Occupant { driver: Some(driver), tag: new_tag, next_tag: None, flags, ..front };
+            if !layout.tracks[front.passage.track].points.is_empty() {
+                after.tag = front.tag;
+                after.next_tag = new_tag;
+            }
+            self.add_reading(train, signal, Aspect::Green, Needs::of([aspect.shown]), after, frontier);
+        }
+    }
+
+    fn add_reading(
+        &mut self,
+        train: Placed,
+        signal: SignalId,
+        aspect: Aspect,
+        needs: Needs,
+        after: Occupant,
+        frontier: &mut Frontier,
+    ) {
+        // A reading that changes nothing is no event.
+        if after != train.occupant {
+            let changes = Changes::of([self.place(after, frontier)]);
+            self.step(Event::Read(signal, aspect), needs.with([train.fact]), changes);
+        }
+    }
+
+    fn add_turn(&mut self, train: Placed, driver: DriverId, frontier: &mut Frontier) {
+        let (layout, Passage { track, from, to }) = (&self.scheme.layout, train.occupant.passage);
+        let (signal, passage) = (layout.signal_at(track, to), Passage { track, from: to, to: from });
+        let can_stand = to.is_none() || signal.is_some();
+        if !layout.tracks[track].is_turnback() || !can_stand {
             return;
-        };
-        let flags = Flags { unauthorised: cell.flags.unauthorised, ..Flags::default() };
-        let effects = vec![self.fact(Occupant { flags, ..next }, frontier)];
-        let vars = &self.out.variables;
-        let mut guard = vec![here];
-        guard.extend(vars.rear[track].map(|rear| rear.is(1)));
-        guard.extend(signal.into_iter().flat_map(|signal| vars.red(signal)));
-        self.step(Event::Turn(track), guard, Vec::new(), effects, 0);
+        }
+        let Some(driver) = self.driver_after(driver, Channel::Turn, passage) else { return };
+        let flags = Flags { unauthorised: train.occupant.flags.unauthorised, ..Flags::default() };
+        let turned =
+            Occupant { passage, driver: Some(driver), tag: train.occupant.tag, next_tag: None, flags };
+        let changes = Changes::of([self.place(turned, frontier)]);
+        let mut needs = Needs::of([train.fact]);
+        needs.facts.extend(self.out.variables.rear[track].map(|rear| rear.is(1)));
+        needs.zero.extend(signal.map(|signal| self.lists.aspects[signal]));
+        self.step(Event::Turn(track), needs, changes);
     }
 
-    fn add_time(&mut self, cell: Occupant, here: Fact, frontier: &mut Frontier) {
-        let Passage { track, to, .. } = cell.passage;
+    fn add_timer(&mut self, train: Placed, frontier: &mut Frontier) {
+        let (mut after, Passage { track, to, .. }) = (train.occupant, train.occupant.passage);
+        let at_signal = after.driver.is_some() && self.scheme.layout.signal_at(track, to).is_some();
         // A driver who has read the signal as green goes on, however long the train stands.
-        let at_signal = cell.driver.is_some() && self.scheme.layout.signal_at(track, to).is_some();
-        let stood = at_signal && !cell.flags.saw_green;
-        let mut effects =
-            vec![self.fact(Occupant { flags: Flags { stood, ..cell.flags }, ..cell }, frontier)];
-        effects.extend(self.out.variables.dropped(Trigger::Timed(track, 0)));
-        self.step(Event::Time(track), vec![here], Vec::new(), effects, 0);
+        after.flags.stood = at_signal && !after.flags.saw_green;
+        let mut changes = Changes::of([self.place(after, frontier)]);
+        changes.zeroed.extend(self.lists.released_by(Trigger::Timed(track, 0)));
+        self.step(Event::Time(track), Needs::of([train.fact]), changes);
     }
 
-    fn add_clear(&mut self, cell: Occupant, here: Fact) {
-        let (vars, track) = (&self.out.variables, cell.passage.track);
+    fn add_rear_leaving(&mut self, body: Placed) {
+        let (vars, Passage { track, to, .. }) = (&self.out.variables, body.occupant.passage);
         let Some(rear) = vars.rear[track] else { return };
-        let next = cell.passage.to.filter(|&next| !self.scheme.layout.tracks[next].is_exit());
-        let mut effects = vec![here.var.is(0), rear.is(0)];
-        effects.extend(next.and_then(|next| vars.rear_on(track, next)).map(|rear| rear.is(1)));
-        effects.extend(vars.dropped(Trigger::Cleared(track)));
-        self.step(
-            Event::Clear(track),
-            vec![here, rear.is(1)],
-            Vec::new(),
-            effects,
-            if next.is_some() { 0 } else { -1 },
-        );
+        let next = to.filter(|&next| !self.scheme.layout.tracks[next].is_exit());
+        let mut changes = Changes::of([vars.clear(track), rear.is(0)]);
+        changes.facts.extend(next.and_then(|next| vars.rear_on(track, next)).map(|rear| rear.is(1)));
+        changes.zeroed.extend(self.lists.released_by(Trigger::Cleared(track)));
+        let tally = if next.is_some() { 0 } else { -1 };
+        self.counted_step(Event::Clear(track), Needs::of([body.fact, rear.is(1)]), changes, tally);
     }
 }

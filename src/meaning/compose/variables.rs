@@ -3,13 +3,14 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use super::Tags;
 use super::cells::AreaVars;
+use super::trains::Placed;
+use super::{Goal, Tags};
 use crate::base::engine::model::{Choice, Fact, VarId};
 use crate::railway::rules::automaton::DriverId;
 use crate::railway::scheme::{
-    Assumptions, CrossingId, GroupId, Lie, Lock, Passage, PointId, Route, RouteId, Scheme, SignalId, TrackId,
-    Trigger, Until,
+    Assumptions, CrossingId, GroupId, Lie, Lock, Need, Passage, PointId, Route, RouteId, Scheme, SignalId,
+    TrackId, TrackLock, Trigger, Until,
 };
 
 /// What is on an occupied track. It holds the way ahead, which only a hazard can change.
@@ -36,21 +37,51 @@ pub(super) struct Flags {
 #[derive(Clone, Debug)]
 pub(super) enum Meaning {
     Begun,
-    /// 0 for unoccupied, then one value for each cell.
-    Track(TrackId, Vec<Occupant>),
+    /// 0 for unoccupied, then one value for each occupant.
+    Track {
+        track: TrackId,
+        occupants: Vec<Occupant>,
+    },
     Rear(TrackId),
     Lie(GroupId),
     /// 0 for none of them, then one value for each route.
-    Signal(SignalId, Vec<RouteId>),
+    Signal {
+        signal: SignalId,
+        routes: Vec<RouteId>,
+    },
     /// The locks of one route that the same triggers drop: they are always held together.
-    Locks(RouteId, Vec<Trigger>),
+    Locks {
+        route: RouteId,
+        until: Vec<Trigger>,
+    },
     /// A section lock, with the locks that go with it.
-    Section(RouteId, TrackId),
+    Section {
+        route: RouteId,
+        track: TrackId,
+    },
     Closed(CrossingId),
-    /// A cell of a moving-block area, with the number of passages over it.
-    Cell(TrackId, u32),
-    /// Anything else of an area, with its number of values. The variable of a track there says only if it is occupied.
-    Radio(u32),
+    /// A cell of a moving-block area.
+    Cell {
+        passages: u32,
+    },
+    /// Anything else of an area. The variable of a track there says only if it is occupied.
+    Radio {
+        values: u32,
+    },
+}
+
+/// That a signal shows proceed for a route.
+#[derive(Clone, Copy)]
+pub(super) struct Proceed {
+    pub route: RouteId,
+    pub shown: Fact,
+}
+
+/// What a fact says of a train.
+#[derive(Clone, Copy)]
+pub(crate) struct TrainFact {
+    /// The route that it last read as green, if the model knows.
+    pub route: Option<RouteId>,
 }
 
 /// A lock that a route holds until a long train's rear has left `track`, where its front frees the route lock.
@@ -64,8 +95,8 @@ pub(super) struct Wake {
 }
 
 pub(crate) struct Variables {
-    meanings: IndexVec<VarId, Meaning>,
-    cells: FxHashMap<Occupant, Fact>,
+    pub(super) meanings: IndexVec<VarId, Meaning>,
+    occupants: FxHashMap<Occupant, Fact>,
     /// Set once trains can no longer be placed on starts.
     pub(super) begun: Option<VarId>,
     pub(super) track: IndexVec<TrackId, VarId>,
@@ -75,7 +106,7 @@ pub(crate) struct Variables {
     pub(super) signal: IndexVec<SignalId, Vec<VarId>>,
     pub(super) shows: FxHashMap<(SignalId, RouteId), Fact>,
     pub(super) point_lock: FxHashMap<(RouteId, PointId), VarId>,
-    /// Only for routes that some row names in `conflicts`.
+    /// Only for routes whose route lock some row or condition asks about.
     pub(super) route_lock: IndexVec<RouteId, Option<VarId>>,
     /// Only in the prover's model: see [`Wake`].
     pub(super) wake: IndexVec<RouteId, Option<Wake>>,
@@ -89,17 +120,17 @@ pub(crate) struct Variables {
 }
 
 /// Whether something has to test or clear this route's aspect alone, so that it needs a variable of its own.
-fn shows_apart(route: &Route) -> bool {
+pub(super) fn shows_apart(route: &Route) -> bool {
     !route.sections.is_empty() || !route.replacement.is_empty()
 }
 
 impl Variables {
     /// Variables are numbered along the plan, which keeps the prover's matrix banded.
-    pub(super) fn new(scheme: &Scheme, assumptions: &Assumptions, tags: Tags) -> Self {
+    pub(super) fn new(scheme: &Scheme, assumptions: &Assumptions, goal: Goal, tags: Tags) -> Self {
         let layout = &scheme.layout;
         let mut this = Self {
             meanings: IndexVec::new(),
-            cells: FxHashMap::default(),
+            occupants: FxHashMap::default(),
             begun: None,
             track: index_vec![VarId::new(0); layout.tracks.len()],
             rear: index_vec![None; layout.tracks.len()],
@@ -119,41 +150,64 @@ impl Variables {
         if layout.tracks.iter().any(|track| track.start.is_some()) {
             this.begun = Some(this.meanings.push(Meaning::Begun));
         }
-        let named = scheme.named_in_conflicts();
+        let mut named = scheme.named_in_conflicts();
+        if let Goal::Conditions(conditions) = goal {
+            let needs = conditions.iter().flat_map(|condition| &condition.requires).flatten();
+            needs.copied().filter_map(Need::route).for_each(|route| named.insert(route));
+        }
+        let starting = scheme.routes_by_signal();
         let mut passing: IndexVec<SignalId, Vec<RouteId>> = index_vec![Vec::new(); layout.signals.len()];
         for (id, route) in scheme.routes.iter_enumerated() {
             route.via.iter().for_each(|&via| passing[via].push(id));
         }
-        let (starting, wakes) = (scheme.routes_by_signal(), tags == Tags::Carried && assumptions.long());
-        for id in layout.tracks_by_distance() {
-            let track = &layout.tracks[id];
-            if scheme.in_area(id) {
-                this.track[id] = this.push(Meaning::Radio(2));
-                this.add_cells(scheme, id, assumptions.long());
-            } else {
-                this.track[id] = this.push(Meaning::Track(id, Vec::new()));
-                this.rear[id] = assumptions.long().then(|| this.meanings.push(Meaning::Rear(id)));
-            }
-            for group in track.points.iter().map(|&point| layout.group(point)) {
-                this.lie[group].get_or_insert_with(|| this.meanings.push(Meaning::Lie(group)));
-            }
-            for crossing in
-                layout.crossings_on(id).filter(|&crossing| layout.crossings[crossing].tracks[0] == id)
-            {
-                this.closed[crossing] = this.meanings.push(Meaning::Closed(crossing));
-            }
-            for &signal in &track.signals {
+        for track in layout.tracks_by_distance() {
+            this.add_track(scheme, assumptions, track);
+            for &signal in &layout.tracks[track].signals {
                 this.add_signal(scheme, signal, &starting[signal], &passing[signal]);
-                starting[signal]
-                    .iter()
-                    .for_each(|&route| this.add_locks(scheme, route, named.contains(route), wakes));
+                for &route in &starting[signal] {
+                    let mut made = this.add_locks(scheme, route);
+                    if named.contains(route) {
+                        if tags == Tags::Carried && assumptions.long() {
+                            this.add_wake(scheme, route, &mut made);
+                        }
+                        let until = route_lock_triggers(scheme, route);
+                        this.route_lock[route] = Some(this.lock(route, until, &mut made));
+                    }
+                }
             }
         }
         this
     }
 
+    fn add_track(&mut self, scheme: &Scheme, assumptions: &Assumptions, track: TrackId) {
+        let layout = &scheme.layout;
+        if scheme.in_area(track) {
+            self.track[track] = self.push(Meaning::Radio { values: 2 });
+            self.add_cells(scheme, track, assumptions.length);
+        } else {
+            self.track[track] = self.push(Meaning::Track { track, occupants: Vec::new() });
+            if assumptions.long() {
+                self.rear[track] = Some(self.push(Meaning::Rear(track)));
+            }
+        }
+        for group in layout.tracks[track].points.iter().map(|&point| layout.group(point)) {
+            if self.lie[group].is_none() {
+                self.lie[group] = Some(self.push(Meaning::Lie(group)));
+            }
+        }
+        for crossing in layout.crossings_on(track) {
+            if layout.crossings[crossing].tracks[0] == track {
+                self.closed[crossing] = self.push(Meaning::Closed(crossing));
+            }
+        }
+    }
+
     pub(super) fn push(&mut self, meaning: Meaning) -> VarId {
         self.meanings.push(meaning)
+    }
+
+    pub fn clear(&self, track: TrackId) -> Fact {
+        self.track[track].is(0)
     }
 
     /// That a track is occupied.
@@ -170,7 +224,7 @@ impl Variables {
             .chain(passing.chunks(1))
             .filter(|routes| !routes.is_empty());
         for routes in groups {
-            let var = self.meanings.push(Meaning::Signal(signal, routes.to_vec()));
+            let var = self.meanings.push(Meaning::Signal { signal, routes: routes.to_vec() });
             self.signal[signal].push(var);
             self.shows.extend(routes.iter().zip(1..).map(|(&route, value)| ((signal, route), var.is(value))));
         }
@@ -182,52 +236,74 @@ impl Variables {
         }
     }
 
-    fn add_locks(&mut self, scheme: &Scheme, id: RouteId, named: bool, wakes: bool) {
-        let route = &scheme.routes[id];
-        let mut made: FxHashMap<Vec<Trigger>, VarId> = FxHashMap::default();
-        let layout = &scheme.layout;
-        self.sections[id] =
-            route.sections.iter().map(|&track| self.meanings.push(Meaning::Section(id, track))).collect();
-        let mut lock = |triggers: Vec<Trigger>| {
-            let mut triggers: Vec<_> = triggers.into_iter().map(Trigger::untimed).collect();
-            triggers.sort_unstable();
-            triggers.dedup();
-            *made.entry(triggers.clone()).or_insert_with(|| {
-                let var = self.meanings.next_idx();
-                triggers.iter().for_each(|&trigger| self.dropped_by.entry(trigger).or_default().push(var));
-                self.meanings.push(Meaning::Locks(id, triggers))
-            })
-        };
-        self.overlap[id] = (!route.overlap.is_empty()).then(|| lock(layout.overlap_ends(route)));
-        let mut held = |until| match (until, self.overlap[id]) {
-            (Until::Section(index), _) => self.sections[id][index],
-            (Until::Fired(triggers), _) => lock(triggers.any.clone()),
-            (Until::Overlap, overlap) => {
-                overlap.expect("only a route with an overlap has locks that go with it")
-            }
-        };
-        for entry in &route.locks {
-            self.point_lock.insert((id, entry.point), held(route.point_held(layout, entry)));
+    /// The variable of a route's locks that these triggers drop.
+    fn lock(&mut self, route: RouteId, triggers: Vec<Trigger>, made: &mut LocksMade) -> VarId {
+        let mut until: Vec<_> = triggers.into_iter().map(Trigger::untimed).collect();
+        until.sort_unstable();
+        until.dedup();
+        if let Some(&known) = made.get(&until) {
+            return known;
         }
-        self.crossing_locks[id] =
-            route.crossings.iter().map(|closure| held(route.crossing_held(layout, closure))).collect();
-        if named {
-            let triggers: Vec<Trigger> = match route.release.is_empty() {
-                true => layout.last_tracks(route).into_iter().map(Trigger::Occupied).collect(),
-                false => route.release.any.clone(),
-            };
-            // Only a lock that outlasts its point's own track leaves room for another train to fire its trigger.
-            let outlasts =
-                |lock: &Lock| lock.release.iter().any(|at| at.track() != layout.points[lock.point].track);
-            if let [Trigger::Occupied(last)] = triggers[..]
-                && wakes
-                && route.locks.iter().any(outlasts)
-            {
-                let before_exit = layout.neighbours(last).next().filter(|_| layout.tracks[last].is_exit());
-                let track = before_exit.unwrap_or(last);
-                self.wake[id] = Some(Wake { lock: lock(vec![Trigger::Cleared(track)]), track });
+        let var = self.push(Meaning::Locks { route, until: until.clone() });
+        for &trigger in &until {
+            self.dropped_by.entry(trigger).or_default().push(var);
+        }
+        made.insert(until, var);
+        var
+    }
+
+    fn held(&mut self, route: RouteId, until: Until, made: &mut LocksMade) -> VarId {
+        match until {
+            Until::Section(index) => self.sections[route][index],
+            Until::Fired(triggers) => self.lock(route, triggers.any.clone(), made),
+            Until::Overlap => {
+                self.overlap[route].expect("only a route with an overlap has locks that go with it")
             }
-            self.route_lock[id] = Some(lock(triggers));
+        }
+    }
+
+    /// All but the route lock.
+    fn add_locks(&mut self, scheme: &Scheme, id: RouteId) -> LocksMade {
+        let (layout, route, mut made) = (&scheme.layout, &scheme.routes[id], LocksMade::default());
+        for &track in &route.sections {
+            let var = self.push(Meaning::Section { route: id, track });
+            self.sections[id].push(var);
+        }
+        if !route.overlap.is_empty() {
+            self.overlap[id] = Some(self.lock(id, layout.overlap_ends(route), &mut made));
+        }
+        for lock in &route.locks {
+            let var = self.held(id, route.point_held(layout, lock), &mut made);
+            self.point_lock.insert((id, lock.point), var);
+        }
+        for closure in &route.crossings {
+            let var = self.held(id, route.crossing_held(layout, closure), &mut made);
+            self.crossing_locks[id].push(var);
+        }
+        made
+    }
+
+    fn add_wake(&mut self, scheme: &Scheme, id: RouteId, made: &mut LocksMade) {
+        let layout = &scheme.layout;
+        // Only a lock that outlasts its point's own track leaves room for another train to fire its trigger.
+        let outlasts =
+            |lock: &Lock| lock.release.iter().any(|at| at.track() != layout.points[lock.point].track);
+        if let [Trigger::Occupied(last)] = route_lock_triggers(scheme, id)[..]
+            && scheme.routes[id].locks.iter().any(outlasts)
+        {
+            let track = if layout.tracks[last].is_exit() {
+                layout.neighbours(last).next().unwrap_or(last)
+            } else {
+                last
+            };
+            self.wake[id] = Some(Wake { lock: self.lock(id, vec![Trigger::Cleared(track)], made), track });
+        }
+    }
+
+    pub(super) fn track_lock(&self, route: RouteId, lock: TrackLock) -> VarId {
+        match lock.section {
+            Some(index) => self.sections[route][index],
+            None => self.overlap[route].expect("a route with an overlap has a variable for it"),
         }
     }
 
@@ -236,20 +312,21 @@ impl Variables {
         var.is(u32::from(lie == Lie::Reverse))
     }
 
-    pub(super) fn red(&self, signal: SignalId) -> impl Iterator<Item = Fact> + '_ {
-        self.signal[signal].iter().map(|var| var.is(0))
+    /// Each route that the signal can show proceed for.
+    pub(super) fn aspects(&self, signal: SignalId) -> Vec<Proceed> {
+        let mut aspects = Vec::new();
+        for &var in &self.signal[signal] {
+            let routes = self.routes_of(var).iter().zip(1..);
+            aspects.extend(routes.map(|(&route, value)| Proceed { route, shown: var.is(value) }));
+        }
+        aspects
     }
 
-    /// Each route that the signal can show proceed for, with the fact that it does.
-    pub(super) fn routes_shown(&self, signal: SignalId) -> impl Iterator<Item = (RouteId, Fact)> + '_ {
-        self.signal[signal].iter().flat_map(|&var| {
-            let Meaning::Signal(_, routes) = &self.meanings[var] else { unreachable!("a signal's variable") };
-            routes.iter().zip(1..).map(move |(&route, value)| (route, var.is(value)))
-        })
-    }
-
-    pub(super) fn dropped(&self, trigger: Trigger) -> impl Iterator<Item = Fact> + '_ {
-        self.dropped_by.get(&trigger).into_iter().flatten().map(|var| var.is(0))
+    fn routes_of(&self, signal: VarId) -> &[RouteId] {
+        let Meaning::Signal { routes, .. } = &self.meanings[signal] else {
+            unreachable!("a signal's variable")
+        };
+        routes
     }
 
     pub(super) fn locks_of<'a>(
@@ -267,145 +344,94 @@ impl Variables {
             .chain(self.wake[id].map(|wake| wake.lock))
     }
 
-    /// What a passing train puts back to red.
-    pub(super) fn passed<'a>(
-        &'a self,
-        scheme: &'a Scheme,
-        signal: SignalId,
-    ) -> impl Iterator<Item = Fact> + 'a {
-        let stays = move |fact: &Fact| match &self.meanings[fact.var] {
-            Meaning::Signal(_, routes) => {
-                scheme.routes[routes[0]].signal == signal && !scheme.routes[routes[0]].replacement.is_empty()
-            }
-            _ => false,
+    /// What a passing train puts back to red: all but the aspects that a `replacement` does.
+    pub(super) fn put_back(&self, scheme: &Scheme, signal: SignalId) -> Vec<VarId> {
+        let stays = |var: VarId| {
+            let route = &scheme.routes[self.routes_of(var)[0]];
+            route.signal == signal && !route.replacement.is_empty()
         };
-        self.red(signal).filter(move |fact| !stays(fact))
+        self.signal[signal].iter().copied().filter(|&var| !stays(var)).collect()
     }
 
     /// Everything so far that can be on a track.
-    pub(super) fn occupants(&self, track: TrackId) -> impl Iterator<Item = (Occupant, Fact)> + '_ {
+    pub(super) fn occupants(&self, track: TrackId) -> Vec<Placed> {
         let var = self.track[track];
-        let Meaning::Track(_, cells) = &self.meanings[var] else { unreachable!("a track's variable") };
-        cells.iter().zip(1..).map(move |(&cell, value)| (cell, var.is(value)))
+        let Meaning::Track { occupants, .. } = &self.meanings[var] else { return Vec::new() };
+        occupants.iter().zip(1..).map(|(&occupant, value)| Placed { occupant, fact: var.is(value) }).collect()
     }
 
-    /// The fact that a cell is on its track, and whether the cell is new.
-    pub(super) fn intern(&mut self, cell: Occupant) -> (Fact, bool) {
-        let (var, mut new) = (self.track[cell.passage.track], false);
-        let fact = *self.cells.entry(cell).or_insert_with(|| {
-            let Meaning::Track(_, cells) = &mut self.meanings[var] else {
-                unreachable!("a track's variable")
-            };
-            cells.push(cell);
-            new = true;
-            var.is(cells.len() as u32)
-        });
-        (fact, new)
+    pub(super) fn fact_of(&self, occupant: Occupant) -> Option<Fact> {
+        self.occupants.get(&occupant).copied()
+    }
+
+    pub(super) fn add_occupant(&mut self, occupant: Occupant) -> Fact {
+        let var = self.track[occupant.passage.track];
+        let Meaning::Track { occupants, .. } = &mut self.meanings[var] else {
+            unreachable!("a track's variable")
+        };
+        occupants.push(occupant);
+        let fact = var.is(occupants.len() as u32);
+        self.occupants.insert(occupant, fact);
+        fact
     }
 
     pub(super) fn sizes(&self) -> IndexVec<VarId, u32> {
         let size = |meaning: &Meaning| match meaning {
-            Meaning::Track(_, cells) => cells.len() as u32 + 1,
-            Meaning::Signal(_, routes) => routes.len() as u32 + 1,
-            Meaning::Cell(_, passages) => 1 + 2 * passages,
-            Meaning::Radio(values) => *values,
-            _ => 2,
+            Meaning::Track { occupants, .. } => occupants.len() as u32 + 1,
+            Meaning::Signal { routes, .. } => routes.len() as u32 + 1,
+            Meaning::Cell { passages, .. } => 1 + 2 * passages,
+            Meaning::Radio { values } => *values,
+            Meaning::Begun
+            | Meaning::Rear(_)
+            | Meaning::Lie(_)
+            | Meaning::Locks { .. }
+            | Meaning::Section { .. }
+            | Meaning::Closed(_) => 2,
         };
         self.meanings.iter().map(size).collect()
     }
 
-    /// The track and the tag of the train that a fact is about, if it is about one.
-    pub fn train(&self, fact: Fact) -> Option<(TrackId, Option<RouteId>)> {
+    /// None if the fact does not say that a train is somewhere.
+    pub fn train(&self, fact: Fact) -> Option<TrainFact> {
         let nth = (fact.value as usize).checked_sub(1)?;
-        match &self.meanings[fact.var] {
-            Meaning::Track(track, cells) => Some((*track, cells[nth].next_tag.or(cells[nth].tag))),
-            Meaning::Cell(track, _) => Some((*track, None)),
+        match self.meanings.get(fact.var)? {
+            Meaning::Track { occupants, .. } => {
+                Some(TrainFact { route: occupants[nth].next_tag.or(occupants[nth].tag) })
+            }
+            Meaning::Cell { .. } => Some(TrainFact { route: None }),
             _ => None,
         }
     }
 
     /// The facts of a track of which each train on the plan has exactly one: a front, or the last of one that has left.
     pub fn heads(&self, scheme: &Scheme, track: TrackId) -> Vec<Fact> {
-        let leads = |own: &Occupant| {
-            own.driver.is_some() || own.passage.to.is_some_and(|to| scheme.layout.tracks[to].is_exit())
+        let leads = |Placed { occupant, .. }: &Placed| {
+            occupant.driver.is_some()
+                || occupant.passage.to.is_some_and(|to| scheme.layout.tracks[to].is_exit())
         };
-        self.occupants(track).filter(|own| leads(&own.0)).map(|own| own.1).collect()
+        self.occupants(track).into_iter().filter(leads).map(|placed| placed.fact).collect()
     }
 
     /// Whether a fact says that a train's front is on a track.
     pub fn is_front(&self, fact: Fact) -> bool {
         match self.meanings.get(fact.var) {
-            Some(Meaning::Track(_, cells)) => {
-                (fact.value as usize).checked_sub(1).is_some_and(|nth| cells[nth].driver.is_some())
+            Some(Meaning::Track { occupants, .. }) => {
+                fact.value > 0 && occupants[fact.value as usize - 1].driver.is_some()
             }
-            Some(Meaning::Cell(..)) => fact.value % 2 == 1,
+            Some(Meaning::Cell { .. }) => fact.value % 2 == 1,
             _ => false,
         }
     }
+}
 
-    /// A fact in the railway's words. Saved certificates hold these, so the wording is fixed.
-    pub fn describe(&self, fact: Fact, scheme: &Scheme) -> String {
-        let quote = |name: &str| serde_json::Value::from(name).to_string();
-        let track = |track: TrackId| quote(scheme.name(track));
-        let route = |route: RouteId| quote(scheme.name(route));
-        let pick = |zero: &'static str, one: &'static str| if fact.value == 0 { zero } else { one };
-        let nth = (fact.value as usize).checked_sub(1);
-        match self.meanings.get(fact.var) {
-            None => format!("trains {}", fact.value),
-            Some(Meaning::Cell(..) | Meaning::Radio(_)) => {
-                format!("area {} is {}", fact.var.index(), fact.value)
-            }
-            Some(Meaning::Begun) => format!("starting {}", pick("possible", "over")),
-            Some(Meaning::Track(id, cells)) => {
-                let Some(cell) = nth.map(|nth| cells[nth]) else {
-                    return format!("track {} clear", track(*id));
-                };
-                let [from, to] =
-                    [cell.passage.from, cell.passage.to].map(|side| side.map_or("end".into(), track));
-                let part = cell.driver.map_or("body".into(), |driver| format!("front {}", driver.index()));
-                let tag = cell.tag.map(|tag| format!(" on {}", route(tag))).unwrap_or_default();
-                let next = cell.next_tag.map(|tag| format!(" then {}", route(tag))).unwrap_or_default();
-                let Flags { on_sight, stood, unauthorised, saw_green } = cell.flags;
-                let flags = [
-                    (on_sight, " on sight"),
-                    (stood, " stood"),
-                    (unauthorised, " unauthorised"),
-                    (saw_green, " saw green"),
-                ];
-                let flags: String = flags.iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
-                format!("track {} {part} from {from} to {to}{tag}{next}{flags}", track(*id))
-            }
-            Some(Meaning::Rear(id)) => format!("track {} {}", track(*id), pick("no rear", "rear")),
-            Some(Meaning::Lie(group)) => {
-                format!(
-                    "point {} {}",
-                    quote(scheme.name(scheme.layout.groups[*group][0])),
-                    pick("normal", "reverse")
-                )
-            }
-            Some(Meaning::Signal(signal, routes)) => {
-                let shown = match nth {
-                    Some(nth) => format!("proceed for {}", route(routes[nth])),
-                    None if scheme.routes[routes[0]].signal == *signal
-                        && !shows_apart(&scheme.routes[routes[0]]) =>
-                    {
-                        "not for its own routes".into()
-                    }
-                    None => format!("not for {}", route(routes[0])),
-                };
-                format!("signal {} {shown}", quote(scheme.name(*signal)))
-            }
-            Some(Meaning::Section(id, on)) => {
-                format!("section {} of {} {}", track(*on), route(*id), pick("free", "held"))
-            }
-            Some(Meaning::Closed(id)) => {
-                format!("crossing {} {}", quote(scheme.name(*id)), pick("open", "closed"))
-            }
-            Some(Meaning::Locks(id, triggers)) => {
-                let mut until: Vec<_> = triggers.iter().map(|trigger| quote(&trigger.text(scheme))).collect();
-                until.sort();
-                format!("locks of {} until [{}] {}", route(*id), until.join(","), pick("free", "held"))
-            }
-        }
+/// A route's lock variables, by the triggers that drop each.
+type LocksMade = FxHashMap<Vec<Trigger>, VarId>;
+
+fn route_lock_triggers(scheme: &Scheme, id: RouteId) -> Vec<Trigger> {
+    let route = &scheme.routes[id];
+    if route.release.is_empty() {
+        scheme.layout.last_tracks(route).into_iter().map(Trigger::Occupied).collect()
+    } else {
+        route.release.any.clone()
     }
 }

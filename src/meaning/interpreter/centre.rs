@@ -1,8 +1,8 @@
-//! The radio centre of a moving-block area, and the trains under it. A refusal is `None`, and changes nothing.
+//! The radio centre of a moving-block area, and the trains under it.
 
 use std::collections::BTreeSet;
 
-use super::{Hazard, Interpreter, Outcome, State, Train};
+use super::{Hazard, Interpreter, Obstacle, Reasons, Ruling, State, Train};
 use crate::railway::scheme::{Aspect, Cause, Cell, Passage, PointId, Role, RouteId, SignalId, TrackId};
 
 /// A cell whichever way it is run over: its track, and its number from that track's first end.
@@ -97,31 +97,33 @@ impl Interpreter<'_> {
         Hazard { signal, ..Hazard::new(cause, cell.track, self.holder(state, cell)) }
     }
 
-    fn give(&self, state: &mut State, cell: Cell) -> Outcome {
+    fn give(&self, state: &mut State, cell: Cell) -> Option<Hazard> {
         let is_on_it = |train: &&Train| {
-            self.cells_under(train).into_iter().any(|own| self.place(own) == self.place(cell))
+            self.cells_under(train).into_iter().any(|under| self.place(under) == self.place(cell))
         };
-        let outcome = if let Some(other) = state.trains.iter().find(is_on_it) {
-            Outcome::Hazard(Hazard {
-                other: Some(other.number),
-                ..self.unsafe_authority(state, Cause::IntoTrain, cell)
-            })
+        let hazard = if let Some(other) = state.trains.iter().find(is_on_it) {
+            Some(Hazard { other: Some(other.number), ..self.unsafe_authority(state, Cause::IntoTrain, cell) })
         } else if self.way_set(state, cell.track, Some(cell.from)).is_none() {
             let point = self.point_against(state, cell.track, Some(cell.from));
-            Outcome::Hazard(Hazard { point, ..self.unsafe_authority(state, Cause::AgainstPoint, cell) })
+            Some(Hazard { point, ..self.unsafe_authority(state, Cause::AgainstPoint, cell) })
         } else {
-            Outcome::Done
+            None
         };
         state.centre.given.insert(cell);
-        outcome
+        hazard
     }
 
-    pub(super) fn admit(&self, state: &mut State, signal: SignalId) -> Option<Outcome> {
-        let cell = self.beyond(signal);
-        let granted = self.scheme.post(signal)?.role == Role::WayIn
-            && state.occupied(cell.from)
-            && self.is_free_cell(state, cell);
-        granted.then(|| self.give(state, cell))
+    pub(super) fn admit(&self, state: &mut State, signal: SignalId) -> Ruling {
+        let (cell, mut reasons) = (self.beyond(signal), Reasons::default());
+        self.scheme.post(signal).filter(|post| post.role == Role::WayIn).ok_or(Obstacle::NoSuchEvent)?;
+        if !state.occupied(cell.from) {
+            reasons.add(Obstacle::NoTrain);
+        }
+        if !self.is_free_cell(state, cell) {
+            reasons.add(Obstacle::CellInUse(cell));
+        }
+        reasons.none()?;
+        Ok(self.give(state, cell))
     }
 
     /// Every cell that is next after a given cell or a front in the area.
@@ -131,25 +133,39 @@ impl Interpreter<'_> {
         state.centre.given.iter().filter_map(|&cell| self.next(state, cell)).chain(after_fronts).collect()
     }
 
-    pub(super) fn extend(&self, state: &mut State, cell: Cell) -> Option<Outcome> {
-        let signal = self.scheme.layout.signal_at(cell.from, Some(cell.track)).filter(|_| cell.nth == 1);
-        let inside = self.scheme.in_area(cell.track);
-        self.frontier(state).get(&cell)?;
-        let has_room =
-            if inside { self.is_free_cell(state, cell) } else { !state.centre.open.contains(&signal?) };
-        let may_pass = |signal| {
-            state.centre.granted.contains(&signal)
-                || self.scheme.post(signal).is_some_and(|post| post.is_untied())
-        };
-        if !has_room || !signal.is_none_or(may_pass) {
-            return None;
+    pub(super) fn extend(&self, state: &mut State, cell: Cell) -> Ruling {
+        let signal =
+            if cell.nth == 1 { self.scheme.layout.signal_at(cell.from, Some(cell.track)) } else { None };
+        let (inside, mut reasons) = (self.scheme.in_area(cell.track), Reasons::default());
+        if !self.frontier(state).contains(&cell) {
+            return Err(Obstacle::NoAuthority(cell).into());
         }
+        let has_room = if inside {
+            self.is_free_cell(state, cell)
+        } else {
+            !state.centre.open.contains(&signal.ok_or(Obstacle::NoSuchEvent)?)
+        };
+        if !has_room {
+            reasons.add(Obstacle::CellInUse(cell));
+        }
+        if let Some(signal) = signal
+            && !state.centre.granted.contains(&signal)
+            && !self.scheme.post(signal).is_some_and(|post| post.is_untied())
+        {
+            reasons.add(Obstacle::NotGranted(signal));
+        }
+        reasons.none()?;
+
         let at_red = signal.is_some_and(|signal| state.aspect(signal) == Aspect::Red);
-        let at_red = at_red.then(|| Outcome::Hazard(self.unsafe_authority(state, Cause::PastSignal, cell)));
-        let outcome = if inside { self.give(state, cell) } else { Outcome::Done };
-        state.centre.granted.retain(|&own| Some(own) != signal);
-        state.centre.open.extend(signal.filter(|_| !inside));
-        Some(at_red.unwrap_or(outcome))
+        let past_signal = at_red.then(|| self.unsafe_authority(state, Cause::PastSignal, cell));
+        let in_cell = if inside { self.give(state, cell) } else { None };
+        if let Some(signal) = signal {
+            state.centre.granted.remove(&signal);
+            if !inside {
+                state.centre.open.insert(signal);
+            }
+        }
+        Ok(past_signal.or(in_cell))
     }
 
     /// The route on whose word the centre may grant a signal now.
@@ -161,26 +177,37 @@ impl Interpreter<'_> {
         })
     }
 
-    pub(super) fn grant(&self, state: &mut State, signal: SignalId) -> Option<Outcome> {
-        let (post, beyond) =
-            (self.scheme.post(signal).filter(|post| post.role != Role::WayIn)?, self.beyond(signal));
+    pub(super) fn grant(&self, state: &mut State, signal: SignalId) -> Ruling {
+        let post =
+            self.scheme.post(signal).filter(|post| post.role != Role::WayIn).ok_or(Obstacle::NoSuchEvent)?;
+        let (beyond, mut reasons) = (self.beyond(signal), Reasons::default());
         let asks = |train: &Train| {
             train
                 .front()
                 .is_some_and(|front| front.track == beyond.from || post.announce.contains(&front.track))
                 && self.authority(state, train).1 == Some(beyond)
         };
-        let granted = !self.is_crossed(state, signal)
-            && state.trains.iter().any(asks)
-            && self.vouching_route(state, signal).is_some();
-        (granted && state.centre.granted.insert(signal)).then_some(Outcome::Done)
+        if self.is_crossed(state, signal) || state.centre.granted.contains(&signal) {
+            reasons.add(Obstacle::NothingToDo);
+        }
+        if !state.trains.iter().any(asks) {
+            reasons.add(Obstacle::NoTrain);
+        }
+        if self.vouching_route(state, signal).is_none() {
+            reasons.add(Obstacle::NotVouchedFor(signal));
+        }
+        reasons.none()?;
+        state.centre.granted.insert(signal);
+        Ok(None)
     }
 
-    pub(super) fn is_admitted(&self, state: &State, id: RouteId) -> bool {
-        let mut ways_in = self.scheme.posts().filter(|(_, post)| post.role == Role::WayIn);
-        ways_in.all(|(signal, _)| {
-            self.is_crossed(state, signal) || !self.scheme.tied_routes(signal).contains(&id)
-        })
+    /// A route into the area waits for the centre to admit its train.
+    pub(super) fn missing_admissions(&self, state: &State, id: RouteId, reasons: &mut Reasons) {
+        for (signal, _) in self.scheme.posts().filter(|(_, post)| post.role == Role::WayIn) {
+            if !self.is_crossed(state, signal) && self.scheme.tied_routes(signal).contains(&id) {
+                reasons.add(Obstacle::NoAuthority(self.beyond(signal)));
+            }
+        }
     }
 
     /// The hazard of cancelling a route.
@@ -242,21 +269,27 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn advance(&self, state: &mut State, cell: Cell) -> Option<Outcome> {
-        let index =
-            self.front_before(state, cell).filter(|_| cell.nth > 1 && state.centre.given.contains(&cell))?;
+    pub(super) fn advance(&self, state: &mut State, cell: Cell) -> Ruling {
+        if cell.nth < 2 {
+            return Err(Obstacle::NoSuchEvent.into());
+        }
+        let index = self.front_before(state, cell).ok_or(Obstacle::NoTrain)?;
+        if !state.centre.given.contains(&cell) {
+            return Err(Obstacle::NoAuthority(cell).into());
+        }
         self.note_front(state, index, cell);
         state.trains[index].front_cell = cell.nth;
-        if self.assumptions.long() { Some(Outcome::Done) } else { self.follow(state, cell) }
+        if self.assumptions.long() { Ok(None) } else { self.follow(state, cell) }
     }
 
-    pub(super) fn follow(&self, state: &mut State, cell: Cell) -> Option<Outcome> {
-        let is_inside = (2..=self.scheme.cells(cell.track)).contains(&cell.nth);
-        let index = self
-            .rear_in(state, cell.track, cell.nth.saturating_sub(1), Some(cell.from))
-            .filter(|_| is_inside)?;
+    pub(super) fn follow(&self, state: &mut State, cell: Cell) -> Ruling {
+        if !(2..=self.scheme.cells(cell.track)).contains(&cell.nth) {
+            return Err(Obstacle::NoSuchEvent.into());
+        }
+        let index =
+            self.rear_in(state, cell.track, cell.nth - 1, Some(cell.from)).ok_or(Obstacle::NoTrain)?;
         self.note_rear(state, index);
         state.trains[index].rear_cell = cell.nth;
-        Some(Outcome::Done)
+        Ok(None)
     }
 }

@@ -33,7 +33,7 @@ impl Interpreter<'_> {
                     .chain(always.iter().copied())
                 {
                     match self.apply(&mut next, event) {
-                        Outcome::Refused => {}
+                        Outcome::Refused(_) => {}
                         Outcome::Hazard(_) => return Some(Explored::Unsafe { events }),
                         Outcome::Done => {
                             let reached = self.as_counted(std::mem::replace(&mut next, state.clone()));

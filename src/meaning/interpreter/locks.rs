@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Interpreter, State};
-use crate::railway::scheme::{Lie, PointId, Route, RouteId, Side, TrackId, Triggers};
+use super::{Interpreter, Obstacle, Reasons, State};
+use crate::railway::scheme::{Entry, Item, Lie, PointId, Route, RouteId, Side, TrackId, Triggers};
 
 #[derive(Clone, Copy)]
 pub(super) enum GoesWith<'a> {
@@ -73,26 +73,39 @@ impl Interpreter<'_> {
         sides.into_iter().map(Option::flatten).collect()
     }
 
-    /// Takes them all if each agrees with those that are held, and else none.
-    pub(super) fn take_track_locks(&self, state: &mut State, id: RouteId) -> bool {
+    /// A track lock agrees only with those that are held from the same side.
+    pub(super) fn opposing_track_locks(&self, state: &State, id: RouteId, reasons: &mut Reasons) {
         let route = &self.scheme.routes[id];
-        let sided = |tracks: &[TrackId]| -> Vec<_> {
-            tracks.iter().map(|&track| (id, track)).zip(self.sides(route, tracks)).collect()
-        };
-        let (sections, overlap) = (sided(&route.sections), sided(&route.overlap));
-        let agrees = |&((_, track), side): &((RouteId, TrackId), Side)| {
-            let mut held =
-                state.section_locks.iter().chain(&state.overlap_locks).filter(|(lock, _)| lock.1 == track);
-            held.all(|(_, &other)| other == side && side.is_some())
-        };
-        let excused = |track| route.class.on_sight() && state.occupied(track) && self.ends_on(id, track);
-        let granted =
-            sections.iter().all(|lock| agrees(lock) || excused(lock.0.1)) && overlap.iter().all(agrees);
-        if granted {
-            state.section_locks.extend(sections);
-            state.overlap_locks.extend(overlap);
+        let sections = route.sections.iter().map(|&track| (track, Item::Section(track)));
+        for (track, wanted) in
+            sections.chain(route.overlap.iter().map(|&track| (track, Item::Overlap(track))))
+        {
+            let sections = state.section_locks.iter().map(|lock| (lock, Item::Section(track)));
+            let locks = sections.chain(state.overlap_locks.iter().map(|lock| (lock, Item::Overlap(track))));
+            let mut held = locks.filter(|((key, _), _)| key.1 == track).peekable();
+            if held.peek().is_none() {
+                continue;
+            }
+            let is_called_on = wanted == Item::Section(track)
+                && route.class.on_sight()
+                && state.occupied(track)
+                && self.ends_on(id, track);
+            let side = self.sides(route, &[track])[0];
+            for ((&(holder, _), &held_from), item) in held {
+                if !is_called_on && (side.is_none() || held_from != side) {
+                    reasons.add_for(id, wanted, Obstacle::Lock(Entry { route: holder, item }));
+                }
+            }
         }
-        granted
+    }
+
+    pub(super) fn take_track_locks(&self, state: &mut State, id: RouteId) {
+        let route = &self.scheme.routes[id];
+        for (tracks, locks) in
+            [(&route.sections, &mut state.section_locks), (&route.overlap, &mut state.overlap_locks)]
+        {
+            locks.extend(tracks.iter().map(|&track| (id, track)).zip(self.sides(route, tracks)));
+        }
     }
 
     /// `homes` are the lock's own tracks, and then those of the points coupled with it.

@@ -9,7 +9,10 @@ mod driver;
 pub(crate) mod explore;
 mod interlocking;
 mod locks;
+mod reasons;
 mod tester;
+#[cfg(test)]
+mod tests;
 mod trains;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,11 +20,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use bitvec::vec::BitVec;
 
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, CrossingId, Event, Lie, Passage, PointId, RouteId, Scheme, Side, SignalId,
-    TrackId,
+    Aspect, Assumptions, Cause, Condition, CrossingId, Event, Lie, Need, Passage, PointId, RouteId, Scheme,
+    Side, SignalId, TrackId,
 };
 use centre::Centre;
 use driver::Driver;
+pub(crate) use reasons::{Obstacle, Reasons};
 pub(crate) use tester::Action;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -92,6 +96,17 @@ impl State {
         self.train_on(track).is_some()
     }
 
+    pub fn meets(&self, need: Need) -> bool {
+        match need {
+            Need::Clear(track) => !self.occupied(track),
+            Need::Occupied(track) => self.occupied(track),
+            Need::Lies(point, lie) => self.lie(point) == lie,
+            Need::Red(signal) => !self.proceed.contains_key(&signal),
+            Need::Set(route) => self.route_locks.contains(&route),
+            Need::Free(route) => !self.route_locks.contains(&route),
+        }
+    }
+
     pub fn aspect(&self, signal: SignalId) -> Aspect {
         if self.proceed.contains_key(&signal) { Aspect::Green } else { Aspect::Red }
     }
@@ -116,18 +131,25 @@ impl Hazard {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
     /// The state is unchanged.
-    Refused,
+    Refused(Reasons),
     Done,
     /// The state shows the accident, and must not be run on.
     Hazard(Hazard),
 }
 
+/// What a rule makes of an event: it is granted, with any hazard that it brings, or it is refused and changes nothing.
+type Ruling = Result<Option<Hazard>, Reasons>;
+
 impl Outcome {
-    pub fn hazard(self) -> Option<Hazard> {
-        if let Self::Hazard(hazard) = self { Some(hazard) } else { None }
+    pub fn is_refused(&self) -> bool {
+        matches!(self, Self::Refused(_))
+    }
+
+    pub fn hazard(&self) -> Option<Hazard> {
+        if let Self::Hazard(hazard) = self { Some(*hazard) } else { None }
     }
 }
 
@@ -161,7 +183,7 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn apply(&self, state: &mut State, event: Event) -> Outcome {
-        let outcome = match event {
+        let ruling = match event {
             Event::Request(route) => self.request(state, route),
             Event::Release(route) => self.release(state, route),
             Event::Key(point, lie) => self.key(state, point, lie),
@@ -180,12 +202,16 @@ impl<'a> Interpreter<'a> {
             Event::Advance(cell) => self.advance(state, cell),
             Event::Follow(cell) => self.follow(state, cell),
         };
-        if outcome.is_some()
+        if ruling.is_ok()
             && matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_))
         {
             state.may_start = false;
         }
-        outcome.unwrap_or(Outcome::Refused)
+        match ruling {
+            Ok(None) => Outcome::Done,
+            Ok(Some(hazard)) => Outcome::Hazard(hazard),
+            Err(reasons) => Outcome::Refused(reasons),
+        }
     }
 
     /// Applies an event, and says whether it was granted and harmless.
@@ -204,6 +230,14 @@ impl<'a> Interpreter<'a> {
         let mut outcomes = (1..).zip(events).map(|(count, &event)| (count, self.apply(&mut state, event)));
         let (count, outcome) = outcomes.find(|(_, outcome)| *outcome != Outcome::Done)?;
         Some((count, outcome.hazard()?))
+    }
+
+    /// Whether each event is granted and harmless, and the condition then holds.
+    pub fn reaches(&self, events: &[Event], condition: &Condition) -> bool {
+        let mut state = self.initial();
+        events.iter().all(|&event| self.step(&mut state, event))
+            && condition.requires.iter().all(|needs| needs.iter().any(|&need| state.meets(need)))
+            && condition.event.is_none_or(|event| self.step(&mut state, event))
     }
 
     /// Every event by which a train can appear, granted or not.

@@ -1,6 +1,6 @@
 //! What a tester can do to an interlocking that has no trains: shunt any track, and work the panel.
 
-use super::{Interpreter, Outcome, State, Train};
+use super::{Interpreter, Obstacle, Outcome, Reasons, State, Train};
 use crate::railway::scheme::{CrossingId, Event, Lie, Passage, PointId, RouteId, TrackId, Trigger};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,30 +18,39 @@ pub(crate) enum Action {
 impl Interpreter<'_> {
     /// Whether it is granted. Sections then go by themselves, as far as they can.
     pub fn act(&self, state: &mut State, action: Action) -> bool {
-        let event = match action {
-            Action::Occupy(track) => return self.settled(state, |state| self.shunt(state, track)),
-            Action::Vacate(track) => return self.settled(state, |state| self.unshunt(state, track)),
-            Action::Wait(track) => Event::Time(track),
-            Action::Key(point, lie) => Event::Key(self.scheme.layout.coupled(point)[0], lie),
-            Action::Request(route) => Event::Request(route),
-            Action::Cancel(route) => Event::Release(route),
-            Action::Open(crossing) => Event::Open(crossing),
-        };
-        // With no train there, a point that moves in an occupied track has only moved.
-        self.settled(state, |state| self.apply(state, event) != Outcome::Refused)
+        self.attempt(state, action).is_ok()
     }
 
-    fn settled(&self, state: &mut State, action: impl FnOnce(&mut State) -> bool) -> bool {
-        let granted = action(state);
+    /// As [`act`](Self::act), with the reasons for a refusal.
+    pub fn attempt(&self, state: &mut State, action: Action) -> Result<(), Reasons> {
+        let ruling = match action {
+            Action::Occupy(track) => self.shunt(state, track),
+            Action::Vacate(track) => self.unshunt(state, track),
+            Action::Wait(track) => self.work(state, Event::Time(track)),
+            Action::Key(point, lie) => {
+                self.work(state, Event::Key(self.scheme.layout.coupled(point)[0], lie))
+            }
+            Action::Request(route) => self.work(state, Event::Request(route)),
+            Action::Cancel(route) => self.work(state, Event::Release(route)),
+            Action::Open(crossing) => self.work(state, Event::Open(crossing)),
+        };
         for unlock in self.tidyings(state).into_iter().filter(|event| matches!(event, Event::Unlock(..))) {
             self.apply(state, unlock);
         }
-        granted
+        ruling
     }
 
-    fn shunt(&self, state: &mut State, track: TrackId) -> bool {
+    /// With no train there, a point that moves in an occupied track has only moved.
+    fn work(&self, state: &mut State, event: Event) -> Result<(), Reasons> {
+        match self.apply(state, event) {
+            Outcome::Refused(reasons) => Err(reasons),
+            Outcome::Done | Outcome::Hazard(_) => Ok(()),
+        }
+    }
+
+    fn shunt(&self, state: &mut State, track: TrackId) -> Result<(), Reasons> {
         if state.occupied(track) {
-            return false;
+            return Err(Obstacle::NothingToDo.into());
         }
         for signal in self
             .scheme
@@ -53,11 +62,12 @@ impl Interpreter<'_> {
         }
         state.trains.push(Train::new(Passage { track, from: None, to: None }, None, 0));
         self.fire(state, Trigger::Occupied(track));
-        true
+        Ok(())
     }
 
-    fn unshunt(&self, state: &mut State, track: TrackId) -> bool {
+    fn unshunt(&self, state: &mut State, track: TrackId) -> Result<(), Reasons> {
         let shunt = state.trains.iter().position(|train| train.on[0].track == track);
-        shunt.map(|index| self.leave_rear_track(state, index)).is_some()
+        self.leave_rear_track(state, shunt.ok_or(Obstacle::NothingToDo)?);
+        Ok(())
     }
 }

@@ -1,33 +1,45 @@
-//! What trains do. A refusal is `None`, and changes nothing.
+//! What trains do.
 
 use super::driver::{Deed, Driver};
-use super::{Hazard, Interpreter, Outcome, State, Train};
+use super::{Hazard, Interpreter, Obstacle, Reasons, Ruling, State, Train};
 use crate::railway::scheme::{
     Aspect, Cause, Cell, Lie, Need, Passage, PointId, Side, SignalId, TrackId, Trigger,
 };
 
 impl Interpreter<'_> {
-    pub(super) fn enter(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
+    pub(super) fn enter(&self, state: &mut State, track: TrackId) -> Ruling {
         let layout = &self.scheme.layout;
-        layout.tracks[track].entry?;
+        layout.tracks[track].entry.ok_or(Obstacle::NoSuchEvent)?;
         self.appear(state, Passage { track, from: None, to: layout.opposite(track, None) })
     }
 
-    pub(super) fn start(&self, state: &mut State, track: TrackId, ahead: TrackId) -> Option<Outcome> {
+    pub(super) fn start(&self, state: &mut State, track: TrackId, ahead: TrackId) -> Ruling {
         let (layout, to) = (&self.scheme.layout, Some(ahead));
-        layout.tracks[track].start.and(layout.signal_at(track, to)).filter(|_| state.may_start)?;
+        if layout.tracks[track].start.is_none() || layout.signal_at(track, to).is_none() {
+            return Err(Obstacle::NoSuchEvent.into());
+        }
+        if !state.may_start {
+            return Err(Obstacle::TooLateToStart.into());
+        }
         self.appear(state, Passage { track, from: layout.opposite(track, to), to })
     }
 
-    fn appear(&self, state: &mut State, at: Passage) -> Option<Outcome> {
-        let room = self.assumptions.trains.limit().is_none_or(|most| state.trains.len() < most);
-        if !room || state.occupied(at.track) {
-            return None;
+    fn appear(&self, state: &mut State, at: Passage) -> Ruling {
+        let mut reasons = Reasons::default();
+        if self.assumptions.trains.limit().is_some_and(|most| state.trains.len() >= most) {
+            reasons.add(Obstacle::TooManyTrains);
         }
-        let driver = self.after(&self.new_driver(at), Deed::Enter, at)?;
+        if state.occupied(at.track) {
+            reasons.add(Obstacle::Train(at.track));
+        }
+        let driver = self.after(&self.new_driver(at), Deed::Enter, at);
+        if driver.is_none() {
+            reasons.add(Obstacle::DrivingRules);
+        }
+        reasons.none()?;
         state.arrivals += 1;
-        state.trains.push(Train::new(at, Some(driver), state.arrivals));
-        Some(Outcome::Done)
+        state.trains.push(Train::new(at, driver, state.arrivals));
+        Ok(None)
     }
 
     /// The train whose front is on a track: its index, where it is, and its driver.
@@ -37,19 +49,25 @@ impl Interpreter<'_> {
         })
     }
 
-    pub(super) fn read(&self, state: &mut State, signal: SignalId, aspect: Aspect) -> Option<Outcome> {
+    pub(super) fn read(&self, state: &mut State, signal: SignalId, aspect: Aspect) -> Ruling {
         let post = &self.scheme.layout.signals[signal];
-        let (index, front, driver) =
-            Self::front_on(state, post.berth).filter(|_| !self.scheme.in_area(post.berth))?;
-        if !(front.to == Some(post.ahead) && state.aspect(signal) == aspect) {
-            return None;
+        if self.scheme.in_area(post.berth) {
+            return Err(Obstacle::NoSuchEvent.into());
         }
-        state.trains[index].driver = Some(self.after(driver, Deed::Read(aspect), front)?);
+        let facing = Self::front_on(state, post.berth).filter(|(_, front, _)| front.to == Some(post.ahead));
+        let (index, front, driver) = facing.ok_or(Obstacle::NoTrain)?;
+        match (state.aspect(signal), aspect) {
+            (Aspect::Red, Aspect::Green) => return Err(Obstacle::AtRed(signal).into()),
+            (Aspect::Green, Aspect::Red) => return Err(Obstacle::AtProceed(signal).into()),
+            _ => {}
+        }
+        state.trains[index].driver =
+            Some(self.after(driver, Deed::Read(aspect), front).ok_or(Obstacle::DrivingRules)?);
         if let Some(&route) = state.proceed.get(&signal) {
             let train = &mut state.trains[index];
             (train.on_sight, train.saw_green) = (self.scheme.routes[route].class.on_sight(), true);
         }
-        Some(Outcome::Done)
+        Ok(None)
     }
 
     /// Where the points now lead from that side of a track, if anywhere.
@@ -59,26 +77,31 @@ impl Interpreter<'_> {
         Some(Passage { track, from, to })
     }
 
-    pub(super) fn move_on(&self, state: &mut State, from: TrackId, track: TrackId) -> Option<Outcome> {
+    pub(super) fn move_on(&self, state: &mut State, from: TrackId, track: TrackId) -> Ruling {
         let (layout, cell) = (&self.scheme.layout, Cell::first(from, track));
-        let index = self.front_before(state, cell)?;
+        let index = self.front_before(state, cell).ok_or(Obstacle::NoTrain)?;
         let (train, way) = (&state.trains[index], self.way_set(state, track, Some(from)));
         let onto = way.unwrap_or(Passage { track, from: Some(from), to: None });
         let (leaves, signal) = (layout.tracks[track].is_exit(), layout.signal_at(from, Some(track)));
         let (was_inside, inside) = (self.scheme.in_area(from), self.scheme.in_area(track));
         let authorised = state.centre.given.contains(&cell)
             || signal.is_some_and(|signal| state.centre.open.contains(&signal));
+        let mut reasons = Reasons::default();
         if was_inside && !authorised {
-            return None;
+            reasons.add(Obstacle::NoAuthority(cell));
         }
         // In the area a driver reads no signals, and so takes up the rules afresh on leaving it.
-        let driver =
-            if was_inside { None } else { Some(self.after(train.driver.as_ref()?, Deed::Move, onto)?) };
-        let driver = match driver {
-            _ if inside => Driver::under_radio(),
-            Some(driver) => driver,
-            None => self.after(&self.new_driver(onto), Deed::Enter, onto)?,
+        let driver = match (was_inside, inside) {
+            (true, true) => Some(Driver::under_radio()),
+            (true, false) => self.after(&self.new_driver(onto), Deed::Enter, onto),
+            (false, _) => {
+                let moved = train.driver.as_ref().and_then(|driver| self.after(driver, Deed::Move, onto));
+                moved.map(|driver| if inside { Driver::under_radio() } else { driver })
+            }
         };
+        if driver.is_none() {
+            reasons.add(Obstacle::DrivingRules);
+        }
         let at_red = signal.map(|signal| state.aspect(signal) == Aspect::Red);
         let unauthorised = !authorised && at_red.map_or(train.unauthorised, |red| red && !train.saw_green);
         let hazard = match (leaves, inside) {
@@ -91,23 +114,32 @@ impl Interpreter<'_> {
                 Cause::HeadOn | Cause::Flank => self.is_permissive(track),
                 cause => cause == Cause::RearEnd,
             });
-        let stays_at_red = train.stood && !train.saw_green && at_red == Some(true);
-        if waits || stays_at_red {
-            return None;
+        if waits {
+            reasons.add(Obstacle::Train(track));
         }
+        if let Some(signal) = signal
+            && train.stood
+            && !train.saw_green
+            && at_red == Some(true)
+        {
+            reasons.add(Obstacle::HasStood(signal));
+        }
+        reasons.none()?;
 
-        signal.inspect(|&signal| self.put_back(state, signal));
+        if let Some(signal) = signal {
+            self.put_back(state, signal);
+        }
         self.note_front(state, index, cell);
         let train = &mut state.trains[index];
         (train.unauthorised, train.stood, train.saw_green) = (unauthorised, false, false);
         (train.front_cell, train.on_sight) = (1, train.on_sight && !inside);
-        train.driver = (!leaves).then_some(driver);
+        train.driver = if leaves { None } else { driver };
         train.on.extend((!leaves).then_some(onto));
         self.fire(state, Trigger::Occupied(track));
         if !self.assumptions.long() {
             self.leave_rear_track(state, index);
         }
-        Some(hazard.map_or(Outcome::Done, Outcome::Hazard))
+        Ok(hazard)
     }
 
     /// A passed signal goes to red, unless its route has a `replacement` that does that.
@@ -197,10 +229,10 @@ impl Interpreter<'_> {
         state.trains.iter().find(fouled).map(|train| train.number)
     }
 
-    pub(super) fn clear(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
-        let index = self.rear_in(state, track, self.scheme.cells(track), None)?;
+    pub(super) fn clear(&self, state: &mut State, track: TrackId) -> Ruling {
+        let index = self.rear_in(state, track, self.scheme.cells(track), None).ok_or(Obstacle::NoTrain)?;
         self.leave_rear_track(state, index);
-        Some(Outcome::Done)
+        Ok(None)
     }
 
     pub(super) fn leave_rear_track(&self, state: &mut State, index: usize) {
@@ -215,19 +247,28 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn turn(&self, state: &mut State, track: TrackId) -> Option<Outcome> {
+    pub(super) fn turn(&self, state: &mut State, track: TrackId) -> Ruling {
         let layout = &self.scheme.layout;
-        layout.tracks[track].turnback?;
-        let (index, front, driver) = Self::front_on(state, track)?;
-        let red_ahead =
-            layout.signal_at(track, front.to).is_some_and(|signal| state.aspect(signal) == Aspect::Red);
-        if !(state.trains[index].on.len() == 1 && (front.to.is_none() || red_ahead)) {
-            return None;
+        layout.tracks[track].turnback.ok_or(Obstacle::NoSuchEvent)?;
+        let (index, front, driver) = Self::front_on(state, track).ok_or(Obstacle::NoTrain)?;
+        let mut reasons = Reasons::default();
+        if state.trains[index].on.len() > 1 {
+            reasons.add(Obstacle::Train(state.trains[index].on[0].track));
+        }
+        match layout.signal_at(track, front.to) {
+            Some(signal) if state.aspect(signal) == Aspect::Green => reasons.add(Obstacle::AtProceed(signal)),
+            None if front.to.is_some() => reasons.add(Obstacle::NoSuchEvent),
+            _ => {}
         }
         let turned = Passage { track, from: front.to, to: front.from };
-        state.trains[index].driver = Some(self.after(driver, Deed::Turn, turned)?);
+        let driver = self.after(driver, Deed::Turn, turned);
+        if driver.is_none() {
+            reasons.add(Obstacle::DrivingRules);
+        }
+        reasons.none()?;
+        state.trains[index].driver = driver;
         let train = &mut state.trains[index];
         (train.on, train.on_sight, train.stood, train.saw_green) = (vec![turned], false, false, false);
-        Some(Outcome::Done)
+        Ok(None)
     }
 }

@@ -3,7 +3,7 @@
 mod cells;
 mod draft;
 pub(crate) mod import;
-pub(crate) mod journeys;
+pub(crate) mod protocol;
 mod scissors;
 pub(crate) mod sheet;
 mod validate;

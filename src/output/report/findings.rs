@@ -47,6 +47,7 @@ impl Lint {
         let shown = self.findings.open.iter().map(|finding| {
             let help = finding.fix.map(|fix| fix.text(scheme));
             let diagnostic = Diagnostic {
+                code: finding.code,
                 severity: finding.severity,
                 message: finding.message.clone(),
                 span: Some(finding.span),

@@ -72,10 +72,8 @@ impl Suspect {
     pub fn proposal(&self, scheme: &Scheme) -> String {
         let outcome = match self.effect {
             Effect::Safe => "this makes the scheme safe",
-            Effect::Partial { certain: true, .. } => "this only removes this accident, and others remain",
-            Effect::Partial { certain: false, .. } => {
-                "this removes this accident, but the scheme is not then proved safe"
-            }
+            Effect::OthersRemain => "this only removes this accident, and others remain",
+            Effect::NotProved => "this removes this accident, but the scheme is not then proved safe",
         };
         format!("{}. Tried: {outcome}.", self.fix(scheme))
     }
@@ -179,7 +177,7 @@ impl Advice {
             Self::RestsOn(strain) => format!(
                 "The accident rests on the assumption of {}: with `{}` the scheme is safe.",
                 strain.what(),
-                strain.flag(false)
+                strain.opposite_flag()
             ),
         }
     }

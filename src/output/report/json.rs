@@ -6,7 +6,7 @@ use super::{Counterexample, Report, TraceEvent};
 use crate::analysis::blame::PlanChange;
 use crate::analysis::blame::faults::Fault;
 use crate::analysis::verify::margins::Standing;
-use crate::analysis::verify::{Answer, Reason};
+use crate::analysis::verify::{Answer, Reason, StageOutcome, StageRecord};
 use crate::base::engine::Limit;
 use crate::base::source::is_unprintable;
 
@@ -40,10 +40,9 @@ impl Report {
             }
             Answer::Undecided(doubt) => {
                 object["limit"] = json!(match doubt.reason {
-                    Reason::Limit(Limit::Memory) => "memory",
-                    Reason::Limit(Limit::Time | Limit::Effort) => "time",
+                    Reason::Limit(limit) => limit.word(),
                     Reason::ProofTooWeak => "proof",
-                    Reason::Disagreement | Reason::Limit(Limit::Abandoned) => "internal",
+                    Reason::Disagreement => Limit::Abandoned.word(),
                 });
                 let open = doubt
                     .open
@@ -52,8 +51,9 @@ impl Report {
                 // An empty list would read as "nothing is open".
                 object["open"] = if doubt.open.is_empty() { json!("all") } else { open.collect() };
             }
-            Answer::Proved(_) | Answer::Focused | Answer::Unsafe(_) => {}
+            Answer::Proved(_) | Answer::Focused | Answer::Unsafe(_) | Answer::Reached => {}
         }
+        object["stages"] = self.stages.iter().map(stage_json).collect();
         let faults: Vec<_> = self.counterexamples().iter().zip(&self.faults).map(fault_json).collect();
         merge(&mut object, faults.first().cloned().unwrap_or_default());
         if self.rest.is_some() {
@@ -66,7 +66,7 @@ impl Report {
                     Standing::No(_) => "unsafe",
                     Standing::Unknown => "undecided",
                 };
-                json!({"flag": margin.strain.flag(true), "verdict": verdict})
+                json!({"flag": margin.strain.flag(), "verdict": verdict})
             });
             let (total, margins) = (scheme.routes.len(), margins.collect::<Value>());
             merge(
@@ -83,6 +83,28 @@ impl Report {
         }
         self.lint.json_with(object)
     }
+}
+
+impl Limit {
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Memory => "memory",
+            Self::Time | Self::Effort => "time",
+            Self::Cancelled => "cancelled",
+            Self::Abandoned => "internal",
+        }
+    }
+}
+
+fn stage_json(stage: &StageRecord) -> Value {
+    let outcome = match stage.outcome {
+        StageOutcome::Excluded => "safe",
+        StageOutcome::Reached => "unsafe",
+        StageOutcome::Inconclusive => "inconclusive",
+        StageOutcome::Stopped(Limit::Effort) => "effort",
+        StageOutcome::Stopped(limit) => limit.word(),
+    };
+    json!({"stage": stage.name, "outcome": outcome})
 }
 
 pub(super) fn trace_json(events: &[TraceEvent]) -> Value {

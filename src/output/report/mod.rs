@@ -1,15 +1,18 @@
 //! Results in the railway's words. Reports see a scheme and events, and no bits.
 
 mod alarms;
+#[cfg(feature = "html")]
 mod argument;
 mod braking;
 mod capacity;
 mod certificates;
+#[cfg(feature = "html")]
 mod chart;
 mod entries;
 mod findings;
 mod fixes;
 mod headway;
+#[cfg(feature = "html")]
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod protocol;
@@ -24,21 +27,22 @@ mod typed;
 mod why;
 pub(crate) mod wording;
 
+pub use braking::{StoppingDistance, Within};
 pub use capacity::Capacity;
 pub use findings::{Lint, explain};
 pub use protocol::ProtocolReport;
 pub use repair::Repair;
-pub use revision::Revision;
+pub use revision::{ChangeKind, Revision, SchemeChange};
 pub use sarif::Sarif;
 pub(crate) use story::headline;
 pub use test_sheets::TestSheets;
 pub use typed::{Counterexample, Coverage, RouteRow, SuspectEntry, TableFinding, TraceEvent, UnreadInput};
-pub use why::Reasons;
+pub use why::{EntryReason, EntryRole, Reasons};
 
 use crate::analysis::blame::faults::{Fault, Rest};
 use crate::analysis::verify::margins::Margin;
 use crate::analysis::verify::passage::Passing;
-use crate::analysis::verify::{Answer, Engine};
+use crate::analysis::verify::{Answer, Engine, StageRecord};
 use crate::railway::scheme::{RouteId, Scheme};
 
 /// The answer to whether trains can collide or derail.
@@ -69,6 +73,7 @@ pub struct Report {
     pub(crate) engine: Engine,
     pub(crate) memory: usize,
     pub(crate) answer: Answer,
+    pub(crate) stages: Vec<StageRecord>,
     pub(crate) faults: Vec<Fault>,
     /// Only when every fault was asked for.
     pub(crate) rest: Option<Rest>,
@@ -84,7 +89,7 @@ impl Report {
     pub fn verdict(&self) -> Verdict {
         match self.answer {
             Answer::Proved(_) | Answer::Focused | Answer::Searched { .. } => Verdict::Safe,
-            Answer::Unsafe(_) => Verdict::Unsafe,
+            Answer::Unsafe(_) | Answer::Reached => Verdict::Unsafe,
             Answer::Undecided(_) => Verdict::Undecided,
         }
     }

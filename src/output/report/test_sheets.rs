@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::json::{line, merge};
 use super::text::hanging;
 use crate::analysis::test_sheets::{Mask, Masked, Probe, Shown, Test};
-use crate::base::source::{Error, count, list, printable};
+use crate::base::source::{count, list, printable};
 use crate::meaning::interpreter::Action;
 use crate::output::write::csv::csv;
-use crate::output::write::workbook::workbook;
+
 use crate::railway::scheme::{Entry, Item, RouteId, Scheme, Trigger};
 
 /// Each with its width in a workbook.
@@ -200,7 +200,10 @@ impl TestSheets {
     }
 
     /// An XLSX workbook with a sheet for each signal.
-    pub fn workbook(&self) -> Result<Vec<u8>, Error> {
+    #[cfg(feature = "sheets")]
+    pub fn workbook(&self) -> Result<Vec<u8>, crate::base::source::Error> {
+        use crate::base::source::Error;
+        use crate::output::write::workbook::workbook;
         let (scheme, mut rows) = (&self.scheme, self.rows());
         rows.sort_by_key(|row| scheme.routes[row.0].signal);
         let by_signal = rows.chunk_by(|a, b| scheme.routes[a.0].signal == scheme.routes[b.0].signal);

@@ -5,7 +5,7 @@ use super::{Lint, Report};
 use crate::analysis::blame::Effect;
 use crate::analysis::blame::faults::Fault;
 use crate::analysis::lint::Finding;
-use crate::base::source::{Location, Severity};
+use crate::base::source::{Diagnostic, Location, Problem, Severity};
 use crate::railway::scheme::{Cause, Column, Route, Scheme, intended_path};
 
 /// An accident, the run that leads to it, and what to change.
@@ -152,6 +152,19 @@ impl Scheme {
 }
 
 impl Lint {
+    /// The open findings, each with its range, for an editor to mark.
+    pub fn problems(&self) -> Vec<Problem> {
+        let problem = |finding: &Finding| {
+            let diagnostic = Diagnostic {
+                severity: finding.severity,
+                ..Diagnostic::error(finding.span, &finding.message)
+            };
+            let help = finding.fix.map(|fix| fix.text(&self.scheme));
+            self.sources_of(finding).problem(&diagnostic.code(finding.code).help(help))
+        };
+        self.findings.open.iter().map(problem).collect()
+    }
+
     /// The open findings, errors first, and then the allowed ones.
     pub fn findings(&self) -> Vec<TableFinding> {
         let typed = |(finding, allowed): (&Finding, Option<&String>)| TableFinding {

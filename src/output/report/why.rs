@@ -8,8 +8,8 @@ use super::text::hanging;
 use super::{Report, Verdict, styled};
 use crate::analysis::verify::Accident;
 use crate::analysis::why::{Cover, Role};
-use crate::base::source::{count, list, printable};
-use crate::railway::scheme::{Entry, Held, Item, Scheme};
+use crate::base::source::{Location, count, digits, list, printable};
+use crate::railway::scheme::{Cause, Column, Entry, Held, Item, Scheme};
 
 const ROLES: [&str; 4] = ["vital", "second-line", "spare", "unknown"];
 
@@ -17,6 +17,38 @@ const ROLES: [&str; 4] = ["vital", "second-line", "spare", "unknown"];
 pub struct Reasons {
     pub(crate) report: Report,
     pub(crate) roles: Vec<(Entry, Role)>,
+}
+
+/// What one entry of the tables is for.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EntryReason {
+    /// Its row.
+    pub route: String,
+    /// Its column. An entry of a release table is under [`Column::Release`].
+    pub column: Column,
+    /// What it names.
+    pub item: String,
+    /// What comes of taking it out.
+    pub role: EntryRole,
+    /// The reason, in a sentence or two.
+    pub text: String,
+    /// Where it is written.
+    pub location: Location,
+}
+
+/// What comes of taking an entry out. None is advice to delete it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EntryRole {
+    /// There is an accident of this kind.
+    Vital(Cause),
+    /// The scheme stays safe, but the entry guards something.
+    SecondLine,
+    /// The scheme stays safe, and nothing was found that the entry guards.
+    Spare,
+    /// A limit was reached.
+    Unknown,
 }
 
 impl Role {
@@ -65,7 +97,7 @@ impl Cover {
             Self::Strain(strain, hazard) => format!(
                 "It matters with {} (`{}`). {without}, {}.",
                 strain.what(),
-                strain.flag(true),
+                strain.flag(),
                 accident(scheme, *hazard, "a train", "another")
             ),
             Self::Overlap => format!("It guards an overlap, which matters if a driver overruns the end signal of a route such as {route}."),
@@ -81,6 +113,25 @@ impl Reasons {
     /// The check of the scheme as it stands. Unless that is safe, no entry has a role.
     pub fn report(&self) -> &Report {
         &self.report
+    }
+
+    /// In the table's order.
+    pub fn entries(&self) -> Vec<EntryReason> {
+        let scheme = self.report.scheme();
+        let reason = |(entry, role): &(Entry, Role)| EntryReason {
+            route: scheme.name(entry.route).to_owned(),
+            column: entry.column(scheme),
+            item: entry.name(scheme),
+            role: match role {
+                Role::Vital(accident, _) => EntryRole::Vital(accident.hazard.cause),
+                Role::SecondLine(_) => EntryRole::SecondLine,
+                Role::Spare(_) => EntryRole::Spare,
+                Role::Unknown => EntryRole::Unknown,
+            },
+            text: role.text(scheme, *entry),
+            location: scheme.sources.locate(entry.span(scheme)),
+        };
+        self.roles.iter().map(reason).collect()
     }
 
     /// Whether every entry has an answer.
@@ -126,10 +177,7 @@ impl Reasons {
         let tally =
             ROLES.map(|word| (self.roles.iter().filter(|(_, role)| role.word() == word).count(), word));
         let tally = list(
-            tally
-                .iter()
-                .filter(|own| own.0 > 0)
-                .map(|(number, word)| format!("{} {word}", indicatif::HumanCount(*number as u64))),
+            tally.iter().filter(|own| own.0 > 0).map(|(number, word)| format!("{} {word}", digits(*number))),
         );
         let summary = format!(
             "{}: {}{}{tally}. Assumed: {}. No role is advice to delete an entry: the model does not hold every reason that a railway has.",

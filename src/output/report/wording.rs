@@ -5,10 +5,11 @@ use super::{Report, Verdict};
 use crate::analysis::blame::faults::{Fault, Rest};
 use crate::analysis::verify::margins::Standing;
 use crate::analysis::verify::passage::Passing;
-use crate::analysis::verify::{Answer, Doubt, Reason};
+use crate::analysis::verify::{Answer, Doubt, Extent, Reason};
 use crate::base::engine::Limit;
-use crate::base::source::{capitalised, count, list, printable, quoted};
+use crate::base::source::{capitalised, count, digits, list, printable, quoted};
 use crate::meaning::compose::Danger;
+use crate::railway::rules::Conduct;
 use crate::railway::scheme::{Assumptions, Scheme, Strain};
 
 const PROPERTIES: &str =
@@ -56,11 +57,11 @@ pub(crate) fn assumed(assumptions: &Assumptions) -> String {
     let length = if assumptions.long() { "of any length" } else { "each within one track" };
     let points =
         if assumptions.keyed() { "points moved by routes or by key" } else { "points moved by routes only" };
-    let drivers = match &assumptions.rules {
-        rules if rules.is("standard") => "drivers who obey signals".into(),
-        rules if rules.is("overrun") => "drivers who may overrun a red signal by one track".into(),
-        rules if rules.is("none") => "drivers who ignore signals".into(),
-        rules => format!("drivers who follow {}", printable(rules.name())),
+    let drivers = match assumptions.rules.conduct() {
+        Conduct::Stop => "drivers who obey signals".into(),
+        Conduct::MayOverrunOneTrack => "drivers who may overrun a red signal by one track".into(),
+        Conduct::PayNoHeed => "drivers who ignore signals".into(),
+        Conduct::Unknown => format!("drivers who follow {}", printable(assumptions.rules.name())),
     };
     format!("{trains}, {length}; {points}; {drivers}")
 }
@@ -74,14 +75,21 @@ impl Strain {
         }
     }
 
-    /// The flag that assumes it, or its opposite.
-    pub(super) fn flag(self, on: bool) -> &'static str {
-        let [without, with] = match self {
-            Self::LongTrains => ["--length short", "--length long"],
-            Self::KeyedPoints => ["--points routed", "--points keyed"],
-            Self::Overruns => ["--rules standard", "--rules overrun"],
-        };
-        if on { with } else { without }
+    /// The flag that assumes it.
+    pub(super) fn flag(self) -> &'static str {
+        match self {
+            Self::LongTrains => "--length long",
+            Self::KeyedPoints => "--points keyed",
+            Self::Overruns => "--rules overrun",
+        }
+    }
+
+    pub(super) fn opposite_flag(self) -> &'static str {
+        match self {
+            Self::LongTrains => "--length short",
+            Self::KeyedPoints => "--points routed",
+            Self::Overruns => "--rules standard",
+        }
     }
 }
 
@@ -141,9 +149,10 @@ impl Report {
     fn why_undecided(&self, doubt: &Doubt) -> String {
         match doubt.reason {
             Reason::Limit(Limit::Memory) => {
-                format!("The memory limit of {} was reached", indicatif::HumanBytes(self.memory as u64))
+                format!("The memory limit of {} was reached", size(self.memory))
             }
             Reason::Limit(Limit::Time | Limit::Effort) => "The time limit was reached".into(),
+            Reason::Limit(Limit::Cancelled) => "The check was cancelled".into(),
             Reason::ProofTooWeak => "The proof alone cannot exclude every hazard".into(),
             Reason::Disagreement | Reason::Limit(Limit::Abandoned) => {
                 "The reference interpreter refused a trace, which is a fault in ixlcheck".into()
@@ -179,7 +188,7 @@ impl Report {
                 ));
             }
             Answer::Undecided(doubt) => facts.extend(self.what_is_open(doubt)),
-            Answer::Unsafe(_) => {}
+            Answer::Unsafe(_) | Answer::Reached => {}
         }
         let locking = if scheme.track_locking { "; track locking" } else { "" };
         facts.push(("Assumed", format!("{}{locking}.", capitalised(&assumed(assumptions)))));
@@ -193,7 +202,7 @@ impl Report {
             let total = scheme.routes.len();
             let usable = format!(
                 "A train can run {} of {} to the end.",
-                indicatif::HumanCount((total - unusable.len()) as u64),
+                digits(total - unusable.len()),
                 count(total, "route")
             );
             facts.push((
@@ -234,7 +243,7 @@ impl Report {
             none if none.is_empty() => "Every hazard: collisions and derailments, on any track.".to_owned(),
             dangers => format!("{}.", capitalised(&dangers)),
         };
-        let searched = doubt.searched.filter(|&(_, depth)| depth > 1).map(|(states, depth)| {
+        let searched = doubt.searched.filter(|extent| extent.depth > 1).map(|Extent { states, depth }| {
             (
                 "Searched",
                 format!(
@@ -251,6 +260,7 @@ impl Report {
                 "Please report it, with this scheme.".into()
             }
             Reason::Limit(Limit::Memory) => format!("Raise `--max-memory`{or_less}."),
+            Reason::Limit(Limit::Cancelled) => "Check it again.".into(),
             Reason::Limit(_) => format!("Raise `--timeout`{or_less}."),
             Reason::ProofTooWeak => "Use `--engine auto`, which goes on to look for the accident.".into(),
         };
@@ -272,13 +282,13 @@ impl Report {
                 sentences.push(format!(
                     "Not safe with {} ({kind} on {track}): see `{}`.",
                     margin.strain.what(),
-                    margin.strain.flag(true)
+                    margin.strain.flag()
                 ));
             }
         }
         let untold = list(
             with(Standing::Unknown)
-                .map(|margin| format!("`{}` for {}", margin.strain.flag(true), margin.strain.what())),
+                .map(|margin| format!("`{}` for {}", margin.strain.flag(), margin.strain.what())),
         );
         sentences.extend((!untold.is_empty()).then(|| format!("Not known at once: try {untold}.")));
         (!sentences.is_empty()).then(|| sentences.join(" "))
@@ -292,5 +302,13 @@ impl Report {
             Rest::NothingElsewhere => format!("{faults}. Once those with no fix are mended, check again."),
             Rest::Unknown => format!("{faults}, and there may be more: a limit was reached."),
         })
+    }
+}
+
+fn size(bytes: usize) -> String {
+    let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
+    match units.into_iter().find(|&(_, unit)| bytes >= unit) {
+        Some((name, unit)) => format!("{:.2} {name}", bytes as f64 / unit as f64),
+        None => format!("{bytes} B"),
     }
 }

@@ -3,5 +3,6 @@
 pub(crate) mod csv;
 pub(crate) mod log;
 pub(crate) mod rewrite;
+#[cfg(feature = "sheets")]
 pub(crate) mod workbook;
 mod yaml;

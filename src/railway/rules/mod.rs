@@ -16,17 +16,33 @@ const RULES_BYTES: usize = 64 * 1024;
 const RULES_NESTING: usize = 64;
 const DRIVER_STATES: usize = 256;
 
-const BUILT_IN: [(&str, &str); 3] = [
-    ("standard", include_str!("standard.csp")),
-    ("overrun", include_str!("overrun.csp")),
-    ("none", include_str!("none.csp")),
+/// What drivers are known to do at a red signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Conduct {
+    Stop,
+    MayOverrunOneTrack,
+    PayNoHeed,
+    /// Nothing is taken for granted about a user's own rules.
+    Unknown,
+}
+
+struct BuiltIn {
+    name: &'static str,
+    text: &'static str,
+    conduct: Conduct,
+}
+
+const BUILT_IN: [BuiltIn; 3] = [
+    BuiltIn { name: "standard", text: include_str!("standard.csp"), conduct: Conduct::Stop },
+    BuiltIn { name: "overrun", text: include_str!("overrun.csp"), conduct: Conduct::MayOverrunOneTrack },
+    BuiltIn { name: "none", text: include_str!("none.csp"), conduct: Conduct::PayNoHeed },
 ];
 
 static COMPILED: [LazyLock<Rules>; 3] =
     [LazyLock::new(|| built_in(0)), LazyLock::new(|| built_in(1)), LazyLock::new(|| built_in(2))];
 
 fn built_in(index: usize) -> Rules {
-    let (name, text) = BUILT_IN[index];
+    let BuiltIn { name, text, .. } = BUILT_IN[index];
     Rules::from_text(name, text, None).expect("the built-in rules are tested")
 }
 
@@ -72,7 +88,7 @@ impl Rules {
 
     /// `standard`, `overrun` or `none`.
     pub fn built_in(name: &str) -> Option<Self> {
-        let index = BUILT_IN.iter().position(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        let index = BUILT_IN.iter().position(|known| known.name.eq_ignore_ascii_case(name))?;
         Some(COMPILED[index].clone())
     }
 
@@ -112,8 +128,9 @@ impl Rules {
         self.0.own.as_ref()
     }
 
-    pub(crate) fn is(&self, built_in: &str) -> bool {
-        self.own().is_none() && self.name() == built_in
+    pub(crate) fn conduct(&self) -> Conduct {
+        let built_in = BUILT_IN.iter().find(|rules| self.own().is_none() && rules.name == self.name());
+        built_in.map_or(Conduct::Unknown, |rules| rules.conduct)
     }
 
     pub(crate) fn sources(&self) -> &Sources {
@@ -122,7 +139,8 @@ impl Rules {
 
     /// Whether every run under the other rules is one under these.
     pub(crate) fn covers(&self, other: &Self) -> bool {
-        self.text() == other.text() || self.is("overrun") && other.is("standard")
+        self.text() == other.text()
+            || self.conduct() == Conduct::MayOverrunOneTrack && other.conduct() == Conduct::Stop
     }
 
     fn text(&self) -> &str {

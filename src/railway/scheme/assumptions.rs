@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::str::FromStr;
 
 use super::Scheme;
-use crate::railway::rules::Rules;
+use crate::railway::rules::{Conduct, Rules};
 
 /// The most trains on the plan at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,18 +133,24 @@ impl Assumptions {
         match strain {
             Strain::LongTrains => self.long(),
             Strain::KeyedPoints => self.keyed(),
-            Strain::Overruns => !self.rules.is("standard"),
+            Strain::Overruns => self.rules.conduct() != Conduct::Stop,
         }
     }
 
-    pub fn with(&self, strain: Strain, on: bool) -> Self {
-        let mut new = self.clone();
+    pub fn with(&self, strain: Strain) -> Self {
         match strain {
-            Strain::LongTrains => new.length = if on { Length::Long } else { Length::Short },
-            Strain::KeyedPoints => new.points = if on { Points::Keyed } else { Points::Routed },
-            Strain::Overruns => new.rules = if on { Rules::overrun() } else { Rules::standard() },
+            Strain::LongTrains => Self { length: Length::Long, ..self.clone() },
+            Strain::KeyedPoints => Self { points: Points::Keyed, ..self.clone() },
+            Strain::Overruns => Self { rules: Rules::overrun(), ..self.clone() },
         }
-        new
+    }
+
+    pub fn without(&self, strain: Strain) -> Self {
+        match strain {
+            Strain::LongTrains => Self { length: Length::Short, ..self.clone() },
+            Strain::KeyedPoints => Self { points: Points::Routed, ..self.clone() },
+            Strain::Overruns => Self { rules: Rules::standard(), ..self.clone() },
+        }
     }
 
     pub fn of(scheme: &Scheme, given: &Assume) -> Self {
@@ -172,6 +178,10 @@ impl Assumptions {
 
     pub fn long(&self) -> bool {
         self.length == Length::Long
+    }
+
+    pub fn may_overrun_one_track(&self) -> bool {
+        self.rules.conduct() == Conduct::MayOverrunOneTrack
     }
 
     pub fn keyed(&self) -> bool {

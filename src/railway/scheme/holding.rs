@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Closure, End, GroupId, IdSet, Layout, Lock, Need, Passage, Path, PointId, Route, Scheme, Side, TrackId,
-    Trigger, Triggers,
+    Closure, End, GroupId, IdSet, Layout, Lock, Need, Passage, Path, PointId, Route, RouteId, Scheme, Side,
+    TrackId, Trigger, Triggers,
 };
 
 /// What ends a lock on a point or a crossing.
@@ -29,12 +29,6 @@ impl Route {
     pub fn crossing_held<'a>(&self, layout: &Layout, closure: &'a Closure) -> Until<'a> {
         let own = |track| layout.crossings[closure.crossing].tracks.contains(&track);
         self.held(layout, &closure.release, [&own, &own])
-    }
-
-    /// Each section and then each track of the overlap, with what ends its lock.
-    pub fn track_locks(&self) -> impl Iterator<Item = (TrackId, Until<'_>)> {
-        let sections = self.sections.iter().enumerate().map(|(index, &track)| (track, Until::Section(index)));
-        sections.chain(self.overlap.iter().map(|&track| (track, Until::Overlap)))
     }
 
     fn held<'a>(
@@ -183,6 +177,16 @@ impl Scheme {
             named.chain(self.layout.last_tracks(route))
         });
         IdSet::of(self.layout.tracks.len(), tracks)
+    }
+
+    /// Whether a need fails for as long as a route stays set, with no train yet on it.
+    pub(crate) fn is_denied_by(&self, id: RouteId, need: Need) -> bool {
+        match need {
+            Need::Lies(point, lie) => self.routes[id].sets(&self.layout, point) == Some(lie.other()),
+            Need::Red(signal) => self.routes[id].signals().any(|shown| shown == signal),
+            Need::Free(other) => other == id,
+            Need::Clear(_) | Need::Occupied(_) | Need::Set(_) => false,
+        }
     }
 
     /// The tracks whose occupation stops a point from moving.

@@ -3,6 +3,7 @@
 mod area;
 mod assumptions;
 mod columns;
+mod condition;
 mod coverage;
 mod edit;
 mod entry;
@@ -17,6 +18,7 @@ mod rivals;
 mod set;
 mod sharing;
 mod tables;
+mod track_locks;
 mod triggers;
 
 use std::sync::Arc;
@@ -29,6 +31,7 @@ pub use assumptions::{Assume, Length, Points, Trains};
 pub(crate) use assumptions::{Assumptions, Strain};
 pub use columns::Column;
 pub(crate) use columns::{ByColumn, COLUMNS, Holds};
+pub(crate) use condition::Condition;
 pub(crate) use coverage::Allowance;
 pub(crate) use edit::{Change, Edit};
 pub(crate) use entry::{Entry, Held, Item};
@@ -42,10 +45,11 @@ pub(crate) use rivals::{Clash, add_conflicts, clashes};
 pub(crate) use set::IdSet;
 pub(crate) use sharing::Sharing;
 pub(crate) use tables::{ApproachLocking, Class, Closure, Destination, Lock, Route};
+pub(crate) use track_locks::TrackLock;
 pub(crate) use triggers::{Need, Requirement, Trigger, Triggers};
 
 use crate::base::source::yaml::Node;
-use crate::base::source::{Caution, Diagnostic, Error, SourceId, Sources, Span};
+use crate::base::source::{Caution, Diagnostic, Error, Problem, SourceId, Sources, Span};
 
 define_index_type! { pub(crate) struct TrackId = u32; }
 define_index_type! { pub(crate) struct PointId = u32; }
@@ -105,6 +109,11 @@ impl Scheme {
     /// As [`notes`](Self::notes), without the warnings that [`lint`](crate::lint) gives as findings.
     pub fn notes_without_findings(&self, colour: bool) -> String {
         self.notes.iter().map(|note| self.sources.render(note, colour)).collect()
+    }
+
+    /// What [`notes`](Self::notes) says, as values.
+    pub fn problems(&self) -> Vec<Problem> {
+        self.remarks().map(|remark| self.sources.problem(&remark)).collect()
     }
 
     pub(crate) fn remarks(&self) -> impl Iterator<Item = Diagnostic> {

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{
-    GroupId, IdSet, Layout, Lie, Need, Path, Route, RouteId, Scheme, Side, SignalId, TrackId, first_phase,
-    lasts,
+    GroupId, IdSet, Layout, Lie, Need, Path, Route, RouteId, Scheme, SignalId, TrackId, TrackLock,
+    first_phase, lasts,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -42,10 +42,13 @@ fn holds(layout: &Layout, route: &Route, path: &Path) -> FxHashMap<GroupId, (Lie
     holds
 }
 
-/// Each track lock with its side, and the phase at which it has gone.
-fn track_locks(layout: &Layout, route: &Route, path: &Path) -> Vec<(TrackId, Side, usize)> {
-    let locks = route.track_locks().zip(layout.sides(route));
-    locks.map(|((track, until), side)| (track, side, lasts(layout, route, path, until))).collect()
+/// Each track lock, with the phase at which it has gone.
+fn track_locks(layout: &Layout, route: &Route, path: &Path) -> Vec<(TrackLock, usize)> {
+    layout
+        .track_locks(route)
+        .into_iter()
+        .map(|lock| (lock, lasts(layout, route, path, lock.until())))
+        .collect()
 }
 
 type Routes = IdSet<RouteId>;
@@ -54,7 +57,7 @@ struct Rivalry<'a> {
     scheme: &'a Scheme,
     paths: &'a IndexVec<RouteId, Option<Path>>,
     held: IndexVec<RouteId, FxHashMap<GroupId, (Lie, usize)>>,
-    locked: IndexVec<RouteId, Vec<(TrackId, Side, usize)>>,
+    locked: IndexVec<RouteId, Vec<(TrackLock, usize)>>,
     permissive: IdSet<TrackId>,
     users: IndexVec<TrackId, Routes>,
     proving: IndexVec<TrackId, Routes>,
@@ -138,11 +141,9 @@ impl Rivalry<'_> {
             return None;
         }
         let sure = |need| other.sure_needs(layout).any(|own| own == need);
-        let disagreeing = self.locked[first].iter().filter(|(track, side, _)| {
-            self.locked[second]
-                .iter()
-                .any(|theirs| theirs.0 == *track && (theirs.1 != *side || side.is_none()))
-        });
+        let disagreeing = self.locked[first]
+            .iter()
+            .filter(|(held, _)| self.locked[second].iter().any(|(wanted, _)| wanted.opposes(*held)));
         let opposed = self.held[first]
             .iter()
             .filter(|&(&group, hold)| self.needing[group][hold.0.other() as usize].contains(second));
@@ -154,7 +155,7 @@ impl Rivalry<'_> {
         let barred = opposed
             .map(|(_, hold)| hold.1)
             .chain(green)
-            .chain(disagreeing.map(|lock| lock.2))
+            .chain(disagreeing.map(|&(_, gone)| gone))
             .max()
             .unwrap_or(0);
         let unseen = |&phase: &usize| {

@@ -3,28 +3,28 @@
 use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
 
-use super::{Entry, IdSet, Item, Need, Path, RouteId, Scheme, Side, TrackId, intended_path};
+use super::{Entry, IdSet, Item, Need, Path, RouteId, Scheme, TrackId, TrackLock, intended_path};
 
 pub(crate) struct Sharing<'a> {
     scheme: &'a Scheme,
     pub paths: IndexVec<RouteId, Option<Path>>,
     /// The routes that run over each track.
     pub users: IndexVec<TrackId, Vec<RouteId>>,
-    sides: IndexVec<RouteId, Vec<Side>>,
+    track_locks: IndexVec<RouteId, Vec<TrackLock>>,
 }
 
 impl<'a> Sharing<'a> {
     pub fn of(scheme: &'a Scheme) -> Self {
         let layout = &*scheme.layout;
         let rows = scheme.routes.raw.par_iter();
-        let (paths, sides): (Vec<_>, Vec<_>) =
-            rows.map(|route| (intended_path(layout, route), layout.sides(route))).unzip();
-        let (paths, sides) = (IndexVec::from_vec(paths), IndexVec::from_vec(sides));
+        let (paths, track_locks): (Vec<_>, Vec<_>) =
+            rows.map(|route| (intended_path(layout, route), layout.track_locks(route))).unzip();
+        let (paths, track_locks) = (IndexVec::from_vec(paths), IndexVec::from_vec(track_locks));
         let mut users: IndexVec<TrackId, _> = index_vec![Vec::new(); layout.tracks.len()];
         for (id, path) in paths.iter_enumerated() {
             path.iter().flat_map(Path::occupied).for_each(|track| users[track].push(id));
         }
-        Self { scheme, paths, users, sides }
+        Self { scheme, paths, users, track_locks }
     }
 
     /// The tracks of a route's path, and those foul of it.
@@ -54,17 +54,16 @@ impl<'a> Sharing<'a> {
             other.sets(layout, lock.point) == Some(lock.lie.other())
                 && route.listed_as(layout, lock.point) == lock.point
         });
-        let track_locks = route.sections.iter().chain(&route.overlap).zip(&self.sides[id]).enumerate();
-        let opposed = track_locks.filter(move |&(_, (track, side))| {
-            let mut theirs = other.sections.iter().chain(&other.overlap).zip(&self.sides[set]);
-            theirs.any(|theirs| theirs.0 == track && (theirs.1 != side || side.is_none()))
-        });
-        let opposed = opposed.map(|(index, (&track, _))| {
-            if index < route.sections.len() { Item::Section(track) } else { Item::Overlap(track) }
-        });
-        let conditions = route.requires.iter().enumerate().filter(move |(_, needs)| {
-            needs.iter().all(|&need| need == Need::Free(set) || need == Need::Red(other.signal))
-        });
+        let is_opposed =
+            move |wanted: &&TrackLock| self.track_locks[set].iter().any(|&held| wanted.opposes(held));
+        let opposed = self.track_locks[id].iter().filter(is_opposed).map(|lock| lock.item());
+        // A point that the route sets itself is judged by that setting, and not by the other route's.
+        let is_denied = move |&need: &Need| match need {
+            Need::Lies(point, _) if route.sets(layout, point).is_some() => self.scheme.is_denied_by(id, need),
+            _ => self.scheme.is_denied_by(set, need),
+        };
+        let conditions =
+            route.requires.iter().enumerate().filter(move |(_, needs)| needs.iter().all(is_denied));
         (route.conflicts.contains(&set).then_some(Item::Conflict(set)).into_iter())
             .chain(points.map(|lock| Item::Lock(lock.point)))
             .chain(opposed)

@@ -8,7 +8,7 @@ use super::section::Section;
 use crate::base::source::{Diagnostic, Error, did_you_mean, list, quoted};
 use crate::railway::scheme::{Area, Radio, Role, RouteId, Scheme, SignalId, TrackId};
 use line::{Line, Piece};
-use run::Run;
+use run::Trajectory;
 
 /// What to ask of a line.
 #[derive(Clone, Debug, Default)]
@@ -65,7 +65,7 @@ pub struct Headway {
     pub(crate) scheme: Scheme,
     pub(crate) train: String,
     pub(crate) line: Line,
-    pub(crate) run: Run,
+    pub(crate) run: Trajectory,
     pub(crate) interval: Option<f64>,
     pub(crate) hold: Option<SignalId>,
     pub(crate) fixed: System,
@@ -123,13 +123,12 @@ pub(crate) fn headway(
     let (line, (stock, length)) =
         (Line::of(scheme, &section, routes)?, stock(scheme, &section, options.train.as_deref())?);
     let area = scheme.area.as_deref().filter(|_| !line.areas(scheme).is_empty());
-    let run = Run::of(&line, &section, (stock, length), area.map_or(0.0, |area| area.radio.margin)).map_err(
-        |track| {
+    let run = Trajectory::of(&line, &section, (stock, length), area.map_or(0.0, |area| area.radio.margin))
+        .map_err(|track| {
             let message =
                 format!("{} stalls on {}: it needs more `traction`", quoted(&stock.name), scheme.name(track));
             scheme.error(Diagnostic::error(stock.span, message))
-        },
-    )?;
+        })?;
     let held = options.hold.as_deref().map(|name| held_before(scheme, &line, name, length)).transpose()?;
     let follower = Follower {
         scheme,
@@ -159,7 +158,7 @@ fn lag(radio: Radio) -> f64 {
 struct Follower<'a> {
     scheme: &'a Scheme,
     line: &'a Line,
-    run: &'a Run,
+    run: &'a Trajectory,
     length: f64,
     setup: f64,
     /// Where the front of the train ahead stands.

@@ -26,7 +26,7 @@ pub(crate) struct Moment {
 }
 
 /// A stop is two moments at one position.
-pub(crate) struct Run(pub Vec<Moment>);
+pub(crate) struct Trajectory(pub Vec<Moment>);
 
 /// From the position before up to this one.
 struct Interval {
@@ -79,7 +79,7 @@ fn grid(line: &Line, section: &Section, start: f64, length: f64) -> Vec<Interval
     grid
 }
 
-impl Run {
+impl Trajectory {
     /// From far enough back that its reach is short of `behind` metres before the first signal. The error is where it stalls.
     pub(super) fn of(
         line: &Line,

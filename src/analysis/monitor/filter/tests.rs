@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::{Filter, FilterOptions, Notice};
 use crate::analysis::monitor::alarm::Code;
-use crate::meaning::interpreter::{Interpreter, Outcome, State};
+use crate::meaning::interpreter::{Interpreter, State};
 use crate::railway::rules::Rules;
 use crate::railway::scheme::{Assume, Assumptions, Event, Lie, PointId, Scheme, SignalId};
 use crate::testing::{any_scheme, corridor, seeds, shipped, shipped_in_format_2};
@@ -141,7 +141,7 @@ impl<'a> Lineside<'a> {
             return Ok(());
         }
         let outcome = self.interpreter.apply(&mut self.state, event);
-        if outcome != Outcome::Refused {
+        if !outcome.is_refused() {
             let mut records = String::new();
             crate::output::write::log::record(
                 scheme,

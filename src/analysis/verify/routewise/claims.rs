@@ -156,6 +156,31 @@ impl Setting<'_> {
     /// None if the route has no one path.
     pub(super) fn claims(&self, id: RouteId, breaches: &mut Vec<Breach>) -> Option<Claims> {
         let (layout, route) = (self.layout, &self.scheme.routes[id]);
+        // A new column has to be listed here, either with the duty that reads it or with why none needs to.
+        let Route {
+            signal: _,
+            via: _,
+            locks: _,
+            clear: _,
+            conflicts: _,
+            release: _,
+            class: _,
+            requires: _,
+            sections: _,
+            overlap: _,
+            overlap_release: _,
+            approach: _,
+            replacement: _,
+            crossings: _,
+            calls: _,
+            // These change nothing that the interlocking does.
+            name: _,
+            span: _,
+            also: _,
+            to: _,
+            sections_given: _,
+            cells: _,
+        } = route;
         let mut breach = |duty, track| breaches.push(Breach { duty, route: Some(id), track, rival: None });
         let path = self.path(route).map_err(|track| breach(Duty::OnePath, track)).ok()?;
         let (berth, last) = (layout.signals[route.signal].berth, path.passages[path.passages.len() - 1]);

@@ -66,11 +66,12 @@ impl Setting<'_> {
             refusals.push((hold, &index.setting[group][lock.lie.other() as usize]));
             points.push((group, hold));
         }
-        for ((track, goes), &side) in route.track_locks().zip(&index.sides[id]) {
-            let (hold, others) = (until(goes), index.track_locks[track].iter());
-            refusals.extend(
-                others.filter(|other| other.0 != side || side.is_none()).map(|other| (hold, &other.1)),
-            );
+        for lock in &index.locks_of[id] {
+            for (side, routes) in &index.track_locks[lock.track] {
+                if lock.is_opposed_from(*side) {
+                    refusals.push((until(lock.until()), routes));
+                }
+            }
         }
         let crossings = route
             .crossings
@@ -115,7 +116,9 @@ impl Movement<'_> {
             .iter()
             .filter(|(hold, _)| sense(hold) > stage)
             .for_each(|(_, routes)| refused.add(routes));
-        self.under(stage).inspect(|&track| refused.add(&self.index.proving[track]));
+        if let Some(track) = self.under(stage) {
+            refused.add(&self.index.proving[track]);
+        }
         refused
     }
 

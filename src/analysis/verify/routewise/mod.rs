@@ -14,8 +14,9 @@ use index_vec::{IndexVec, index_vec};
 use rayon::prelude::*;
 
 use crate::base::engine::Budget;
+use crate::railway::rules::Conduct;
 use crate::railway::scheme::{
-    Assumptions, GroupId, IdSet, Layout, Need, Passage, RouteId, Scheme, Side, SignalId, TrackId,
+    Assumptions, GroupId, IdSet, Layout, Need, Passage, RouteId, Scheme, Side, SignalId, TrackId, TrackLock,
 };
 use claims::{Area, Claims};
 
@@ -77,7 +78,7 @@ struct Index {
     berthed: IndexVec<TrackId, Vec<RouteId>>,
     setting: IndexVec<GroupId, [Routes; 2]>,
     track_locks: IndexVec<TrackId, Vec<(Side, Routes)>>,
-    sides: IndexVec<RouteId, Vec<Side>>,
+    locks_of: IndexVec<RouteId, Vec<TrackLock>>,
     /// The routes that a route's own route lock refuses.
     listing: IndexVec<RouteId, Vec<RouteId>>,
     starting: IndexVec<SignalId, Routes>,
@@ -86,12 +87,12 @@ struct Index {
 
 /// None where the argument does not apply: under other driving rules, or past the budget.
 pub(crate) fn argue(scheme: &Scheme, assumptions: &Assumptions, budget: &Budget) -> Option<Argument> {
-    let (layout, overruns) = (&*scheme.layout, assumptions.rules.is("overrun"));
+    let (layout, overruns) = (&*scheme.layout, assumptions.may_overrun_one_track());
+    if scheme.area.is_some() || !overruns && assumptions.rules.conduct() != Conduct::Stop {
+        return None;
+    }
     let sets = 4 * layout.tracks.len() + 2 * (layout.groups.len() + layout.signals.len());
-    budget
-        .check(sets * (scheme.routes.len() / 8 + 32))
-        .ok()
-        .filter(|()| (overruns || assumptions.rules.is("standard")) && scheme.area.is_none())?;
+    budget.check(sets * (scheme.routes.len() / 8 + 32)).ok()?;
     let loose = if assumptions.keyed() {
         IdSet::of(layout.groups.len(), layout.groups.indices())
     } else {
@@ -128,8 +129,8 @@ impl Setting<'_> {
             berthed: index_vec![Vec::new(); layout.tracks.len()],
             setting: index_vec![[none.clone(), none.clone()]; layout.groups.len()],
             track_locks: index_vec![Vec::new(); layout.tracks.len()],
-            sides: IndexVec::from_vec(
-                self.scheme.routes.raw.par_iter().map(|route| layout.sides(route)).collect(),
+            locks_of: IndexVec::from_vec(
+                self.scheme.routes.raw.par_iter().map(|route| layout.track_locks(route)).collect(),
             ),
             listing: index_vec![Vec::new(); claims.len()],
             starting: index_vec![none.clone(); layout.signals.len()],
@@ -162,11 +163,12 @@ impl Setting<'_> {
                 }
             }
             // A route on sight may be excused from agreeing on a track that it does not prove clear.
-            let locks = route.sections.iter().chain(&route.overlap).zip(&index.sides[id]);
-            for (&track, &side) in locks.filter(|(track, _)| !route.class.on_sight() || route.proves(**track))
-            {
+            for &TrackLock { track, side, .. } in &index.locks_of[id] {
+                if route.class.on_sight() && !route.proves(track) {
+                    continue;
+                }
                 let by_side = &mut index.track_locks[track];
-                let at = by_side.iter().position(|own| own.0 == side).unwrap_or_else(|| {
+                let at = by_side.iter().position(|(known, _)| *known == side).unwrap_or_else(|| {
                     by_side.push((side, none.clone()));
                     by_side.len() - 1
                 });
@@ -197,7 +199,9 @@ impl Setting<'_> {
                 area.all()
                     .filter(|&own| *owners[own].get_or_insert(track) != track)
                     .for_each(|shared| breach(shared, None));
-                index.intruder(&area).inspect(|&(track, rival)| breach(track, Some(rival)));
+                if let Some((track, rival)) = index.intruder(&area) {
+                    breach(track, Some(rival));
+                }
                 breaches.extend(area.all().flat_map(|track| index.blind_to(track, None)));
             }
         }
@@ -209,7 +213,11 @@ impl Index {
     /// Adds the routes that claim a track, but for those that would only overrun onto it past this signal.
     fn add_claimants(&self, track: TrackId, sparing: Option<SignalId>, to: &mut Routes) {
         to.add(&self.claiming[track]);
-        self.overrunning[track].iter().filter(|own| Some(own.0) != sparing).for_each(|own| to.insert(own.1));
+        for &(signal, route) in &self.overrunning[track] {
+            if Some(signal) != sparing {
+                to.insert(route);
+            }
+        }
     }
 
     /// A breach for each route that claims a track and would not see a train on it.

@@ -23,7 +23,7 @@ fn what_it_accepts_is_safe_and_each_duty_is_needed() {
             // Most schemes that breach one duty are of the commonest kinds.
             let wanted = duties.is_empty()
                 || duties.len() == 1 && (seed.is_multiple_of(4) || duties.first() >= Some(&Duty::Signal));
-            match wanted.then(|| Question::new(&scheme, assumptions, &budget).answer(Engine::Search))? {
+            match wanted.then(|| Question::new(&scheme, assumptions, &budget).ask(Engine::Search.plan()))? {
                 Answer::Unsafe(_) => Some(Some(
                     *duties.first().unwrap_or_else(|| panic!("seed {seed}: {}", case(&scheme, assumptions))),
                 )),

@@ -24,7 +24,7 @@ pub(super) fn achievers<'a>(steps: &[&'a Step]) -> Achievers<'a> {
 }
 
 #[derive(Clone)]
-struct Run {
+struct Attempt {
     values: IndexVec<VarId, u32>,
     steps: Vec<Label>,
     tally: isize,
@@ -33,7 +33,7 @@ struct Run {
 pub(super) struct Replay<'a> {
     focus: &'a Focus<'a>,
     achievers: &'a Achievers<'a>,
-    run: Run,
+    run: Attempt,
     tries: usize,
 }
 
@@ -44,7 +44,7 @@ impl<'a> Replay<'a> {
         achievers: &'a Achievers,
         (steps, hazard): (Vec<&Step>, &Bad),
     ) -> Result<Trace, Vec<VarId>> {
-        let run = Run { values: focus.model.initial(), steps: Vec::new(), tally: 0 };
+        let run = Attempt { values: focus.model.initial(), steps: Vec::new(), tally: 0 };
         let mut replay = Self { focus, achievers, run, tries: 0 };
         for step in steps {
             replay.tries = TRIES_FOR_A_STEP;

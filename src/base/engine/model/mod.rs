@@ -3,6 +3,7 @@
 //! Every variable starts at 0. A variable with n values stands for n bits of which exactly one is set,
 //! which packs tighter for the search and gives the prover those exclusions for nothing.
 
+pub(crate) mod compact;
 mod transform;
 
 use index_vec::IndexVec;
@@ -35,9 +36,13 @@ pub(crate) enum Choice {
 
 impl Choice {
     pub fn facts(self, model: &Model) -> impl Iterator<Item = Fact> + use<> {
+        self.facts_among(&model.sizes)
+    }
+
+    pub fn facts_among(self, sizes: &IndexVec<VarId, u32>) -> impl Iterator<Item = Fact> + use<> {
         let (pair, var, size) = match self {
             Self::Either(a, b) => (Some([a, b]), a.var, 0),
-            Self::NotZero(var) => (None, var, model.sizes[var]),
+            Self::NotZero(var) => (None, var, sizes[var]),
         };
         pair.into_iter().flatten().chain((1..size).map(move |value| var.is(value)))
     }
@@ -111,11 +116,17 @@ impl Model {
         index_vec::index_vec![0; self.sizes.len()]
     }
 
+    /// Steps and hazards are each in the order of their labels.
+    pub fn step(&self, label: Label) -> &Step {
+        &self.steps[self.steps.partition_point(|step| step.label < label)]
+    }
+
+    pub fn hazard(&self, label: Label) -> &Bad {
+        &self.hazards[self.hazards.partition_point(|hazard| hazard.label < label)]
+    }
+
     pub fn numbering(&self) -> Numbering {
-        let mut first = Vec::with_capacity(self.sizes.len() + 1);
-        first.push(0);
-        self.sizes.iter().for_each(|size| first.push(first[first.len() - 1] + size));
-        Numbering(first)
+        Numbering::new(&self.sizes)
     }
 }
 
@@ -124,6 +135,12 @@ impl Model {
 pub(crate) struct Numbering(Vec<u32>);
 
 impl Numbering {
+    pub fn new(sizes: &IndexVec<VarId, u32>) -> Self {
+        let mut first = Vec::with_capacity(sizes.len() + 1);
+        first.push(0);
+        sizes.iter().for_each(|size| first.push(first[first.len() - 1] + size));
+        Self(first)
+    }
     pub fn of(&self, fact: Fact) -> usize {
         (self.0[fact.var.index()] + fact.value) as usize
     }

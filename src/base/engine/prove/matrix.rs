@@ -10,14 +10,14 @@ use crate::base::engine::{Budget, Limit};
 
 /// Consecutive blocks that a row has words for.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct Stretch {
     pub block: usize,
     pub length: usize,
     /// Where they start in the row.
     pub offset: usize,
 }
 
-impl Run {
+impl Stretch {
     pub fn blocks(self) -> Range<usize> {
         self.block..self.block + self.length
     }
@@ -28,7 +28,7 @@ impl Run {
 }
 
 struct Band {
-    runs: Vec<Run>,
+    stretches: Vec<Stretch>,
     width: usize,
     /// Words in the rows of earlier bands, counting one row each.
     before: usize,
@@ -53,15 +53,15 @@ impl Matrix {
         for (own, cliques) in member_of.into_iter().enumerate() {
             near.fill(false);
             cliques.into_iter().flatten().chain([&own]).for_each(|&block| near.set(block, true));
-            let (mut runs, mut width) = (Vec::<Run>::new(), 0);
+            let (mut stretches, mut width) = (Vec::<Stretch>::new(), 0);
             for block in near.iter_ones() {
-                match runs.last_mut() {
-                    Some(run) if run.blocks().end == block => run.length += 1,
-                    _ => runs.push(Run { block, length: 1, offset: width }),
+                match stretches.last_mut() {
+                    Some(stretch) if stretch.blocks().end == block => stretch.length += 1,
+                    _ => stretches.push(Stretch { block, length: 1, offset: width }),
                 }
                 width += 1;
             }
-            bands.push(Band { runs, width, before });
+            bands.push(Band { stretches, width, before });
             before += width;
             budget.check(before * 65 * 8)?;
         }
@@ -73,8 +73,8 @@ impl Matrix {
         Ok(Self { bands, bits, unmirrored: vec![0; before] })
     }
 
-    pub fn runs(&self, fact: usize) -> &[Run] {
-        &self.bands[fact / 64].runs
+    pub fn stretches(&self, fact: usize) -> &[Stretch] {
+        &self.bands[fact / 64].stretches
     }
 
     fn row_start(&self, fact: usize) -> usize {
@@ -88,9 +88,9 @@ impl Matrix {
 
     /// Where in a band's rows the word for a block is.
     fn offset(&self, band: usize, block: usize) -> Option<usize> {
-        let runs = &self.bands[band].runs;
-        let run = runs[..runs.partition_point(|run| run.block <= block)].last()?;
-        run.blocks().contains(&block).then(|| run.offset + block - run.block)
+        let stretches = &self.bands[band].stretches;
+        let stretch = stretches[..stretches.partition_point(|stretch| stretch.block <= block)].last()?;
+        stretch.blocks().contains(&block).then(|| stretch.offset + block - stretch.block)
     }
 
     /// The word of a fact's row for a block.
@@ -108,9 +108,9 @@ impl Matrix {
         let row = &mut self.bits[start..][..band.width];
         let unmirrored = &mut self.unmirrored[band.before..][..band.width];
         let mut any = 0;
-        for run in &band.runs {
-            let words = row[run.words()].iter_mut().zip(&mut unmirrored[run.words()]);
-            for ((word, unmirrored), &more) in words.zip(&set[run.blocks()]) {
+        for stretch in &band.stretches {
+            let words = row[stretch.words()].iter_mut().zip(&mut unmirrored[stretch.words()]);
+            for ((word, unmirrored), &more) in words.zip(&set[stretch.blocks()]) {
                 let new = more & !*word;
                 *word |= new;
                 *unmirrored |= new;
@@ -128,9 +128,9 @@ impl Matrix {
         for own in 0..self.bands.len() {
             budget.check(0)?;
             let (width, before) = (self.bands[own].width, self.bands[own].before);
-            for index in 0..self.bands[own].runs.len() {
-                let run = self.bands[own].runs[index];
-                for (block, offset) in run.blocks().zip(run.words()) {
+            for index in 0..self.bands[own].stretches.len() {
+                let stretch = self.bands[own].stretches[index];
+                for (block, offset) in stretch.blocks().zip(stretch.words()) {
                     let mut columns = std::mem::take(&mut self.unmirrored[before + offset]);
                     if columns == 0 {
                         continue;

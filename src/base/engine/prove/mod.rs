@@ -7,7 +7,7 @@
 mod matrix;
 mod needed;
 
-use super::{Budget, Limit};
+use super::{Budget, Limit, Work};
 use crate::base::engine::model::{Bad, Choice, Fact, Guard, Model, Numbering, Step, VarId};
 use matrix::Matrix;
 
@@ -42,6 +42,10 @@ pub(crate) fn fixpoint(
     };
     cliques.sort_unstable();
     cliques.dedup();
+    // Each step is applied several times, to rows as wide as a neighbourhood.
+    let width = cliques.iter().map(Vec::len).max().unwrap_or(0) as u64;
+    let facts: usize = model.steps.iter().map(|step| step.guard.all.len() + step.effects.len()).sum();
+    budget.afford(Work::of(facts, 2 * width))?;
     let matrix = Matrix::new(blocks, &cliques, budget)?;
     let mut fixpoint = Fixpoint {
         model,
@@ -129,6 +133,11 @@ impl Fixpoint<'_> {
                     budget.check(0)?;
                 }
                 last_run[index] = self.clock;
+                let width = step
+                    .effects
+                    .first()
+                    .map_or(0, |&fact| self.invariant.matrix.row(self.invariant.numbering.of(fact)).len());
+                budget.spend(Work::of(step.guard.all.len() + step.effects.len(), 10 + width as u64 / 2));
                 allowed[index] = allowed[index] || self.invariant.allows(model, &step.guard);
                 gained |= allowed[index] && self.apply(step);
             }
@@ -157,12 +166,12 @@ impl Fixpoint<'_> {
         let mut filled = usize::MAX;
         for effect in step.effects.iter().map(|&effect| numbering.of(effect)) {
             if std::mem::replace(&mut filled, effect / 64) != effect / 64 {
-                matrix.runs(effect).iter().for_each(|run| possible[run.blocks()].fill(u64::MAX));
+                matrix.stretches(effect).iter().for_each(|run| possible[run.blocks()].fill(u64::MAX));
             }
         }
         for need in step.guard.all.iter().map(|&need| numbering.of(need)) {
             let row = matrix.row(need);
-            for run in matrix.runs(need) {
+            for run in matrix.stretches(need) {
                 possible[run.blocks()]
                     .iter_mut()
                     .zip(&row[run.words()])
@@ -173,7 +182,7 @@ impl Fixpoint<'_> {
             let witnesses = self.invariant.witnesses(self.model, &step.guard, choice);
             let witnesses: Vec<usize> = witnesses.map(|fact| numbering.of(fact)).collect();
             let Some((&first, others)) = witnesses.split_first() else { continue };
-            for run in matrix.runs(first) {
+            for run in matrix.stretches(first) {
                 let own = run.blocks().zip(&matrix.row(first)[run.words()]);
                 // Most words lose nothing to the first witness, and then the others need not be looked up.
                 for (word, (block, &own)) in

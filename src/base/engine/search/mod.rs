@@ -14,7 +14,7 @@ mod trace;
 
 use rayon::prelude::*;
 
-use super::{Budget, Limit, Progress, Trace};
+use super::{Budget, Limit, Progress, Trace, Work};
 use crate::base::engine::model::{Label, Model};
 pub(crate) use endings::{Ending, Finishing, Outcomes, explore_endings};
 use index::Indexes;
@@ -22,6 +22,9 @@ use program::Program;
 use shard::{Outbox, SHARDS, Shard};
 use space::{AnyWidth, Fixed, MOST_FIXED};
 pub(crate) use space::{Space, Width};
+
+/// Hashing a state, sending it to its shard and looking it up there.
+const WORK_FOR_A_STATE: u64 = 30;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Searched<Step = Label> {
@@ -67,7 +70,7 @@ fn run(width: impl Width, space: &impl Space, shards: &mut [Shard], budget: &Bud
     // Words that one shard may send in a round: few enough to stay in the cache and within the budget.
     let quota = (budget.memory / 64 / SHARDS / 8).clamp(1, 8192);
     let most_mail = SHARDS * 8 * (quota + space.most_successors() * (words + 1));
-    let (mut states, mut depth) = (0, 0);
+    let (mut states, mut counted, mut depth) = (0, 0, 0);
     loop {
         let arriving =
             |shard: usize| outboxes.iter().map(|outbox| outbox.words_for(shard)).sum::<usize>() / (words + 1);
@@ -79,6 +82,9 @@ fn run(width: impl Width, space: &impl Space, shards: &mut [Shard], budget: &Bud
         let sent = most_mail.max(outboxes.iter().map(Outbox::bytes).sum());
         // An eighth more for the allocator, which holds a store's old and new memory while it grows.
         let memory = space.bytes() + index_bytes + stored + stored / 8 + sent;
+        budget.spend(Work::of(mail, WORK_FOR_A_STATE + 4 * words as u64));
+        budget.spend(Work::of(states - counted, space.work_for_a_state()));
+        counted = states;
         if let Err(limit) = budget.check(memory) {
             return Searched::Stopped { limit, states, depth };
         }

@@ -8,11 +8,13 @@ use index_vec::{IndexVec, index_vec};
 use super::packing::{BitField, pack};
 use super::space::{MOST_FIXED, Space, Width};
 use crate::base::engine::model::{Choice, Guard, Model, VarId};
-use crate::base::engine::{Budget, Limit};
+use crate::base::engine::{Budget, Limit, Work};
 
 const BATCH: usize = 128;
 /// The table of commuting steps is quadratic, and bigger models are never searched far.
 const MOST_STEPS_TO_COMMUTE: usize = 4096;
+
+const WORK_FOR_A_TABLE: u64 = 30_000;
 
 /// For each byte of a word and each of its values, the guards that it allows.
 type ByteTables = [[u128; 256]; 8];
@@ -116,6 +118,7 @@ impl<'a> Program<'a> {
             let batch = |guards: &[&'a Guard]| {
                 let batch = Batch::new(guards.to_vec(), &fields);
                 bytes += batch.tables.len() * size_of::<ByteTables>();
+                budget.spend(Work::of(batch.tables.len(), WORK_FOR_A_TABLE));
                 budget.check(bytes).map(|()| batch)
             };
             guards.chunks(BATCH).map(batch).collect()
@@ -177,6 +180,11 @@ impl Space for Program<'_> {
         let tables: usize =
             self.step_batches.iter().chain(&self.hazard_batches).map(|batch| batch.tables.len()).sum();
         tables * size_of::<ByteTables>() + 16 * (self.dense.len() + self.redundant.len())
+    }
+
+    fn work_for_a_state(&self) -> u64 {
+        let batches = self.step_batches.iter().chain(&self.hazard_batches);
+        batches.map(|batch| 10 * batch.tables.len() as u64).sum()
     }
 
     #[inline(always)]

@@ -46,6 +46,11 @@ pub(crate) trait Space: Sync {
         0
     }
 
+    /// What it takes to find out which steps a state allows.
+    fn work_for_a_state(&self) -> u64 {
+        self.most_successors() as u64
+    }
+
     /// Whether the search is to keep every step, for [`explore_endings`](super::explore_endings).
     fn keeps_steps(&self) -> bool {
         false

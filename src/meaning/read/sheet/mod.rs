@@ -9,12 +9,16 @@ mod header;
 mod headings;
 mod marks;
 mod number_format;
+#[cfg(feature = "sheets")]
 mod ods;
 mod release;
 mod remarks;
 mod vocabulary;
+#[cfg(feature = "sheets")]
 mod workbook;
+#[cfg(feature = "sheets")]
 mod xls;
+#[cfg(feature = "sheets")]
 mod xlsx;
 
 use std::path::{Path, PathBuf};
@@ -30,6 +34,8 @@ use contents::Sheet;
 use grid::Grid;
 use headings::{Field, Headings, Table};
 use vocabulary::Vocabulary;
+#[cfg(feature = "sheets")]
+use workbook::read as read_workbook;
 
 /// A table that a scheme keeps in another file.
 #[derive(Clone)]
@@ -143,8 +149,8 @@ impl Shelf<'_, '_> {
         };
         if self.books.iter().all(|book| book.path != path) {
             let bytes = reader.bytes(&path, Some(at))?;
-            let sheets = if workbook::is_workbook(&bytes) {
-                workbook::read(&bytes)
+            let sheets = if is_workbook(&bytes) {
+                read_workbook(&bytes)
             } else {
                 delimited::read(&reader.decode(&path, &bytes, &words.all(), Some(at))?, fit)
                     .map(|sheet| vec![sheet])
@@ -234,4 +240,16 @@ fn choose(
             names(&chosen)
         )),
     }
+}
+
+const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
+
+fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(OLD_EXCEL)
+}
+
+#[cfg(not(feature = "sheets"))]
+fn read_workbook(_: &[u8]) -> Result<Vec<Sheet>, String> {
+    Err("this is a workbook, and ixlcheck was built without its `sheets` feature; save the table as CSV"
+        .into())
 }

@@ -5,10 +5,9 @@ use std::io::{Cursor, Read};
 use rustc_hash::FxHashMap;
 
 use super::contents::{Sheet, too_many_cells};
-use super::{ods, xls, xlsx};
+use super::{OLD_EXCEL, ods, xls, xlsx};
 use crate::base::source::limits::{NODES, UNPACKED_BYTES};
 
-const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
 const MOST_MEMBERS: usize = 2000;
 const MOST_SHEETS: usize = 200;
 
@@ -21,10 +20,6 @@ impl Members {
         let text = self.0.get(&name.to_lowercase()).map_or(Ok(""), |bytes| str::from_utf8(bytes));
         text.map(|text| text.trim_start_matches('\u{feff}')).map_err(damaged)
     }
-}
-
-pub(super) fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(OLD_EXCEL)
 }
 
 pub(super) fn damaged(error: impl std::fmt::Display) -> String {

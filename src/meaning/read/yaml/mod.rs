@@ -33,11 +33,7 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
         _, name, lines, entries, exits, starts, turnbacks, points, coupled, ways, signals, track_locking,
         control_table, release_tables, assume, allow, positions, braking, foul_joints, level_crossings,
         route_locking, _,
-    ] = shapes.fields(&root, [
-        "format", "name", "lines", "entries", "exits", "starts", "turnbacks", "points", "coupled", "ways",
-        "signals", "track_locking", "control_table", "release_tables", "assume", "allow", "positions", "braking",
-        "foul_joints", "level_crossings", "route_locking", "moving_block",
-    ]);
+    ] = shapes.fields(&root, KEYS);
     draft.name = shapes.name(name).map(|name| name.text.into()).unwrap_or_default();
     let lines = shapes.required(lines, "lines", draft.top);
     draft.lines = lists(lines, "a list of lines, each a list of tracks", &mut shapes);
@@ -228,3 +224,11 @@ fn read_positions(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
         }
     }
 }
+
+/// The keys of a scheme file.
+#[rustfmt::skip]
+pub(crate) const KEYS: [&str; 22] = [
+    "format", "name", "lines", "entries", "exits", "starts", "turnbacks", "points", "coupled", "ways",
+    "signals", "track_locking", "control_table", "release_tables", "assume", "allow", "positions", "braking",
+    "foul_joints", "level_crossings", "route_locking", "moving_block",
+];

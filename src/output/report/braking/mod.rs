@@ -1,7 +1,11 @@
 //! Braking results as text and JSON. Every figure is rounded towards the unsafe side.
 
+#[cfg(feature = "html")]
 mod chart;
 mod locking;
+mod typed;
+
+pub use typed::{StoppingDistance, Within};
 
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;

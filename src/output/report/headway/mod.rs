@@ -1,5 +1,6 @@
 //! Headways as text and JSON.
 
+#[cfg(feature = "html")]
 mod diagram;
 
 use serde_json::{Value, json};

@@ -1,5 +1,6 @@
 //! What was found of the reservation protocol, as text and JSON.
 
+#[cfg(feature = "html")]
 mod page;
 mod story;
 
@@ -13,8 +14,8 @@ use crate::analysis::protocol::timed::{RunEnding, Tally, Timing};
 use crate::analysis::protocol::{Found, Mishap, Search};
 use crate::base::engine::Limit;
 use crate::base::source::{count, list, printable};
-use crate::meaning::reservation::Protocol;
-use crate::railway::journeys::{Harm, Journeys};
+use crate::meaning::protocol::Protocol;
+use crate::railway::protocol::{Harm, Journeys};
 
 const LEFT_OUT: &str = "It holds for these trains and journeys only. Points, signals, train movement, crashes, corrupt \
     messages, resending and pointer overflow are not modelled. With no fault flags every message arrives exactly once: one \
@@ -39,7 +40,7 @@ pub struct ProtocolReport {
 }
 
 fn limit_word(limit: Option<Limit>) -> &'static str {
-    limit.map_or("internal", |limit| if limit == Limit::Memory { "memory" } else { "time" })
+    limit.map_or("internal", Limit::word)
 }
 
 impl Tally {
@@ -127,7 +128,7 @@ impl ProtocolReport {
             ProtocolResult::Timed(timing, tally) => {
                 let endings = tally.runs.iter().zip(ENDINGS).filter(|own| *own.0 > 0);
                 let endings = list(endings.map(|(&runs, word)| {
-                    format!("{} {}", indicatif::HumanCount(runs), word.replace('_', " "))
+                    format!("{} {}", crate::base::source::digits(runs as usize), word.replace('_', " "))
                 }));
                 format!(
                     "Of {}: {endings}. A simulation proves nothing safe.",

@@ -5,10 +5,10 @@ use askama::Template;
 use super::{ProtocolReport, ProtocolResult};
 use crate::analysis::protocol::Mishap;
 use crate::analysis::protocol::timed::Tally;
-use crate::meaning::reservation::{Message, Protocol};
+use crate::meaning::protocol::{Message, Protocol};
 use crate::output::report::chart::Axes;
 use crate::output::report::html::{Record, STYLE, prose};
-use crate::railway::journeys::{Happening, ResourceId, TrainId};
+use crate::railway::protocol::{Happening, ResourceId, TrainId};
 
 const COLUMN: f64 = 120.0;
 const ROW: f64 = 26.0;

@@ -3,8 +3,8 @@
 use crate::analysis::protocol::Mishap;
 use crate::analysis::protocol::remedies::Alteration;
 use crate::base::source::list;
-use crate::meaning::reservation::{Message, Move, Protocol, World};
-use crate::railway::journeys::{
+use crate::meaning::protocol::{Message, Move, Protocol, World};
+use crate::railway::protocol::{
     Happening, Harm, Journey, JourneyLeg, MessageKind, Phase, ResourceId, TrainId, TrainStep,
 };
 

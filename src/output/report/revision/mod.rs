@@ -1,8 +1,12 @@
 //! What changed between two schemes, in words and in JSON.
 
+#[cfg(feature = "html")]
 mod page;
+mod typed;
 
 use serde_json::{Value, json};
+
+pub use typed::{ChangeKind, SchemeChange};
 
 use super::json::line;
 use super::text::hanging;
@@ -50,13 +54,14 @@ impl Difference {
         }
     }
 
-    /// What it is about, and `added`, `removed` or `changed`.
-    fn what(&self) -> (&str, &'static str) {
+    fn what(&self) -> (&str, ChangeKind) {
         match (self.lone_section(), &self.old, &self.new) {
-            (Some((track, added)), ..) => (track, if added { "added" } else { "removed" }),
-            (_, None, _) => (&self.clause.item, "added"),
-            (_, _, None) => (&self.clause.item, "removed"),
-            _ => (&self.clause.item, "changed"),
+            (Some((track, added)), ..) => {
+                (track, if added { ChangeKind::Added } else { ChangeKind::Removed })
+            }
+            (_, None, _) => (&self.clause.item, ChangeKind::Added),
+            (_, _, None) => (&self.clause.item, ChangeKind::Removed),
+            _ => (&self.clause.item, ChangeKind::Changed),
         }
     }
 
@@ -75,19 +80,21 @@ impl Difference {
         let subject = match self.clause.topic {
             Topic::Row => return format!("route {item} is {change}"),
             Topic::Release => format!("the release of {item}"),
-            Topic::Lock if change == "changed" => item.to_owned(),
+            Topic::Lock if change == ChangeKind::Changed => item.to_owned(),
             Topic::Cell(_)
                 if self.clause.route.as_deref() == Some(item) && was.as_ref().or(is.as_ref()).is_some() =>
             {
                 format!("`{key}`")
             }
-            Topic::Plan(..) | Topic::Assumption if change == "changed" => format!("{item} in `{key}`"),
+            Topic::Plan(..) | Topic::Assumption if change == ChangeKind::Changed => {
+                format!("{item} in `{key}`")
+            }
             Topic::Plan("braking", _) => format!("{item} in `{key}`"),
             Topic::Plan(..) if key == item => return format!("`{key}` is {change}"),
             _ => {
                 return format!(
                     "{item} is {change} {} `{key}`",
-                    if change == "added" { "to" } else { "from" }
+                    if change == ChangeKind::Added { "to" } else { "from" }
                 );
             }
         };
@@ -131,10 +138,6 @@ impl Revision {
         }
     }
 
-    fn retest_names(&self) -> Vec<&str> {
-        self.retest.iter().map(|&id| self.new.scheme().name(id)).collect()
-    }
-
     fn cause(&self) -> Option<String> {
         let (causes, sure) = self.causes.as_ref()?;
         let numbers = list(causes.iter().map(|index| (index + 1).to_string()));
@@ -163,7 +166,7 @@ impl Revision {
         }
         out.push('\n');
         if !self.retest.is_empty() {
-            out += &hanging("Test again: ", &self.retest_names().join(", "));
+            out += &hanging("Test again: ", &self.retest().join(", "));
         }
         out += &format!("Old: {}New: {}", self.old.summary(colour), self.new.summary(colour));
         out + &self.cause().map(|cause| hanging("Cause: ", &cause)).unwrap_or_default()
@@ -177,7 +180,7 @@ impl Revision {
             let own = json!({
                 "column": difference.key(),
                 "item": item,
-                "change": change,
+                "change": change.to_string(),
                 "effect": difference.effect(),
                 "text": difference.text(),
                 "location": self.location(difference),
@@ -187,7 +190,7 @@ impl Revision {
         });
         line(&json!({
             "changes": changes.collect::<Value>(),
-            "retest": self.retest_names(),
+            "retest": self.retest(),
             "old": self.old.verdict().to_string(),
             "new": self.new.verdict().to_string(),
             "causes": self.causes.as_ref().map_or(&[][..], |causes| &causes.0),

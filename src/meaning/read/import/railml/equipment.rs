@@ -21,6 +21,8 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, plan:
         if node.is("derailerIL") && point(&plan.draft, &own).is_some() {
             reading.take(node);
             reading.references(node, "refersTo");
+        } else if node.is("derailerIL") {
+            reading.leave_out(node, "it refers to no derailer that is in the layout");
         }
         let related: Vec<_> = node
             .elements("relatedMovableElement")

@@ -11,7 +11,7 @@ use super::validate::Names;
 use super::yaml::Shapes;
 use crate::base::source::yaml::{Node, Value, parse};
 use crate::base::source::{Caution, Diagnostic, Error, Name, Problems, Reader, count, printable, quoted};
-use crate::railway::journeys::{Journey, Journeys, Reservation, Resource, ResourceId};
+use crate::railway::protocol::{Journey, Journeys, Reservation, Resource, ResourceId};
 use crate::railway::scheme::Scheme;
 
 const HIGHEST_POINTER: u32 = 1_000_000;

@@ -9,14 +9,18 @@
 mod approach;
 mod seeds;
 
+use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Answer, Effort, Proof, Question, accident};
-use crate::base::engine::Trace;
+use super::{Breadth, Learnt, Pass, Stage};
+use crate::analysis::verify::accident::{Found, FoundStep, confirm};
+use crate::analysis::verify::routewise::Breach;
+use crate::analysis::verify::{Answer, Proof, Question};
 use crate::base::engine::model::{Label, Model, Step};
 use crate::base::engine::prove::fixpoint;
 use crate::base::engine::search::{Searched, search};
-use crate::meaning::compose::Composed;
+use crate::base::engine::{Budget, Trace, Work};
+use crate::meaning::compose::{Composed, Goal};
 use crate::railway::scheme::{Event, GroupId, RouteId, SignalId, TrackId};
 use approach::Shortcut;
 use seeds::Seed;
@@ -25,8 +29,12 @@ use seeds::Seed;
 const STATES_PER_SLICE: usize = 300_000;
 /// The two that meet, and two more that fire triggers or take locks for them.
 const MOST_TRAINS: usize = 4;
-/// Seeds to try: enough to get past the strays around one fault. A side question gets one fault's two ends.
-const SEEDS: (usize, usize) = (24, 2);
+/// Seeds to try: enough to get past the strays around one fault.
+const SEEDS: usize = 24;
+/// Or else one fault's two ends.
+const NEAREST_SEEDS: usize = 2;
+/// Picking a step out of a model, and renaming its facts.
+const WORK_FOR_A_STEP: u64 = 100;
 /// A slice with hops is as long as the line, so fewer seeds get one.
 const SEEDS_WITH_HOPS: usize = 6;
 /// Cores to try around one seed. Later ones mostly repeat what another seed will give.
@@ -50,48 +58,46 @@ enum Lever {
     Arrival(TrackId),
 }
 
-pub(super) fn find(question: &Question, proof: &Proof, effort: Effort) -> Option<Answer> {
-    let (scheme, composed) = (question.scheme, &proof.composed);
-    let mut slicer = Slicer {
-        question,
-        composed,
-        by_event: FxHashMap::default(),
-        touched: scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect(),
-        touching: index_vec::index_vec![Vec::new(); scheme.layout.tracks.len()],
-        shortcuts: Vec::new(),
-        approaches: FxHashMap::default(),
-        cores: FxHashSet::default(),
-    };
-    composed
-        .events
-        .iter_enumerated()
-        .for_each(|(label, &event)| slicer.by_event.entry(event).or_default().push(label));
-    for (route, tracks) in slicer.touched.iter_enumerated() {
-        tracks.iter().for_each(|&track| slicer.touching[track].push(route));
+pub(in crate::analysis::verify) struct Slices(pub Breadth);
+
+impl Stage for Slices {
+    fn name(&self) -> &'static str {
+        "slices"
     }
-    let seeds = slicer.seeds(proof);
-    // One seed for each track first, so that a few tries cover different places.
-    let (mut turns, mut spread) = (FxHashMap::<TrackId, usize>::default(), Vec::from_iter(&seeds));
-    spread.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
-    let tries = spread.into_iter().take(if effort == Effort::Full { SEEDS.0 } else { SEEDS.1 });
-    let tries = tries.take_while(|_| question.budget.check(0).is_ok());
-    // An entry gives any number of trains, but a start gives one, which two approaches cannot share.
-    let has_starts = scheme.layout.tracks.iter().any(|track| track.start.is_some());
-    let mut trace = (has_starts.then(|| slicer.by_hops(tries.clone())).flatten())
-        .or_else(|| tries.clone().find_map(|seed| slicer.around(seed)))
-        .or_else(|| (!has_starts && effort == Effort::Full).then(|| slicer.by_hops(tries))?)?;
-    if effort == Effort::Full {
-        trace = slicer.much_shorter(&trace, &seeds).unwrap_or(trace);
+
+    fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
+        // An approach is that of a lone train under signals, and a seed is a hazard's place.
+        let (Some(proof), None, Goal::Hazards { .. }) = (&learnt.proof, &question.scheme.area, question.goal)
+        else {
+            return Err(Pass::DoesNotApply);
+        };
+        let mut slicer = Slicer::new(question, proof, &learnt.breaches, budget);
+        let seeds = slicer.seeds(proof);
+        let Some(mut trace) = slicer.first_trace(&seeds, self.0) else {
+            budget.check(0)?;
+            return Err(Pass::Inconclusive);
+        };
+        if self.0 == Breadth::Wide {
+            trace = slicer.much_shorter(&trace, &seeds).unwrap_or(trace);
+        }
+        confirm(
+            question,
+            slicer.composed,
+            &Found { steps: slicer.unfolded(&trace), hazard: trace.hazard, is_shortest: false },
+        )
     }
-    Some(accident::confirm(question, composed, &slicer.unfolded(&trace), trace.hazard, false))
 }
 
 struct Slicer<'a> {
     question: &'a Question<'a>,
+    budget: &'a Budget,
     composed: &'a Composed,
+    model: &'a Model,
+    breaches: &'a [Breach],
     by_event: FxHashMap<Event, Vec<Label>>,
-    touched: index_vec::IndexVec<RouteId, Vec<TrackId>>,
-    touching: index_vec::IndexVec<TrackId, Vec<RouteId>>,
+    /// The tracks that each route has to do with, and the routes that have to do with each track.
+    touched: IndexVec<RouteId, Vec<TrackId>>,
+    touching: IndexVec<TrackId, Vec<RouteId>>,
     shortcuts: Vec<Shortcut>,
     /// The number of the shortcut to each signal.
     approaches: FxHashMap<SignalId, Option<usize>>,
@@ -99,7 +105,52 @@ struct Slicer<'a> {
     cores: FxHashSet<Vec<Lever>>,
 }
 
-impl Slicer<'_> {
+impl<'a> Slicer<'a> {
+    fn new(question: &'a Question<'a>, proof: &'a Proof, breaches: &'a [Breach], budget: &'a Budget) -> Self {
+        let (scheme, composed, model) = (question.scheme, &proof.model.composed, &proof.model.flat);
+        let mut by_event = FxHashMap::<Event, Vec<Label>>::default();
+        for step in &model.steps {
+            by_event.entry(composed.events[step.label]).or_default().push(step.label);
+        }
+        let touched: IndexVec<RouteId, _> =
+            scheme.routes.iter().map(|route| scheme.layout.touched(route)).collect();
+        let mut touching = index_vec![Vec::new(); scheme.layout.tracks.len()];
+        for (route, tracks) in touched.iter_enumerated() {
+            tracks.iter().for_each(|&track| touching[track].push(route));
+        }
+        Self {
+            question,
+            budget,
+            composed,
+            model,
+            breaches,
+            by_event,
+            touched,
+            touching,
+            shortcuts: Vec::new(),
+            approaches: FxHashMap::default(),
+            cores: FxHashSet::default(),
+        }
+    }
+
+    fn first_trace(&mut self, seeds: &[Seed], breadth: Breadth) -> Option<Trace> {
+        // One seed for each track first, so that a few tries cover different places.
+        let (mut turns, mut tries) = (FxHashMap::<TrackId, usize>::default(), seeds.to_vec());
+        tries.sort_by_cached_key(|seed| *turns.entry(seed.track).and_modify(|turn| *turn += 1).or_default());
+        tries.truncate(if breadth == Breadth::Wide { SEEDS } else { NEAREST_SEEDS });
+        // An entry gives any number of trains, but a start gives one, which two approaches cannot share.
+        let has_starts = self.question.scheme.layout.tracks.iter().any(|track| track.start.is_some());
+        if has_starts && let Some(trace) = self.by_hops(&tries) {
+            return Some(trace);
+        }
+        for seed in &tries {
+            self.budget.check(0).ok()?;
+            if let Some(trace) = self.around(seed) {
+                return Some(trace);
+            }
+        }
+        if has_starts || breadth == Breadth::Nearest { None } else { self.by_hops(&tries) }
+    }
     fn lever(&self, event: Event) -> Option<Lever> {
         match event {
             Event::Request(route) | Event::Release(route) => Some(Lever::Route(route)),
@@ -113,21 +164,26 @@ impl Slicer<'_> {
         self.shortcuts.get(label.index().checked_sub(self.composed.events.len())?)
     }
 
-    /// The composed steps of a trace, each with whether it is part of an approach.
-    fn unfolded(&self, trace: &Trace) -> Vec<(Label, bool)> {
-        let unfold = |&label: &Label| match self.shortcut(label) {
-            Some(run) => run.labels.iter().map(|&label| (label, true)).collect(),
-            None => vec![(label, false)],
-        };
-        trace.steps.iter().flat_map(unfold).collect()
+    /// The composed steps of a trace.
+    fn unfolded(&self, trace: &Trace) -> Vec<FoundStep> {
+        let mut steps = Vec::new();
+        for &label in &trace.steps {
+            match self.shortcut(label) {
+                Some(run) => {
+                    steps.extend(run.labels.iter().map(|&label| FoundStep { label, is_approach: true }))
+                }
+                None => steps.push(FoundStep { label, is_approach: false }),
+            }
+        }
+        steps
     }
 
     /// One of a trace's routes is at fault, and may meet another train far sooner than it does there.
     fn much_shorter(&mut self, trace: &Trace, seeds: &[Seed]) -> Option<Trace> {
         let steps = self.unfolded(trace);
-        let own = steps.iter().filter(|(_, approach)| !approach);
-        let routes: Vec<_> =
-            own.filter_map(|&(label, _)| self.composed.events[label].requested().map(Lever::Route)).collect();
+        let events =
+            steps.iter().filter(|step| !step.is_approach).map(|step| self.composed.events[step.label]);
+        let routes: Vec<Lever> = events.filter_map(Event::requested).map(Lever::Route).collect();
         let near = seeds.iter().filter(|seed| 2 * (seed.distance + EVENTS_AT_SIGNALS) < steps.len());
         let shared = near
             .filter(|seed| seed.levers.len() > 1 && seed.levers.iter().any(|lever| routes.contains(lever)));
@@ -160,7 +216,11 @@ impl Slicer<'_> {
                 Some(run) => run.signal.is_none_or(|signal| signals.contains(&signal)),
                 None => allows(self.composed.events[step.label]),
             });
-        let hazards = model.hazards.iter().filter(|hazard| allows(self.composed.dangers[hazard.label].event));
+        let hazards = model
+            .hazards
+            .iter()
+            .filter(|hazard| self.composed.danger(hazard.label).is_some_and(|danger| allows(danger.event)));
+        self.budget.spend(Work::of(model.steps.len() + model.hazards.len(), WORK_FOR_A_STEP));
         model.part(steps, hazards).without_unread()
     }
 
@@ -175,31 +235,28 @@ impl Slicer<'_> {
         }
         let runs = signals.iter().filter_map(|signal| Some(&self.shortcuts[self.approaches[signal]?]));
         let runs: Vec<&Step> = runs.filter(|run| !run.labels.is_empty()).map(|run| &run.step).collect();
-        self.slice(&self.composed.model, &runs, levers)
+        self.slice(self.model, &runs, levers)
     }
 
     /// Searches each seed's levers, and then some more, with every train free to hop anywhere.
-    fn by_hops<'s>(&mut self, seeds: impl Iterator<Item = &'s Seed>) -> Option<Trace> {
+    fn by_hops(&mut self, seeds: &[Seed]) -> Option<Trace> {
         self.plan_hops();
-        let tracks = self.question.scheme.layout.tracks.indices();
-        let (arrivals, seeds): (Vec<_>, Vec<_>) = (
-            tracks.map(Lever::Arrival).collect(),
-            self.seeds_of_breaches().into_iter().chain(seeds.take(SEEDS_WITH_HOPS).cloned()).collect(),
-        );
+        let mut tries = self.seeds_of_breaches();
+        tries.extend(seeds.iter().take(SEEDS_WITH_HOPS).cloned());
         let hops = self.shortcuts.iter().filter(|run| run.signal.is_none() && !run.labels.is_empty());
         let hops: Vec<&Step> = hops.map(|run| &run.step).collect();
-        let mut tries = [0, LEVERS_ADDED_TOGETHER[0]]
-            .into_iter()
-            .flat_map(|extra| seeds.iter().map(move |seed| (seed, extra)));
-        tries.find_map(|(seed, extra)| {
-            self.question.budget.check(0).ok()?;
-            let near = self.levers_near(seed).into_iter().take(seed.levers.len() + extra);
-            self.search(&self.slice(
-                &self.composed.model,
-                &hops,
-                &near.chain(arrivals.iter().copied()).collect::<Vec<_>>(),
-            ))
-        })
+        for extra in [0, LEVERS_ADDED_TOGETHER[0]] {
+            for seed in &tries {
+                self.budget.check(0).ok()?;
+                let mut levers = self.levers_near(seed);
+                levers.truncate(seed.levers.len() + extra);
+                levers.extend(self.question.scheme.layout.tracks.indices().map(Lever::Arrival));
+                if let Some(trace) = self.search(&self.slice(self.model, &hops, &levers)) {
+                    return Some(trace);
+                }
+            }
+        }
+        None
     }
 
     fn around(&mut self, seed: &Seed) -> Option<Trace> {
@@ -223,18 +280,16 @@ impl Slicer<'_> {
         if !self.cores.insert(core.clone()) {
             return None;
         }
-        let with = |more: &[Lever]| self.search(&self.slice(region, &[], &[&core, more].concat()));
-        let singly =
-            if self.cores.len() <= CORES_WIDENED_SINGLY { near.len().min(LEVERS_ADDED_SINGLY) } else { 0 };
-        with(&[])
-            .or_else(|| near[..singly].chunks(1).filter(|one| !core.contains(&one[0])).find_map(with))
-            .or_else(|| {
-                LEVERS_ADDED_TOGETHER.into_iter().find_map(|extra| with(&near[..extra.min(near.len())]))
-            })
+        let mut additions: Vec<&[Lever]> = vec![&[]];
+        if self.cores.len() <= CORES_WIDENED_SINGLY {
+            additions.extend(near.chunks(1).take(LEVERS_ADDED_SINGLY).filter(|one| !core.contains(&one[0])));
+        }
+        additions.extend(LEVERS_ADDED_TOGETHER.map(|count| &near[..count.min(near.len())]));
+        additions.into_iter().find_map(|more| self.search(&self.slice(region, &[], &[&core, more].concat())))
     }
 
     fn surviving(&self, slice: &Model) -> Vec<Label> {
-        let invariant = fixpoint(slice, None, self.question.budget);
+        let invariant = fixpoint(slice, None, self.budget);
         invariant
             .map(|invariant| invariant.open(slice).map(|hazard| hazard.label).collect())
             .unwrap_or_default()
@@ -267,7 +322,7 @@ impl Slicer<'_> {
 
     fn search(&self, slice: &Model) -> Option<Trace> {
         let most = self.question.assumptions.trains.limit().unwrap_or(MOST_TRAINS).min(MOST_TRAINS);
-        let budget = self.question.budget.with_states(STATES_PER_SLICE);
+        let budget = self.budget.with_states(STATES_PER_SLICE);
         for trains in 1..=most {
             match search(&slice.clone().capped(trains), &budget) {
                 Searched::Unsafe(trace) => return Some(trace),

@@ -3,7 +3,7 @@
 use super::{Lever, Slicer};
 use crate::analysis::verify::Proof;
 use crate::analysis::verify::routewise::Breach;
-use crate::meaning::compose::Danger;
+use crate::meaning::compose::{Danger, Goal};
 use crate::railway::scheme::{RouteId, TrackId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,10 +47,10 @@ impl Slicer<'_> {
         };
         let mut seeds = Vec::new();
         for &label in &proof.open {
-            let (guard, Danger { event, track, .. }) =
-                (&composed.hazard(label).guard, composed.dangers[label]);
-            let train = |fact| composed.variables.train(fact).map(|(_, tag)| tag);
-            let witnesses = |&choice| proof.invariant.witnesses(&composed.model, guard, choice);
+            let Some(Danger { event, track, .. }) = composed.danger(label) else { continue };
+            let guard = &self.model.hazard(label).guard;
+            let train = |fact| composed.variables.train(fact).map(|train| train.route);
+            let witnesses = |&choice| proof.invariant.witnesses(self.model, guard, choice);
             let mut in_the_way: Vec<_> = guard.choices.iter().flat_map(witnesses).filter_map(train).collect();
             in_the_way.sort_by_cached_key(|&tag| (distance(tag, track).unwrap_or(usize::MAX), tag));
             in_the_way.dedup();
@@ -75,13 +75,14 @@ impl Slicer<'_> {
 
     /// One for each duty of the route-wise proof that fails. They are few, and lie at the fault itself.
     pub(super) fn seeds_of_breaches(&self) -> Vec<Seed> {
-        let breaches = self.question.argue().into_iter().flat_map(|argument| argument.breaches);
-        let seed = |breach: Breach| {
+        let Goal::Hazards { set_aside } = self.question.goal else { return Vec::new() };
+        let seed = |breach: &Breach| {
             let levers = breach.route.into_iter().chain(breach.rival).map(Lever::Route).collect();
             Seed { strays: 0, distance: 0, track: breach.track, levers }
         };
-        breaches
-            .filter(|breach| !self.question.set_aside.contains(&breach.track))
+        self.breaches
+            .iter()
+            .filter(|breach| !set_aside.contains(&breach.track))
             .take(BREACHES)
             .map(seed)
             .collect()

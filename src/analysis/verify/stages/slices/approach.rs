@@ -6,8 +6,12 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Lever, Slicer};
+use crate::base::engine::Work;
 use crate::base::engine::model::{Label, Step, VarId};
 use crate::railway::scheme::{Event, SignalId};
+
+/// Copying and reading a state.
+const WORK_FOR_A_VARIABLE: u64 = 5;
 
 pub(super) struct Shortcut {
     /// None for a hop, which every slice that has hops allows.
@@ -23,7 +27,7 @@ impl Slicer<'_> {
         let mut labels = Vec::new();
         for event in events {
             let mut steps =
-                self.by_event.get(event).into_iter().flatten().map(|&label| self.composed.step(label));
+                self.by_event.get(event).into_iter().flatten().map(|&label| self.model.step(label));
             match steps.find(|step| step.guard.holds(values)) {
                 Some(step) => {
                     step.apply(values);
@@ -49,16 +53,16 @@ impl Slicer<'_> {
         let first = labels.first().and_then(|&label| self.lever(composed.events[label]));
         let arrival = first.filter(|lever| matches!(lever, Lever::Arrival(_)));
         if arrival.is_some() {
-            composed.step(labels.remove(0)).apply(&mut before);
+            self.model.step(labels.remove(0)).apply(&mut before);
         }
         let label = Label::new(composed.events.len() + index);
-        let step = Step::sequence(label, labels.iter().map(|&label| composed.step(label)), &before);
+        let step = Step::sequence(label, labels.iter().map(|&label| self.model.step(label)), &before);
         self.shortcuts.push(Shortcut { signal, arrival, labels, step });
         index
     }
 
     pub(super) fn plan_approach(&mut self, signal: SignalId) -> Option<usize> {
-        let initial = self.composed.model.initial();
+        let initial = self.model.initial();
         let labels = self.labels(&self.question.runs().approach(signal)?, &mut initial.clone())?;
         Some(self.add_shortcut(Some(signal), labels, initial))
     }
@@ -67,10 +71,12 @@ impl Slicer<'_> {
     pub(super) fn plan_hops(&mut self) {
         let mut leaving = FxHashMap::<_, Vec<_>>::default();
         self.question.runs().hops.iter().for_each(|hop| leaving.entry(hop.from).or_default().push(hop));
-        let (mut open, mut seen) =
-            (VecDeque::from([(None, self.composed.model.initial())]), FxHashSet::default());
-        while let Some((stand, before)) = open.pop_front().filter(|_| self.question.budget.check(0).is_ok()) {
+        let (mut open, mut seen) = (VecDeque::from([(None, self.model.initial())]), FxHashSet::default());
+        while let Some((stand, before)) = open.pop_front()
+            && self.budget.check(0).is_ok()
+        {
             for hop in leaving.get(&stand).into_iter().flatten() {
+                self.budget.spend(Work::of(before.len(), WORK_FOR_A_VARIABLE));
                 let mut after = before.clone();
                 let Some(labels) = self.labels(&hop.events, &mut after) else { continue };
                 let mut facts = after.iter_enumerated().map(|(var, &value)| var.is(value));

@@ -1,7 +1,7 @@
 //! The protocol over a bag of messages that are taken in any order: its moves, its hazards and its replay.
 
 use super::{Message, Parties, Protocol};
-use crate::railway::journeys::{Faults, Happening, Harm, MessageKind, ResourceId, TrainId};
+use crate::railway::protocol::{Faults, Happening, Harm, MessageKind, ResourceId, TrainId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct World {

@@ -10,7 +10,7 @@ use index_vec::IndexVec;
 
 pub(crate) use network::{Move, World};
 
-use crate::railway::journeys::{Journeys, MessageKind, Phase, ResourceId, TrainId, TrainStep, Variant};
+use crate::railway::protocol::{Journeys, MessageKind, Phase, ResourceId, TrainId, TrainStep, Variant};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Message {

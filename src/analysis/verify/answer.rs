@@ -1,0 +1,67 @@
+//! What a question can come to.
+
+use super::routewise::Argument;
+use super::{Accident, Proof};
+use crate::base::engine::{Budget, Limit};
+use crate::meaning::compose::Danger;
+
+pub(crate) enum Evidence {
+    RouteWise(Argument),
+    Pairs(Box<Proof>),
+}
+
+/// The first three say that the goal cannot be reached.
+pub(crate) enum Answer {
+    Proved(Evidence),
+    /// By a search of the parts that each hazard rests on.
+    Focused,
+    Searched {
+        states: usize,
+        transitions: usize,
+    },
+    Unsafe(Accident),
+    /// The interpreter has replayed a run to one of the goal's conditions.
+    Reached,
+    Undecided(Doubt),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Doubt {
+    pub reason: Reason,
+    /// What the prover could not exclude, if it ran to its end.
+    pub open: Vec<Danger>,
+    pub searched: Option<Extent>,
+}
+
+/// How far a search got.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extent {
+    pub states: usize,
+    /// No run of fewer events reaches the goal.
+    pub depth: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reason {
+    Limit(Limit),
+    ProofTooWeak,
+    /// The interpreter refused an engine's trace: a fault in this program.
+    Disagreement,
+}
+
+impl Answer {
+    pub fn is_safe(&self) -> bool {
+        match self {
+            Self::Proved(_) | Self::Focused | Self::Searched { .. } => true,
+            Self::Unsafe(_) | Self::Reached | Self::Undecided(_) => false,
+        }
+    }
+
+    /// Once the interpreter has refused any trace of a job, only a run that it has replayed still stands.
+    pub fn unless_disputed(self, budget: &Budget) -> Self {
+        if budget.is_abandoned() && !matches!(self, Self::Unsafe(_) | Self::Reached) {
+            return Self::Undecided(Doubt { reason: Reason::Disagreement, open: Vec::new(), searched: None });
+        }
+        self
+    }
+}
