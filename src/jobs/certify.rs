@@ -103,7 +103,7 @@ pub fn certify_under(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Re
 mod tests {
     use super::*;
     use crate::analysis::certificate::{digest, write};
-    use crate::analysis::verify::{Evidence, Proof, Question, routewise};
+    use crate::analysis::verify::{Detail, Proof, Question};
     use crate::base::engine::Budget;
     use crate::testing::{any_scheme, every_assumption, shipped};
 
@@ -127,9 +127,11 @@ mod tests {
             let (scheme, budget) = (any_scheme(seed), Budget::new(1 << 30));
             let assumptions = &every_assumption(["1", "unlimited"][seed as usize % 2].parse().unwrap())
                 [seed as usize / 2 % 8];
-            let proof = Proof::of(&Question::new(&scheme, assumptions, &budget), &budget).unwrap();
-            let closed = proof.open.is_empty();
-            match flaw(&scheme, write(&scheme, assumptions, &Evidence::Pairs(Box::new(proof))).as_bytes()) {
+            let detail = if seed % 5 == 0 { Detail::Full } else { Detail::Lean };
+            let proof =
+                Proof::of(&Question::new(&scheme, assumptions, &budget), detail, &budget).unwrap().unwrap();
+            let closed = proof.open().is_empty();
+            match flaw(&scheme, write(&scheme, assumptions, &proof).as_bytes()) {
                 None => assert!(closed),
                 Some(why) if why.contains("no train can move") => assert!(closed),
                 Some(why) => assert!(!closed && why.contains("does not exclude"), "{seed}: {why}"),
@@ -140,54 +142,25 @@ mod tests {
     }
 
     #[test]
-    fn the_route_wise_checker_accepts_exactly_what_the_prover_does() {
-        let mut accepted = [0, 0];
-        for (scheme, budget) in (0..1000).map(|seed| (any_scheme(seed), Budget::new(1 << 30))) {
-            for assumptions in &every_assumption(crate::Trains::Unlimited)[..8] {
-                let argument = routewise::argue(&scheme, assumptions, &budget).unwrap();
-                let breaches = argument.breaches.clone();
-                let checked =
-                    crate::analysis::certificate::check_paths(&scheme, assumptions, &argument.paths);
-                assert_eq!(
-                    checked.is_ok(),
-                    breaches.is_empty(),
-                    "{checked:?} {breaches:?}\n{}{}",
-                    crate::output::report::wording::assumed(assumptions),
-                    scheme.to_yaml()
-                );
-                accepted[usize::from(checked.is_ok())] += 1;
-            }
-        }
-        assert!(accepted.iter().all(|&count| count > 500), "{accepted:?}");
-    }
-
-    #[test]
-    fn a_route_wise_certificate_with_a_wrong_or_missing_path_is_refused() {
-        let scheme = &shipped()[1];
-        let honest = crate::check(scheme, &crate::Options::default()).unwrap().certificate().unwrap();
-        let body = &honest[..honest.rfind("end ").unwrap()];
-        assert!(body.starts_with("ixlcheck certificate 2\n") && certify(scheme, &forged(body)).is_ok());
-        for line in [r#"["3A",["WP","Loop"]]"#, r#"["3A",["WP"]]"#, r#"["other",[]]"#] {
-            let refusal = flaw(scheme, &forged(&body.replace(r#"["3A",["WP","Main"]]"#, line))).unwrap();
-            assert!(refusal.contains("not kept by route 3A"), "{line}: {refusal}");
-        }
-    }
-
-    #[test]
     fn a_forged_certificate_fails_the_obligation_that_it_breaks() {
         let scheme = &shipped()[0];
-        let (assumptions, budget) = (crate::testing::defaults(scheme), Budget::new(1 << 30));
-        let proof = Proof::of(&Question::new(scheme, &assumptions, &budget), &budget).unwrap();
-        let honest = write(scheme, &assumptions, &Evidence::Pairs(Box::new(proof)));
-        let (head, _) = honest.split_at(honest.match_indices('\n').nth(2).unwrap().0 + 1);
+        let honest = crate::check(scheme, &crate::Options::default()).unwrap().certificate().unwrap();
+        let (head, _) = honest.split_at(honest.match_indices('\n').nth(3).unwrap().0 + 1);
         let refusal = |scheme: &Scheme, body: &str| flaw(scheme, &forged(body)).unwrap();
         assert!(refusal(scheme, head).contains("does not exclude"));
-        assert!(refusal(scheme, &format!("{head}track \"AA\" clear\tnever\n")).contains("at the start"));
-        assert!(
-            refusal(scheme, &format!("{head}point \"P101\" reverse\tnever\n"))
-                .contains("not preserved by request.3B")
-        );
-        assert!(refusal(scheme, &format!("{head}track \"AA\" clear\t7\n")).contains("line 4"));
+        for (lines, why) in [
+            ("never\ttrack \"AA\" clear", "at the start"),
+            ("never\tpoint \"P101\" reverse", "not preserved by request.3B"),
+            ("fact\tpoint \"P101\" reverse\t\nsupport\t0", "not preserved by request.3B"),
+            ("fact\ttrack \"AA\" clear\t\nsupport\t0", "at the start"),
+            ("fact\ttrack \"AA\" clear\t7", "line 6"),
+            ("fact\ttrack \"AA\" clear\t\nsupport\t0 1", "line 7"),
+            ("never\ttrack \"AA\" clear\nnever\ttrack \"AA\" clear", "twice"),
+            ("never\ttrack \"nowhere\" clear", "nowhere"),
+        ] {
+            let refusal = refusal(scheme, &format!("{head}reach\t0\n{lines}\n"));
+            assert!(refusal.contains(why), "{lines}: {refusal}");
+        }
 
         let body = &honest[..honest.rfind("end ").unwrap()];
         let faulty = crate::testing::read(include_str!("../../schemes/faulty/missing_clear.yaml"));

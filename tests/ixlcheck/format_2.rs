@@ -20,8 +20,11 @@ fn each_spoiled_example_has_its_verdict_and_shortest_trace_and_the_spoiled_route
     let (mut slips, mut blamed) = (0, 0);
     for case in cases("format2") {
         let word = |value: &Value| value.as_str().unwrap().to_owned();
-        let edit =
-            |text: String, edit: &Value| text.replace(&(word(&edit[0]) + "\n"), &(word(&edit[1]) + "\n"));
+        let edit = |text: String, edit: &Value| {
+            let old = word(&edit[0]) + "\n";
+            assert!(text.contains(&old), "{}", case["name"]);
+            text.replace(&old, &(word(&edit[1]) + "\n"))
+        };
         let folder = scheme(
             case["edits"]
                 .as_array()

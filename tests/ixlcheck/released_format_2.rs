@@ -174,8 +174,7 @@ fn a_program_can_plan_and_filter_as_it_could() -> Result<(), Error> {
     assert!(room.text(false).contains("routes") && room.json().contains("routes"));
     let mut wishes = HeadwayOptions::default().clone();
     (wishes.train, wishes.interval, wishes.hold) = (None::<String>, Some(3600.0), None::<String>);
-    let spacing: Headway =
-        headway(&load("schemes/double_junction_braking.yaml"), &["1A", "3A", "5A"], &wishes)?;
+    let spacing: Headway = headway(&load("schemes/format2/moving_block.yaml"), &["1A", "3A", "5A"], &wishes)?;
     assert!(
         spacing.passed()
             && [spacing.text(false), spacing.json(), spacing.html()].iter().all(|text| text.contains("3A"))

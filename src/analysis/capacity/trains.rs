@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use super::Bounds;
-use crate::analysis::verify::{Proof, Question};
+use crate::analysis::verify::{Detail, Proof, Question};
 use crate::base::engine::Work;
 use crate::base::engine::model::{Bad, Fact, Guard, Label, Step};
 use crate::base::engine::search::{Searched, search};
@@ -20,15 +20,17 @@ const WALK_TESTS: usize = 150_000_000;
 
 fn ceiling(question: &Question) -> usize {
     let (scheme, tracks) = (question.scheme, &question.scheme.layout.tracks);
-    let Ok(proof) = Proof::of(question, &question.budget.allowing(WORK_FOR_A_CEILING)) else {
+    let Ok(Some(proof)) = Proof::of(question, Detail::Lean, &question.budget.allowing(WORK_FOR_A_CEILING))
+    else {
         return tracks.iter().filter(|track| track.is_entry() || !track.is_exit()).count();
     };
-    let (invariant, mut groups) = (&proof.invariant, Vec::<Vec<Fact>>::new());
+    let together = |one: Fact, other: Fact| proof.checked.together(&proof.composed.model, one, other);
+    let mut groups = Vec::<Vec<Fact>>::new();
     for track in scheme.layout.tracks_by_distance() {
-        let mut heads = proof.model.composed.variables.heads(scheme, track);
-        heads.retain(|&fact| invariant.together(fact, fact));
+        let mut heads = proof.composed.variables.heads(scheme, track);
+        heads.retain(|&fact| together(fact, fact));
         let excludes = |group: &&mut Vec<Fact>| {
-            heads.iter().all(|&own| group.iter().all(|&other| !invariant.together(own, other)))
+            heads.iter().all(|&own| group.iter().all(|&other| !together(own, other)))
         };
         match groups.iter_mut().rev().find(excludes) {
             Some(group) => group.extend(heads),

@@ -3,25 +3,22 @@
 //! `docs/proof.md` gives the format. Facts are named in the railway's words, so a certificate does not
 //! depend on how a release numbers them.
 
-mod checker;
 pub(crate) mod digest;
-mod movements;
+mod invariant;
 mod reading;
+mod runs;
 mod writing;
 
-#[cfg(test)]
-pub(crate) use movements::check as check_paths;
 pub(crate) use writing::write;
 
-use crate::analysis::verify::{Answer, ProofModel, Question, Runs, plans};
+use crate::analysis::verify::{Answer, Question, Runs, plans};
+use crate::base::engine::prove::{self, Checked, Flaw};
 use crate::base::engine::{Budget, DEFAULT_MEMORY};
-use crate::railway::scheme::{Assume, Assumptions, Event, RouteId, Scheme};
-use checker::Flaw;
+use crate::meaning::compose::{Composed, Goal};
+use crate::railway::scheme::{Assume, Assumptions, Event, Scheme};
 
 const HEADING: &str = "ixlcheck certificate";
-/// The format of a pairwise invariant, and that of a route-wise proof.
-const PAIRS: u32 = 1;
-const ROUTE_WISE: u32 = 2;
+const FORMAT: u32 = 3;
 
 /// What an accepted certificate shows.
 pub(crate) struct Certified {
@@ -35,8 +32,7 @@ pub(crate) enum Basis {
     Invariant {
         steps: usize,
     },
-    RouteWise,
-    /// The certificate's own argument has this defect in today's model, and a new proof has none.
+    /// The certificate's own argument has this defect, and a new proof has none.
     ProvedAfresh(Defect),
 }
 
@@ -50,8 +46,10 @@ pub(crate) enum Defect {
     NotPreserved(Event),
     LeavesHazard(Event),
     NothingMoves,
-    /// None for trains that enter or start.
-    DutyNotDone(Option<RouteId>),
+    /// Its argument is of a kind that is no longer checked.
+    OlderFormat(u32),
+    /// It names this fact, which the model does not have.
+    UnknownFact(String),
     /// It has this defect, and a fresh check finds an accident.
     Unsafe(Box<Defect>),
 }
@@ -64,14 +62,8 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
     if saved.scheme != digest::of(scheme) {
         return Err(Defect::OtherScheme);
     }
-    let checked = if saved.format == ROUTE_WISE {
-        let paths = saved.paths(scheme).map_err(Defect::Unreadable)?;
-        movements::check(scheme, &saved.assumptions, &paths)
-            .map(|()| Basis::RouteWise)
-            .map_err(Defect::DutyNotDone)
-    } else {
-        judge_pairs(scheme, &saved).map(|steps| Basis::Invariant { steps })
-    };
+    let checked =
+        if saved.format == FORMAT { check(scheme, &saved) } else { Err(Defect::OlderFormat(saved.format)) };
     let basis = match checked {
         Ok(basis) => basis,
         Err(defect) => prove_afresh(scheme, &saved.assumptions, defect)?,
@@ -82,32 +74,47 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
 
 /// A certificate that an earlier release saved may rest on a model that has since been corrected.
 fn prove_afresh(scheme: &Scheme, assumptions: &Assumptions, defect: Defect) -> Result<Basis, Defect> {
-    if !matches!(defect, Defect::NotPreserved(_) | Defect::LeavesHazard(_) | Defect::DutyNotDone(_)) {
+    let may_be_sound = matches!(
+        defect,
+        Defect::NotPreserved(_) | Defect::LeavesHazard(_) | Defect::OlderFormat(_) | Defect::UnknownFact(_)
+    );
+    if !may_be_sound {
         return Err(defect);
     }
     let budget = Budget::new(DEFAULT_MEMORY);
     match Question::new(scheme, assumptions, &budget).ask(&plans::VERDICT) {
-        Answer::Unsafe(_) => Err(Defect::Unsafe(Box::new(defect))),
+        Answer::Unsafe(_) | Answer::Reached => Err(Defect::Unsafe(Box::new(defect))),
         Answer::Undecided(_) => Err(defect),
-        _ => Ok(Basis::ProvedAfresh(defect)),
+        Answer::Argued(_) => Err(Defect::TooBig),
+        Answer::Proved(proof) if !lets_a_train_move(&proof.composed, &proof.checked) => {
+            Err(Defect::NothingMoves)
+        }
+        Answer::Proved(_) | Answer::Focused | Answer::Searched { .. } => Ok(Basis::ProvedAfresh(defect)),
     }
 }
 
-/// Returns the number of steps checked.
-fn judge_pairs(scheme: &Scheme, saved: &reading::Saved) -> Result<usize, Defect> {
+fn lets_a_train_move(composed: &Composed, checked: &Checked) -> bool {
+    checked.possible().iter().any(|&step| matches!(composed.events[step], Event::Move(..)))
+}
+
+fn check(scheme: &Scheme, saved: &reading::Saved) -> Result<Basis, Defect> {
     let budget = Budget::new(4 * DEFAULT_MEMORY);
-    let question = Question::new(scheme, &saved.assumptions, &budget);
-    let ProofModel { composed, flat } = ProofModel::of(&question, &budget).map_err(|_| Defect::TooBig)?;
-    let claim = saved.claim(&flat, &composed.variables, scheme).map_err(Defect::Unreadable)?;
-    checker::check(&flat, &claim).map_err(|flaw| match flaw {
-        Flaw::Start => Defect::FalseAtStart,
-        Flaw::Step(label) => Defect::NotPreserved(composed.events[label]),
-        Flaw::Hazard(label) => {
-            Defect::LeavesHazard(composed.danger(label).expect("the goal is any hazard").event)
-        }
-    })?;
-    if !checker::possible(&flat, &claim).any(|step| matches!(composed.events[step], Event::Move(..))) {
+    let detail = invariant::detail(&saved.body)?;
+    let composed =
+        detail.model(scheme, &saved.assumptions, Goal::ANY_HAZARD, &budget).map_err(|_| Defect::TooBig)?;
+    let invariant = invariant::read(&saved.body, &composed, scheme, &budget)?;
+    let checked =
+        prove::check(&composed.model, invariant, &budget).map_err(|refused| match refused.flaw {
+            Flaw::Malformed => Defect::Unreadable("one of its supports names a fact that has no row".into()),
+            Flaw::FalseAtStart => Defect::FalseAtStart,
+            Flaw::Pair(step) | Flaw::Supports { step, .. } => Defect::NotPreserved(composed.events[step]),
+            Flaw::Stopped(_) => Defect::TooBig,
+        })?;
+    if let Some(&hazard) = checked.open().first() {
+        return Err(Defect::LeavesHazard(composed.danger(hazard).expect("the goal is any hazard").event));
+    }
+    if !lets_a_train_move(&composed, &checked) {
         return Err(Defect::NothingMoves);
     }
-    Ok(flat.steps.len())
+    Ok(Basis::Invariant { steps: composed.model.steps.len() })
 }

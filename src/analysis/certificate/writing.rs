@@ -1,11 +1,12 @@
 //! Writes a proof as a certificate.
 
-use super::{HEADING, PAIRS, ROUTE_WISE, digest};
-use crate::analysis::verify::{Evidence, Proof};
+use super::runs::Previous;
+use super::{FORMAT, HEADING, digest};
+use crate::analysis::verify::{Detail, Proof};
 use crate::base::source::sha256;
-use crate::railway::scheme::{Assumptions, Route, Scheme, TrackId};
+use crate::railway::scheme::{Assumptions, Scheme};
 
-pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, evidence: &Evidence) -> String {
+pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, proof: &Proof) -> String {
     let assume = serde_json::json!({
         "trains": assumptions.trains.to_string(),
         "length": assumptions.length.to_string(),
@@ -13,37 +14,40 @@ pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, evidence: &Evide
         "rules": assumptions.rules.name(),
         "rules_text": assumptions.rules.own().map(|(text, _)| text),
     });
-    let (format, body) = match evidence {
-        Evidence::Pairs(proof) => (PAIRS, pairs(scheme, proof)),
-        Evidence::RouteWise(argument) => {
-            let line = |(route, path): (&Route, &Vec<TrackId>)| {
-                let tracks: Vec<_> = path.iter().map(|&track| scheme.name(track)).collect();
-                format!("{}\n", serde_json::json!([route.name, tracks]))
-            };
-            (ROUTE_WISE, scheme.routes.iter().zip(&argument.paths).map(line).collect())
-        }
-    };
-    let out = format!("{HEADING} {format}\nscheme {}\nassume {assume}\n{body}", digest::of(scheme));
+    let body = lines(scheme, proof).join("\n");
+    let out = format!("{HEADING} {FORMAT}\nscheme {}\nassume {assume}\n{body}\n", digest::of(scheme));
     format!("{out}end {}\n", sha256(out.as_bytes()))
 }
 
-/// Only the facts and pairs that the proof needs.
-fn pairs(scheme: &Scheme, proof: &Proof) -> String {
-    let needed = proof.invariant.needed(&proof.model.flat);
-    let mut facts: Vec<_> = needed.iter().flatten().copied().collect();
-    facts.sort_unstable();
-    facts.dedup();
-    let (mut pairs, mut out) = (needed.iter().peekable(), String::new());
-    for (line, &fact) in facts.iter().enumerate() {
-        let own = std::iter::from_fn(|| pairs.next_if(|pair| pair[0] == fact));
-        let later: Vec<_> = own.map(|pair| facts.partition_point(|&other| other < pair[1]) - line).collect();
-        let ranges = later.chunk_by(|a, b| a + 1 == *b).map(|range| match range {
-            [first, .., last] => format!("{first}-{last}"),
-            _ => range[0].to_string(),
-        });
-        let said =
-            if later.first() == Some(&0) { "never".into() } else { ranges.collect::<Vec<_>>().join(" ") };
-        out += &format!("{}\t{said}\n", proof.model.composed.variables.describe(fact, scheme));
+fn lines(scheme: &Scheme, proof: &Proof) -> Vec<String> {
+    let invariant = proof.checked.invariant();
+    let (shape, describe) = (&invariant.shape, |fact| proof.composed.variables.describe(fact, scheme));
+    let detail = match proof.detail {
+        Detail::Lean => "lean",
+        Detail::Full => "full",
+    };
+    let reach: Vec<String> = shape.reach().iter().map(usize::to_string).collect();
+    let mut lines = vec![format!("detail\t{detail}"), format!("reach\t{}", reach.join(" "))];
+
+    let mut previous = Previous::new(shape.columns().len());
+    for (column, &fact) in shape.columns().iter().enumerate() {
+        if invariant.has_pair(column, column) {
+            let runs = previous.write(shape.partners(column), |other| invariant.has_pair(column, other));
+            lines.push(format!("fact\t{}\t{runs}", describe(fact)));
+        } else {
+            lines.push(format!("never\t{}", describe(fact)));
+        }
     }
-    out
+    let mut previous = Previous::new(shape.columns().len());
+    for (index, window) in shape.windows().iter().enumerate() {
+        let runs = previous.write(window.columns.clone(), |column| invariant.has_narrow_pair(index, column));
+        let (start, end) = (window.columns.start, window.columns.end);
+        lines.push(format!("narrow\t{}\t{start} {end}\t{runs}", describe(window.fact)));
+    }
+    for support in &invariant.supports {
+        let facts = std::iter::once(&support.fact).chain(&support.members);
+        let columns: Vec<String> = facts.filter_map(|&fact| Some(shape.column(fact)?.to_string())).collect();
+        lines.push(format!("support\t{}", columns.join(" ")));
+    }
+    lines
 }

@@ -149,7 +149,7 @@ fn precedence(
 fn natural_order(question: &Question, composed: &Composed, found: &Found) -> Option<Vec<FoundStep>> {
     let steps: Vec<Step> =
         found.steps.iter().map(|step| composed.model.step(step.label)).collect::<Option<_>>()?;
-    let hazard = composed.model.guard(&composed.model.hazards[found.hazard])?;
+    let hazard = composed.model.guard(&composed.model.hazards[found.hazard].needs)?;
     let Precedence { mut before, last_move } = precedence(question, composed, found, &steps, &hazard);
 
     // Trains run as far as they can before the signaller acts, and the train that causes the accident runs last.

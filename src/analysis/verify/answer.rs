@@ -1,18 +1,15 @@
 //! What a question can come to.
 
-use super::routewise::Argument;
 use super::{Accident, Proof};
 use crate::base::engine::{Budget, Limit};
 use crate::meaning::compose::Danger;
+use crate::railway::scheme::RouteId;
 
-pub(crate) enum Evidence {
-    RouteWise(Argument),
-    Pairs(Box<Proof>),
-}
-
-/// The first three say that the goal cannot be reached.
+/// The first four say that the goal cannot be reached.
 pub(crate) enum Answer {
-    Proved(Evidence),
+    Proved(Box<Proof>),
+    /// By the route-wise argument alone, since this limit stopped the proof.
+    Argued(Limit),
     /// By a search of the parts that each hazard rests on.
     Focused,
     Searched {
@@ -30,6 +27,8 @@ pub(crate) struct Doubt {
     pub reason: Reason,
     /// What the prover could not exclude, if it ran to its end.
     pub open: Vec<Danger>,
+    /// The routes from which the first of those derives.
+    pub routes: Vec<RouteId>,
     pub searched: Option<Extent>,
 }
 
@@ -52,7 +51,7 @@ pub(crate) enum Reason {
 impl Answer {
     pub fn is_safe(&self) -> bool {
         match self {
-            Self::Proved(_) | Self::Focused | Self::Searched { .. } => true,
+            Self::Proved(_) | Self::Argued(_) | Self::Focused | Self::Searched { .. } => true,
             Self::Unsafe(_) | Self::Reached | Self::Undecided(_) => false,
         }
     }
@@ -60,7 +59,12 @@ impl Answer {
     /// Once the interpreter has refused any trace of a job, only a run that it has replayed still stands.
     pub fn unless_disputed(self, budget: &Budget) -> Self {
         if budget.is_abandoned() && !matches!(self, Self::Unsafe(_) | Self::Reached) {
-            return Self::Undecided(Doubt { reason: Reason::Disagreement, open: Vec::new(), searched: None });
+            return Self::Undecided(Doubt {
+                reason: Reason::Disagreement,
+                open: Vec::new(),
+                routes: Vec::new(),
+                searched: None,
+            });
         }
         self
     }

@@ -7,9 +7,12 @@ mod answer;
 pub(crate) mod margins;
 pub(crate) mod passage;
 pub(crate) mod plans;
+mod proof;
 pub(crate) mod routewise;
 mod runner;
 mod runs;
+#[cfg(test)]
+mod spoiled;
 mod stages;
 #[cfg(test)]
 mod tests;
@@ -17,12 +20,12 @@ mod tests;
 use std::sync::OnceLock;
 
 pub(crate) use accident::Accident;
-pub(crate) use answer::{Answer, Doubt, Evidence, Extent, Reason};
+pub(crate) use answer::{Answer, Doubt, Extent, Reason};
 pub use plans::Engine;
 pub(crate) use plans::Plan;
+pub(crate) use proof::{Detail, Proof};
 pub(crate) use runner::{Inquiry, StageOutcome, StageRecord};
 pub(crate) use runs::{Runs, Usability};
-pub(crate) use stages::pairs::{Proof, ProofModel};
 
 use crate::base::engine::Budget;
 use crate::meaning::compose::Goal;

@@ -2,10 +2,12 @@
 //!
 //! A million units of work are about a millisecond, so a number here reads as milliseconds on an ordinary machine.
 
+use super::Detail;
+use super::stages::derivation::Derivation;
 use super::stages::focus::Focus;
 use super::stages::near_rows::NearRows;
-use super::stages::pairs::{EveryPair, Pairs};
-use super::stages::route_wise::RouteWise;
+use super::stages::pairs::{ExpectedPairs, Pairs};
+use super::stages::route_wise::{ArgumentAlone, RouteWise};
 use super::stages::search::{BriefSearch, WholeSearch};
 use super::stages::slices::Slices;
 use super::stages::walk::RandomRuns;
@@ -32,27 +34,38 @@ const fn fully(stage: &'static dyn Stage) -> Turn {
     Turn { stage, work: Work::UNLIMITED }
 }
 
+const LEAN_PAIRS: Pairs = Pairs(Detail::Lean);
+const EVERY_PAIR: Pairs = Pairs(Detail::Full);
+
 /// The main verdict. Only the user's own limits end it.
 pub(crate) const VERDICT: Plan = Plan {
     work: Work::UNLIMITED,
     turns: &[
         fully(&RouteWise),
-        // Enough for a station of some two hundred routes. A bigger one is more quickly searched near its breaches.
-        within(200, &Pairs),
+        // Enough for a station of some three hundred routes. A bigger one is more quickly searched near its breaches.
+        within(200, &LEAN_PAIRS),
         fully(&NearRows(Breadth::Wide)),
-        fully(&Pairs),
-        // It goes before the slices because its trace, when it is quick, is the shortest.
+        fully(&LEAN_PAIRS),
+        fully(&ArgumentAlone),
+        within(60_000, &ExpectedPairs(Detail::Full)),
+        // It goes before the others because its trace, when it is quick, is the shortest.
         within(300, &BriefSearch),
+        // A small scheme gets the better proof at once.
+        within(50, &EVERY_PAIR),
+        within(3_000, &Derivation(Breadth::Wide)),
+        within(3_000, &EVERY_PAIR),
         fully(&Slices(Breadth::Wide)),
         // Beyond a minute, the searches are the better hope.
-        within(60_000, &EveryPair),
+        within(60_000, &EVERY_PAIR),
         fully(&Focus),
         fully(&WholeSearch),
     ],
 };
 
-const PROOF_ALONE: Plan =
-    Plan { work: Work::UNLIMITED, turns: &[fully(&RouteWise), fully(&Pairs), within(60_000, &EveryPair)] };
+const PROOF_ALONE: Plan = Plan {
+    work: Work::UNLIMITED,
+    turns: &[fully(&RouteWise), fully(&LEAN_PAIRS), fully(&ArgumentAlone), within(60_000, &EVERY_PAIR)],
+};
 
 const SEARCH_ALONE: Plan = Plan { work: Work::UNLIMITED, turns: &[fully(&WholeSearch)] };
 
@@ -62,14 +75,18 @@ pub(crate) const SIDE_QUESTION: Plan = Plan {
     work: Work::millions(20_000),
     turns: &[
         fully(&RouteWise),
-        // A few rows show most accidents, for a tenth of what the whole model costs.
+        within(20, &LEAN_PAIRS),
+        // A few rows show most accidents, for a tenth of what a big model costs.
         fully(&NearRows(Breadth::Nearest)),
-        within(200, &Pairs),
+        within(200, &LEAN_PAIRS),
         fully(&NearRows(Breadth::Wide)),
-        fully(&Pairs),
+        fully(&LEAN_PAIRS),
+        fully(&Derivation(Breadth::Nearest)),
+        within(1_000, &EVERY_PAIR),
+        fully(&Derivation(Breadth::Wide)),
         within(300, &BriefSearch),
         fully(&Slices(Breadth::Wide)),
-        fully(&EveryPair),
+        fully(&EVERY_PAIR),
         fully(&Focus),
         // A search that has not ended by then seldom does.
         within(2_000, &WholeSearch),
@@ -78,22 +95,34 @@ pub(crate) const SIDE_QUESTION: Plan = Plan {
 
 /// A question that nobody has asked, such as a margin. It must not make the verdict seem slow.
 pub(crate) const GLANCE: Plan = Plan {
-    work: Work::millions(250),
+    work: Work::UNLIMITED,
     turns: &[
         fully(&RouteWise),
-        within(100, &Pairs),
-        fully(&NearRows(Breadth::Nearest)),
+        // It costs about what the verdict's own proof did.
+        fully(&ExpectedPairs(Detail::Lean)),
+        within(1_000, &ExpectedPairs(Detail::Full)),
+        within(100, &LEAN_PAIRS),
+        within(100, &NearRows(Breadth::Nearest)),
         // Enough for the states of a small junction.
         within(20, &BriefSearch),
-        fully(&Slices(Breadth::Nearest)),
+        within(100, &Derivation(Breadth::Nearest)),
+        within(30, &EVERY_PAIR),
+        within(50, &Slices(Breadth::Nearest)),
     ],
 };
 
 /// Whether an edit makes a scheme safe. Blame tries dozens, and needs no trace.
 const TRIAL: Plan = Plan {
     work: Work::UNLIMITED,
-    // The search only tells "unsafe" from "not proved" in a small scheme.
-    turns: &[fully(&RouteWise), within(500, &Pairs), within(25, &BriefSearch)],
+    turns: &[
+        fully(&RouteWise),
+        fully(&ExpectedPairs(Detail::Lean)),
+        within(1_000, &ExpectedPairs(Detail::Full)),
+        within(500, &LEAN_PAIRS),
+        within(30, &EVERY_PAIR),
+        // It only tells "unsafe" from "not proved" in a small scheme.
+        within(25, &BriefSearch),
+    ],
 };
 
 /// The same for a moving-block area, which pairs alone seldom settle.
@@ -104,19 +133,19 @@ pub(crate) fn trial(scheme: &Scheme) -> &'static Plan {
 /// A copy of a scheme with only a few of its rows, for any trace.
 pub(super) const FEW_ROWS: Plan = Plan {
     work: Work::UNLIMITED,
-    turns: &[fully(&Pairs), fully(&Slices(Breadth::Nearest)), within(20, &BriefSearch)],
+    turns: &[fully(&LEAN_PAIRS), fully(&Slices(Breadth::Nearest)), within(20, &BriefSearch)],
 };
 
 /// The same for a short trace. A search of the whole copy gives one, but takes ten times as long as a slice.
 pub(super) const FEW_ROWS_SHORT_TRACE: Plan = Plan {
     work: Work::UNLIMITED,
-    turns: &[fully(&Pairs), within(20, &BriefSearch), fully(&Slices(Breadth::Nearest))],
+    turns: &[fully(&LEAN_PAIRS), within(20, &BriefSearch), within(200, &Slices(Breadth::Nearest))],
 };
 
 /// A condition that is expected to come about. A random run shows most of those at once.
 pub(crate) const LIKELY_CONDITION: Plan = Plan {
     work: Work::UNLIMITED,
-    turns: &[within(80, &RandomRuns), fully(&Pairs), fully(&Focus), within(16_000, &WholeSearch)],
+    turns: &[within(80, &RandomRuns), fully(&LEAN_PAIRS), fully(&Focus), within(16_000, &WholeSearch)],
 };
 
 /// How to look for the verdict.

@@ -33,9 +33,11 @@ pub(super) fn run(question: &Question, plan: &Plan) -> Inquiry {
     let (mut learnt, mut stages) = (Learnt::default(), Vec::new());
     let (mut found, mut reason) = (None, Reason::ProofTooWeak);
     for turn in plan.turns {
-        if let Err(limit) = budget.check(0) {
+        if turn.stage.takes_work()
+            && let Err(limit) = budget.check(0)
+        {
             reason = Reason::Limit(limit);
-            break;
+            continue;
         }
         let mut record = |outcome| stages.push(StageRecord { name: turn.stage.name(), outcome });
         match turn.stage.run(question, &mut learnt, &budget.allowing(turn.work)) {
@@ -52,8 +54,12 @@ pub(super) fn run(question: &Question, plan: &Plan) -> Inquiry {
             }
         }
     }
-    let answer =
-        found.unwrap_or(Answer::Undecided(Doubt { reason, open: learnt.open, searched: learnt.searched }));
+    let answer = found.unwrap_or(Answer::Undecided(Doubt {
+        reason,
+        open: learnt.open,
+        routes: learnt.unsettled,
+        searched: learnt.searched,
+    }));
     Inquiry {
         answer: answer.unless_disputed(&budget),
         stages,

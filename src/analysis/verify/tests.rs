@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::accident::{Found, confirm};
 use super::margins::{Standing, margins};
 use super::*;
-use crate::base::engine::prove::fixpoint;
+
 use crate::base::engine::search::{Searched, search};
 use crate::meaning::compose::{Tags, compose};
 use crate::meaning::interpreter::Interpreter;
@@ -18,11 +18,11 @@ use crate::testing::{
     shipped, spoil,
 };
 
-fn budget() -> Budget {
+pub(super) fn budget() -> Budget {
     Budget::new(1 << 30)
 }
 
-fn trains(seed: u64) -> Trains {
+pub(super) fn trains(seed: u64) -> Trains {
     ["1", "2", "2", "3", "unlimited"][seed as usize % 5].parse().unwrap()
 }
 
@@ -100,21 +100,27 @@ fn random_schemes_meet_every_event_and_every_cause() {
 }
 
 #[test]
-fn the_prover_never_says_safe_where_the_search_finds_a_hazard() {
+fn the_prover_never_says_safe_where_the_search_finds_a_hazard_and_proves_nearly_all_that_is_safe() {
+    struct Case {
+        is_safe: bool,
+        is_proved: bool,
+    }
     let compare = |seed| {
         let (scheme, budget) = (any_scheme(seed), budget().with_states(20_000));
-        every_assumption(trains(seed)).into_iter().filter_map(move |assumptions| {
-            let question = Question::new(&scheme, &assumptions, &budget);
-            let proof = Proof::of(&question, &budget).unwrap();
-            let near = proof.model.composed.neighbourhoods(&scheme);
-            let banded = fixpoint(&proof.model.flat, Some(&near), &budget).unwrap();
-            let proved = proof.open.is_empty() || banded.open(&proof.model.flat).next().is_none();
-            let searched = outcome(&question.ask(Engine::Search.plan()))?;
-            assert!(!proved || matches!(searched, Explored::Safe { .. }), "{}", case(&scheme, &assumptions));
-            Some(proved)
-        })
+        // Pairs cannot count, so with two or three trains they prove only what is safe for any number.
+        let all = every_assumption(trains(if seed % 4 == 0 { 0 } else { 4 }));
+        let assumptions = &all[(seed / 4) as usize % if seed % 3 == 0 { all.len() } else { 4 }];
+        let question = Question::new(&scheme, assumptions, &budget);
+        let is_safe = matches!(outcome(&question.ask(Engine::Search.plan()))?, Explored::Safe { .. });
+        let is_proved = question.ask(Engine::Prove.plan()).is_safe();
+        assert!(is_safe || !is_proved, "{}", case(&scheme, assumptions));
+        Some(Case { is_safe, is_proved })
     };
-    assert_both_are_common(&seeds(150).into_par_iter().flat_map_iter(compare).collect::<Vec<_>>(), 300);
+    let cases: Vec<Case> = seeds(1500).into_par_iter().filter_map(compare).collect();
+    let safe = cases.iter().filter(|case| case.is_safe).count();
+    let proved = cases.iter().filter(|case| case.is_proved).count();
+    println!("{} searched to the end, {safe} safe, {proved} proved", cases.len());
+    assert!(safe > 200 && cases.len() - safe > 200 && proved * 100 >= safe * 97, "{proved} of {safe}");
 }
 
 #[test]
@@ -142,7 +148,8 @@ fn what_the_model_carries_for_the_prover_changes_no_behaviour() {
     let compare = |seed| {
         let (scheme, assumptions) =
             (any_scheme(seed), &every_assumption(trains(seed))[(seed / 5) as usize % 8]);
-        let [plain, tagged] = [Tags::LeftOut, Tags::Carried].map(|tags| {
+        let carried = if seed % 2 == 0 { Tags::WhereNeeded } else { Tags::Everywhere };
+        let [plain, tagged] = [Tags::LeftOut, carried].map(|tags| {
             let model = compose(&scheme, assumptions, Goal::ANY_HAZARD, tags, &budget()).unwrap();
             let model = model.limited(&scheme, assumptions, &budget()).unwrap();
             match search(&model, &budget().with_states(20_000)) {
@@ -158,14 +165,14 @@ fn what_the_model_carries_for_the_prover_changes_no_behaviour() {
 }
 
 #[test]
-fn every_slip_in_a_line_is_proved_safe_or_shown_in_a_slice() {
+fn every_slip_in_a_line_is_proved_safe_or_shown() {
     let line = corridor(2, 4);
     let settle = |seed| {
         let (mut scheme, budget) = (line.clone(), budget().with_states(400_000));
         spoil(&mut scheme, &mut fastrand::Rng::with_seed(seed))?;
         let assumptions = &every_assumption(Trains::Unlimited)[seed as usize % 4];
         let question = Question::new(&scheme, assumptions, &budget);
-        let answer = question.ask(&plans::FEW_ROWS);
+        let answer = question.ask(&plans::VERDICT);
         assert!(!matches!(answer, Answer::Undecided(_)), "{}", case(&scheme, assumptions));
         Some(answer.is_safe())
     };
@@ -190,7 +197,7 @@ fn after_a_disagreement_no_engine_says_safe() {
     let earlier = question.ask(Engine::Auto.plan());
     assert!(earlier.is_safe());
     // A hazard at the very start is a trace that the interpreter refuses.
-    let composed = ProofModel::of(&question, &budget).unwrap().composed;
+    let composed = Detail::Lean.model(scheme, &assumptions, question.goal, &budget).unwrap();
     let trace =
         Found { steps: Vec::new(), hazard: composed.targets.indices().next().unwrap(), is_shortest: true };
     assert!(confirm(&question, &composed, &trace).is_err());

@@ -3,15 +3,21 @@
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+/// Less would get no huge page, and mapping costs more than allocating.
+const LEAST_MAPPED: usize = 1 << 20;
+
 pub(super) enum Pages<T> {
     Mapped(MmapMut),
-    /// Where the system maps no memory, as in a sandbox.
+    /// For a small table, and where the system maps no memory, as in a sandbox.
     Allocated(Vec<T>),
 }
 
 impl<T: Pod> Pages<T> {
     /// None if there is no such memory.
     pub fn zeroed(length: usize) -> Option<Self> {
+        if length.saturating_mul(size_of::<T>()) < LEAST_MAPPED {
+            return Self::allocated(length);
+        }
         Self::mapped(length).or_else(|| Self::allocated(length))
     }
 
@@ -40,6 +46,7 @@ pub(super) fn touch<T: Pod>(zeros: &mut [T]) {
 impl<T: Pod> std::ops::Deref for Pages<T> {
     type Target = [T];
 
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         match self {
             Self::Mapped(map) => bytemuck::cast_slice(map),
@@ -49,6 +56,7 @@ impl<T: Pod> std::ops::Deref for Pages<T> {
 }
 
 impl<T: Pod> std::ops::DerefMut for Pages<T> {
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         match self {
             Self::Mapped(map) => bytemuck::cast_slice_mut(map),

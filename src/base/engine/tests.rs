@@ -6,8 +6,10 @@ use fastrand::Rng;
 use index_vec::IndexVec;
 
 use super::Budget;
+use super::focus::Known;
+use super::model::compact::Compact;
 use super::model::{Bad, Choice, Fact, Guard, Label, Model, Step, VarId};
-use super::prove::fixpoint;
+use super::prove::{Checked, Hints, prove};
 use super::search::{Searched, Space, Width, explore, search};
 
 type Values = IndexVec<VarId, u32>;
@@ -135,13 +137,19 @@ fn the_search_agrees_with_a_naive_one_on_guarded_steps_and_on_any_other_space() 
     assert!((75..225).contains(&safe), "{safe}");
 }
 
+fn every_pair(model: &Model) -> (Compact, Checked) {
+    let compact = Compact::from(model);
+    let checked = prove(&compact, Hints::every_pair(&compact), &Budget::new(1 << 28)).unwrap().unwrap();
+    (compact, checked)
+}
+
 #[test]
 fn the_prover_excludes_nothing_that_a_naive_search_reaches() {
     let mut proved = 0;
     for seed in 0..600 {
         let model = random_model(&mut Rng::with_seed(seed));
-        let invariant = fixpoint(&model, None, &Budget::new(1 << 28)).unwrap();
-        let closed = invariant.open(&model).next().is_none();
+        let (compact, checked) = every_pair(&model);
+        let closed = checked.open().is_empty();
         let Ok((states, _)) = naive(&model) else {
             assert!(!closed, "seed {seed}");
             continue;
@@ -150,7 +158,7 @@ fn the_prover_excludes_nothing_that_a_naive_search_reaches() {
         for state in states.iter().take(10) {
             let facts = state.iter().enumerate().map(|(var, &value)| VarId::new(var).is(value));
             for fact in facts.clone() {
-                assert!(facts.clone().all(|other| invariant.together(fact, other)), "seed {seed}");
+                assert!(facts.clone().all(|other| checked.together(&compact, fact, other)), "seed {seed}");
             }
         }
     }
@@ -162,10 +170,11 @@ fn a_focused_search_gives_the_verdict_of_a_naive_one() {
     let mut beyond_pairs = 0;
     for seed in 0..3000 {
         let (model, budget) = (random_model(&mut Rng::with_seed(seed)), Budget::new(1 << 28));
-        let invariant = fixpoint(&model, None, &budget).unwrap();
-        let found = super::focus::focus(&model, &invariant, None, &budget).unwrap();
+        let (compact, checked) = every_pair(&model);
+        let known = Known { model: &compact, checked: &checked };
+        let found = super::focus::focus(&model, known, None, &budget).unwrap();
         assert_eq!(found.is_none(), naive(&model).is_ok(), "seed {seed}");
-        beyond_pairs += usize::from(found.is_none() && invariant.open(&model).next().is_some());
+        beyond_pairs += usize::from(found.is_none() && !checked.open().is_empty());
     }
     assert!(beyond_pairs > 10, "{beyond_pairs}");
 }

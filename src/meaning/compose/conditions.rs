@@ -37,7 +37,7 @@ impl Composer<'_> {
                 parts.push(labels.map(|label| self.out.model.steps[label].needs.clone()).collect());
             }
             for needs in self.multiplied(Needs::default(), parts)? {
-                self.target(Target::Condition(index), needs);
+                self.target(Target::Condition(index), needs, None);
             }
         }
         Ok(())

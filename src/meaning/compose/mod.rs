@@ -3,21 +3,24 @@
 mod cells;
 mod centre;
 mod conditions;
+mod hints;
 mod interlocking;
 mod lists;
 mod moves;
-mod neighbourhoods;
+
 mod requests;
+mod supports;
 mod trains;
 mod variables;
 mod words;
 
 use index_vec::IndexVec;
 
-use crate::base::engine::model::compact::{Changes, Compact, Needs, Transition, consistent};
+use crate::base::engine::model::compact::{Changes, Compact, Hazard, Needs, SetId, Transition, consistent};
 use crate::base::engine::model::{Fact, Label, Model};
 use crate::base::engine::{Budget, Limit, Work};
 use crate::railway::scheme::{Assumptions, Condition, Event, HazardKind, Scheme, TrackId};
+pub(crate) use hints::Pairing;
 use lists::Lists;
 pub(crate) use variables::Variables;
 
@@ -26,7 +29,10 @@ pub(crate) use variables::Variables;
 /// The tag changes no behaviour. The prover needs it, and an exact count of states must not have it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Tags {
-    Carried,
+    /// By fronts. A body keeps it only where nothing but a route's lock holds what is under it.
+    WhereNeeded,
+    /// By every part of a train. Many more facts, and now and then a proof more.
+    Everywhere,
     LeftOut,
 }
 
@@ -102,7 +108,7 @@ pub(crate) fn compose(
     budget: &Budget,
 ) -> Result<Composed, Limit> {
     budget.check(0)?;
-    let variables = Variables::new(scheme, assumptions, goal, tags);
+    let variables = Variables::new(scheme, assumptions, goal);
     let mut model = Compact::default();
     let lists = Lists::new(scheme, &variables, &mut model.lists);
     let out = Composed { model, events: IndexVec::new(), targets: IndexVec::new(), variables, bytes: 0 };
@@ -155,17 +161,22 @@ impl Composer<'_> {
     }
 
     fn hazard(&mut self, danger: Danger, needs: Needs) {
+        self.hazard_among(danger, needs, None);
+    }
+
+    /// As [`Hazard::among`].
+    fn hazard_among(&mut self, danger: Danger, needs: Needs, among: Option<SetId>) {
         if let Goal::Hazards { set_aside } = self.goal
             && !set_aside.contains(&danger.track)
         {
-            self.target(Target::Danger(danger), needs);
+            self.target(Target::Danger(danger), needs, among);
         }
     }
 
-    fn target(&mut self, target: Target, needs: Needs) {
+    fn target(&mut self, target: Target, needs: Needs, among: Option<SetId>) {
         if let Some(needs) = self.tidied(needs) {
             self.out.targets.push(target);
-            self.out.model.hazards.push(needs);
+            self.out.model.hazards.push(Hazard { needs, among });
         }
     }
 

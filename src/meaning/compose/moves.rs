@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::trains::{Frontier, Placed};
 use super::variables::{Flags, Occupant};
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
 use crate::base::engine::model::Fact;
-use crate::base::engine::model::compact::{Changes, Needs};
+use crate::base::engine::model::compact::{Changes, Needs, SetId};
 use crate::railway::rules::automaton::{Channel, DriverId};
 use crate::railway::scheme::{Cell, Event, HazardKind, Lie, Passage, RouteId, TrackId, Trigger};
 
@@ -43,10 +45,10 @@ pub(super) struct Meeting {
     with: Obstacle,
 }
 
-#[derive(Clone, Copy)]
-enum Obstacle {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Obstacle {
     /// On the track ahead, having come by another side: a train on sight cannot wait behind it.
-    NotFrom { side: TrackId },
+    NotFrom { track: TrackId, side: TrackId },
     /// On this track, and foul of the passage.
     Foul { track: TrackId, of: Passage },
 }
@@ -99,7 +101,8 @@ impl Composer<'_> {
         let from = front.passage.track;
         let mut changes = self.passing(from, track);
         if self.assumptions.long() {
-            let body = Occupant { driver: None, next_tag: None, flags: Flags::default(), ..front };
+            let tag = frontier.tag_at_rest(front);
+            let body = Occupant { driver: None, tag, next_tag: None, flags: Flags::default(), ..front };
             changes.facts.push(self.place(body, frontier));
         } else {
             changes.facts.push(self.out.variables.clear(from));
@@ -146,7 +149,7 @@ impl Composer<'_> {
         if !departure.flags.on_sight {
             self.hazard(collision, departure.needs.with_choice(self.out.variables.occupied(track)));
         } else if !frontier.permissive.contains(track) {
-            let with = Obstacle::NotFrom { side: departure.from };
+            let with = Obstacle::NotFrom { track, side: departure.from };
             frontier.meetings.push(Meeting { danger: collision, needs: departure.needs.clone(), with });
         }
 
@@ -197,41 +200,44 @@ impl Composer<'_> {
         }
     }
 
-    pub(super) fn add_meeting(&mut self, meeting: Meeting) -> Result<(), Limit> {
-        let track = match meeting.with {
-            Obstacle::NotFrom { .. } => meeting.danger.track,
-            Obstacle::Foul { track, .. } => track,
+    pub(super) fn add_meeting(
+        &mut self,
+        meeting: Meeting,
+        known: &mut FxHashMap<Obstacle, SetId>,
+    ) -> Result<(), Limit> {
+        let (Obstacle::NotFrom { track, .. } | Obstacle::Foul { track, .. }) = meeting.with;
+        let is_in_the_way = |other: &Placed| match meeting.with {
+            Obstacle::NotFrom { side, .. } => other.occupant.passage.from != Some(side),
+            Obstacle::Foul { of, .. } => self.scheme.layout.fouls(of, other.occupant.passage),
         };
-        for other in self.out.variables.occupants(track) {
-            let is_in_the_way = match meeting.with {
-                Obstacle::NotFrom { side } => other.occupant.passage.from != Some(side),
-                Obstacle::Foul { of, .. } => self.scheme.layout.fouls(of, other.occupant.passage),
-            };
-            if is_in_the_way {
-                self.hazard(meeting.danger, meeting.needs.with([other.fact]));
-            }
-        }
+        let among = *known.entry(meeting.with).or_insert_with(|| {
+            let others = self.out.variables.occupants(track).into_iter().filter(is_in_the_way);
+            self.out.model.sets.push(others.map(|other| other.fact).collect())
+        });
+        let mut needs = meeting.needs;
+        needs.choices.insert(0, self.out.variables.occupied(track));
+        self.hazard_among(meeting.danger, needs, Some(among));
         self.within_budget()
     }
 
     fn keeps_tag(&self, route: RouteId, onto: Passage, frontier: &mut Frontier) -> bool {
-        let tracks = frontier.tagged_tracks.entry(route).or_insert_with(|| self.tagged_tracks(route));
-        tracks.binary_search(&onto.track).is_ok()
+        let passages = frontier.tagged.entry(route).or_insert_with(|| self.tagged_passages(route));
+        passages.binary_search(&onto).is_ok()
     }
 
-    fn tagged_tracks(&self, id: RouteId) -> Vec<TrackId> {
+    fn tagged_passages(&self, id: RouteId) -> Vec<Passage> {
         let layout = &self.scheme.layout;
         let reach = layout.reach(&self.scheme.routes[id]);
-        let mut tracks: Vec<TrackId> = reach.passages.iter().map(|passage| passage.track).collect();
+        let mut passages = reach.passages;
         let mut beyond: Vec<Passage> = reach.ends.iter().map(|&(last, _)| last).collect();
         for _ in 0..OVERRUN_TRACKS {
             beyond = beyond.iter().flat_map(|&passage| layout.onward(passage)).collect();
             beyond.sort_unstable();
             beyond.dedup();
-            tracks.extend(beyond.iter().map(|passage| passage.track));
+            passages.extend(&beyond);
         }
-        tracks.sort_unstable();
-        tracks
+        passages.sort_unstable();
+        passages
     }
 
     /// Splits on one point after another until one way is set or none can be.

@@ -47,7 +47,7 @@ impl Composer<'_> {
         let mut needs = Needs::of(route.proved().map(|track| vars.clear(track)));
         needs.zero.extend(route.signals().map(|signal| self.lists.aspects[signal]));
         needs.zero.push(self.lists.conflicts[id]);
-        needs.facts.extend(self.wakes(route));
+
         needs.facts.extend(self.admissions(id));
         let mut changes = Changes::of(route.signals().map(|signal| vars.shows[&(signal, id)]));
         changes.facts.extend(vars.locks_of(self.scheme, id).map(|lock| lock.is(1)));
@@ -96,12 +96,6 @@ impl Composer<'_> {
             }
         }
         exposures
-    }
-
-    /// See [`Wake`](super::variables::Wake).
-    fn wakes(&self, route: &Route) -> Vec<Fact> {
-        let wakes = route.conflicts.iter().filter_map(|&other| self.out.variables.wake[other]);
-        wakes.filter(|wake| route.proves(wake.track)).map(|wake| wake.lock.is(0)).collect()
     }
 
     /// That an authority passes each way into a moving-block area to which the route is tied.

@@ -5,12 +5,12 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::moves::{Meeting, Setting};
+use super::moves::{Meeting, Obstacle, Setting};
 use super::variables::{Flags, Occupant};
 use super::{Composer, Tags};
 use crate::base::engine::Limit;
 use crate::base::engine::model::Fact;
-use crate::base::engine::model::compact::{Changes, Needs};
+use crate::base::engine::model::compact::{Changes, Needs, SetId};
 use crate::railway::rules::automaton::{Channel, DriverId};
 use crate::railway::scheme::{
     Aspect, Event, IdSet, Passage, Route, RouteId, Scheme, SignalId, TrackId, Trigger,
@@ -28,7 +28,7 @@ pub(super) struct Frontier {
     /// Those whose steps are still to be made.
     open: VecDeque<Placed>,
     /// Where each route's tag is kept. Dropping it elsewhere keeps the number of occupants linear.
-    pub tagged_tracks: FxHashMap<RouteId, Vec<TrackId>>,
+    pub tagged: FxHashMap<RouteId, Vec<Passage>>,
     /// By the track, and the one from which a train comes onto it.
     pub settings: FxHashMap<(TrackId, TrackId), Rc<[Setting]>>,
     /// Hazards that depend on what kind of train is in the way, which is known only at the end.
@@ -36,15 +36,27 @@ pub(super) struct Frontier {
     pub has_traps: bool,
     pub permissive: IdSet<TrackId>,
     timed: IdSet<TrackId>,
+    /// Where a train keeps the tag of a route that has nothing more to do for its front.
+    keeping_tags: IdSet<TrackId>,
+    /// Each set of trains that can be in the way of some move.
+    pub obstacles: FxHashMap<Obstacle, SetId>,
 }
 
 impl Frontier {
-    fn new(scheme: &Scheme) -> Self {
+    fn new(scheme: &Scheme, tags: Tags) -> Self {
+        let layout = &scheme.layout;
+        let keeps_tags = |&track: &TrackId| {
+            tags == Tags::Everywhere
+                || layout.tracks[track].points.iter().any(|&point| !scheme.is_track_locked(point))
+                || !scheme.track_locking && layout.crossings_on(track).next().is_some()
+        };
         let timers =
             scheme.routes.iter().flat_map(Route::triggers).filter(|trigger| trigger.time().is_some());
         Self {
             open: VecDeque::new(),
-            tagged_tracks: FxHashMap::default(),
+            tagged: FxHashMap::default(),
+            obstacles: FxHashMap::default(),
+            keeping_tags: IdSet::of(layout.tracks.len(), layout.tracks.indices().filter(keeps_tags)),
             settings: FxHashMap::default(),
             meetings: Vec::new(),
             has_traps: scheme.layout.has_traps(),
@@ -52,11 +64,15 @@ impl Frontier {
             timed: IdSet::of(scheme.layout.tracks.len(), timers.map(Trigger::track)),
         }
     }
+    /// The tag of a train whose front has left its route, has turned, or has read the next signal.
+    pub fn tag_at_rest(&self, occupant: Occupant) -> Option<RouteId> {
+        occupant.tag.filter(|_| self.keeping_tags.contains(occupant.passage.track))
+    }
 }
 
 impl Composer<'_> {
     pub(super) fn add_trains(&mut self) -> Result<(), Limit> {
-        let mut frontier = Frontier::new(self.scheme);
+        let mut frontier = Frontier::new(self.scheme, self.tags);
         self.add_arrivals(&mut frontier);
         self.add_centre(&mut frontier)?;
         while let Some(train) = frontier.open.pop_front() {
@@ -74,7 +90,7 @@ impl Composer<'_> {
             self.within_budget()?;
         }
         for meeting in frontier.meetings {
-            self.add_meeting(meeting)?;
+            self.add_meeting(meeting, &mut frontier.obstacles)?;
         }
         Ok(())
     }
@@ -143,10 +159,11 @@ impl Composer<'_> {
                 stood: false,
                 unauthorised: front.flags.unauthorised,
             };
-            let new_tag = (self.tags == Tags::Carried).then_some(aspect.route);
+            let new_tag = (self.tags != Tags::LeftOut).then_some(aspect.route);
             let mut after = Occupant { driver: Some(driver), tag: new_tag, next_tag: None, flags, ..front };
-            if !layout.tracks[front.passage.track].points.is_empty() {
-                after.tag = front.tag;
+            let track = front.passage.track;
+            if !layout.tracks[track].points.is_empty() || layout.crossings_on(track).next().is_some() {
+                after.tag = frontier.tag_at_rest(front);
                 after.next_tag = new_tag;
             }
             self.add_reading(train, signal, Aspect::Green, Needs::of([aspect.shown]), after, frontier);
@@ -178,8 +195,8 @@ impl Composer<'_> {
         }
         let Some(driver) = self.driver_after(driver, Channel::Turn, passage) else { return };
         let flags = Flags { unauthorised: train.occupant.flags.unauthorised, ..Flags::default() };
-        let turned =
-            Occupant { passage, driver: Some(driver), tag: train.occupant.tag, next_tag: None, flags };
+        let tag = frontier.tag_at_rest(train.occupant);
+        let turned = Occupant { passage, driver: Some(driver), tag, next_tag: None, flags };
         let changes = Changes::of([self.place(turned, frontier)]);
         let mut needs = Needs::of([train.fact]);
         needs.facts.extend(self.out.variables.rear[track].map(|rear| rear.is(1)));

@@ -3,14 +3,14 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::Goal;
 use super::cells::AreaVars;
 use super::trains::Placed;
-use super::{Goal, Tags};
 use crate::base::engine::model::{Choice, Fact, VarId};
 use crate::railway::rules::automaton::DriverId;
 use crate::railway::scheme::{
-    Assumptions, CrossingId, GroupId, Lie, Lock, Need, Passage, PointId, Route, RouteId, Scheme, SignalId,
-    TrackId, TrackLock, Trigger, Until,
+    Assumptions, CrossingId, GroupId, Lie, Need, Passage, PointId, Route, RouteId, Scheme, SignalId, TrackId,
+    TrackLock, Trigger, Until,
 };
 
 /// What is on an occupied track. It holds the way ahead, which only a hazard can change.
@@ -84,16 +84,6 @@ pub(crate) struct TrainFact {
     pub route: Option<RouteId>,
 }
 
-/// A lock that a route holds until a long train's rear has left `track`, where its front frees the route lock.
-///
-/// While it is held, the route lock is held or the track is occupied. So a request that needs neither may
-/// ask for it to be free, at no change in behaviour. That puts a fact about three things into pairs.
-#[derive(Clone, Copy)]
-pub(super) struct Wake {
-    pub lock: VarId,
-    pub track: TrackId,
-}
-
 pub(crate) struct Variables {
     pub(super) meanings: IndexVec<VarId, Meaning>,
     occupants: FxHashMap<Occupant, Fact>,
@@ -108,8 +98,6 @@ pub(crate) struct Variables {
     pub(super) point_lock: FxHashMap<(RouteId, PointId), VarId>,
     /// Only for routes whose route lock some row or condition asks about.
     pub(super) route_lock: IndexVec<RouteId, Option<VarId>>,
-    /// Only in the prover's model: see [`Wake`].
-    pub(super) wake: IndexVec<RouteId, Option<Wake>>,
     pub(super) sections: IndexVec<RouteId, Vec<VarId>>,
     pub(super) overlap: IndexVec<RouteId, Option<VarId>>,
     /// In the order of the route's `crossings`.
@@ -125,8 +113,8 @@ pub(super) fn shows_apart(route: &Route) -> bool {
 }
 
 impl Variables {
-    /// Variables are numbered along the plan, which keeps the prover's matrix banded.
-    pub(super) fn new(scheme: &Scheme, assumptions: &Assumptions, goal: Goal, tags: Tags) -> Self {
+    /// Variables are numbered along the plan, so that the prover finds those of one place together.
+    pub(super) fn new(scheme: &Scheme, assumptions: &Assumptions, goal: Goal) -> Self {
         let layout = &scheme.layout;
         let mut this = Self {
             meanings: IndexVec::new(),
@@ -139,7 +127,7 @@ impl Variables {
             shows: FxHashMap::default(),
             point_lock: FxHashMap::default(),
             route_lock: index_vec![None; scheme.routes.len()],
-            wake: index_vec![None; scheme.routes.len()],
+
             sections: index_vec![Vec::new(); scheme.routes.len()],
             overlap: index_vec![None; scheme.routes.len()],
             crossing_locks: index_vec![Vec::new(); scheme.routes.len()],
@@ -167,9 +155,6 @@ impl Variables {
                 for &route in &starting[signal] {
                     let mut made = this.add_locks(scheme, route);
                     if named.contains(route) {
-                        if tags == Tags::Carried && assumptions.long() {
-                            this.add_wake(scheme, route, &mut made);
-                        }
                         let until = route_lock_triggers(scheme, route);
                         this.route_lock[route] = Some(this.lock(route, until, &mut made));
                     }
@@ -208,6 +193,11 @@ impl Variables {
 
     pub fn clear(&self, track: TrackId) -> Fact {
         self.track[track].is(0)
+    }
+
+    /// Whether a fact says that some track under signals is clear.
+    pub fn is_clear(&self, fact: Fact) -> bool {
+        fact.value == 0 && matches!(self.meanings.get(fact.var), Some(Meaning::Track { .. }))
     }
 
     /// That a track is occupied.
@@ -283,23 +273,6 @@ impl Variables {
         made
     }
 
-    fn add_wake(&mut self, scheme: &Scheme, id: RouteId, made: &mut LocksMade) {
-        let layout = &scheme.layout;
-        // Only a lock that outlasts its point's own track leaves room for another train to fire its trigger.
-        let outlasts =
-            |lock: &Lock| lock.release.iter().any(|at| at.track() != layout.points[lock.point].track);
-        if let [Trigger::Occupied(last)] = route_lock_triggers(scheme, id)[..]
-            && scheme.routes[id].locks.iter().any(outlasts)
-        {
-            let track = if layout.tracks[last].is_exit() {
-                layout.neighbours(last).next().unwrap_or(last)
-            } else {
-                last
-            };
-            self.wake[id] = Some(Wake { lock: self.lock(id, vec![Trigger::Cleared(track)], made), track });
-        }
-    }
-
     pub(super) fn track_lock(&self, route: RouteId, lock: TrackLock) -> VarId {
         match lock.section {
             Some(index) => self.sections[route][index],
@@ -322,7 +295,7 @@ impl Variables {
         aspects
     }
 
-    fn routes_of(&self, signal: VarId) -> &[RouteId] {
+    pub(super) fn routes_of(&self, signal: VarId) -> &[RouteId] {
         let Meaning::Signal { routes, .. } = &self.meanings[signal] else {
             unreachable!("a signal's variable")
         };
@@ -341,7 +314,6 @@ impl Variables {
             .chain(self.sections[id].iter().chain(&self.crossing_locks[id]).copied())
             .chain(self.overlap[id])
             .chain(self.route_lock[id])
-            .chain(self.wake[id].map(|wake| wake.lock))
     }
 
     /// What a passing train puts back to red: all but the aspects that a `replacement` does.
@@ -401,6 +373,18 @@ impl Variables {
             Meaning::Cell { .. } => Some(TrainFact { route: None }),
             _ => None,
         }
+    }
+
+    /// The routes of whose movement a fact is a stage, the later first.
+    pub fn routes_in(&self, fact: Fact) -> impl Iterator<Item = RouteId> + use<> {
+        let routes = match (self.meanings.get(fact.var), (fact.value as usize).checked_sub(1)) {
+            (Some(Meaning::Track { occupants, .. }), Some(nth)) => {
+                [occupants[nth].next_tag, occupants[nth].tag]
+            }
+            (Some(Meaning::Signal { routes, .. }), Some(nth)) => [Some(routes[nth]), None],
+            _ => [None, None],
+        };
+        routes.into_iter().flatten()
     }
 
     /// The facts of a track of which each train on the plan has exactly one: a front, or the last of one that has left.

@@ -20,9 +20,6 @@ impl Certified {
                     "The invariant holds at the start, is preserved by all {}, and excludes every hazard.",
                     count(*steps, "step")
                 ),
-                Basis::RouteWise =>
-                    "Every route keeps its path to itself, which is an invariant that excludes every hazard."
-                        .into(),
                 Basis::ProvedAfresh(defect) => format!(
                     "The certificate does not fit this release's model: {}.\n\
                      The scheme was proved afresh instead. Save a new certificate with `--certificate`.",
@@ -50,10 +47,14 @@ impl Defect {
             Self::FalseAtStart => "its invariant does not hold at the start".into(),
             Self::NotPreserved(by) => format!("its invariant is not preserved by {}", event(by)),
             Self::LeavesHazard(of) => format!("its invariant does not exclude the hazard of {}", event(of)),
-            Self::DutyNotDone(Some(route)) => {
-                format!("its invariant is not kept by route {}", scheme.name(*route))
+            Self::OlderFormat(format) => {
+                format!(
+                    "its invariant is in format {format}, of which only the checksum, scheme and assumptions are checked"
+                )
             }
-            Self::DutyNotDone(None) => "its invariant is not kept by trains that have no route".into(),
+            Self::UnknownFact(name) => {
+                format!("its invariant speaks of `{}`, which cannot be", printable(name))
+            }
             Self::Unsafe(defect) => {
                 format!("{}, and a fresh check finds the scheme unsafe", defect.text(scheme))
             }

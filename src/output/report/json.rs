@@ -50,8 +50,11 @@ impl Report {
                     .map(|danger| json!({"kind": danger.harm.word(), "track": scheme.name(danger.track)}));
                 // An empty list would read as "nothing is open".
                 object["open"] = if doubt.open.is_empty() { json!("all") } else { open.collect() };
+                object["unsettled_routes"] = doubt.routes.iter().map(|&route| scheme.name(route)).collect();
             }
-            Answer::Proved(_) | Answer::Focused | Answer::Unsafe(_) | Answer::Reached => {}
+            Answer::Argued(limit) => merge(&mut object, json!({"checked": false, "limit": limit.word()})),
+            Answer::Proved(_) => object["checked"] = json!(true),
+            Answer::Focused | Answer::Unsafe(_) | Answer::Reached => {}
         }
         object["stages"] = self.stages.iter().map(stage_json).collect();
         let faults: Vec<_> = self.counterexamples().iter().zip(&self.faults).map(fault_json).collect();

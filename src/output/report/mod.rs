@@ -88,7 +88,9 @@ impl Report {
     /// Safe, unsafe or undecided.
     pub fn verdict(&self) -> Verdict {
         match self.answer {
-            Answer::Proved(_) | Answer::Focused | Answer::Searched { .. } => Verdict::Safe,
+            Answer::Proved(_) | Answer::Argued(_) | Answer::Focused | Answer::Searched { .. } => {
+                Verdict::Safe
+            }
             Answer::Unsafe(_) | Answer::Reached => Verdict::Unsafe,
             Answer::Undecided(_) => Verdict::Undecided,
         }
@@ -124,6 +126,7 @@ impl Report {
     fn engine_word(&self) -> &'static str {
         match (&self.answer, self.engine) {
             (Answer::Focused, _) => "focus",
+            (Answer::Argued(_), _) => "argument",
             (Answer::Proved(_), _) | (_, Engine::Prove) => "prove",
             (Answer::Unsafe(accident), _) if !accident.shortest => "slice",
             (Answer::Undecided(_), Engine::Auto) => "auto",

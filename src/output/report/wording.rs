@@ -142,6 +142,10 @@ impl Report {
             (Answer::Undecided(doubt), _) => {
                 format!("{}. This does not show that it is safe.", self.why_undecided(doubt))
             }
+            (Answer::Argued(_), _) => format!(
+                "No train can collide or derail, by the route-wise argument alone: the model was too big to check.{}",
+                coverage(self.scheme())
+            ),
             _ => format!("No train can collide or derail.{}", coverage(self.scheme())),
         }
     }
@@ -172,6 +176,11 @@ impl Report {
                     "Shown",
                     format!("{properties} This is proved for {trains} and runs of any length."),
                 ));
+            }
+            Answer::Argued(limit) => {
+                let flag = if *limit == Limit::Memory { "--max-memory" } else { "--timeout" };
+                let how = "Every route keeps its path to itself. That was not checked against the model, so there is no certificate.";
+                facts.push(("Shown", format!("{properties} {how} Raise `{flag}` to have it checked.")));
             }
             Answer::Focused => {
                 let how =
@@ -264,7 +273,11 @@ impl Report {
             Reason::Limit(_) => format!("Raise `--timeout`{or_less}."),
             Reason::ProofTooWeak => "Use `--engine auto`, which goes on to look for the accident.".into(),
         };
-        [("Still open", open)].into_iter().chain(searched).chain([("Next", next)]).collect()
+        let routes = (!doubt.routes.is_empty()).then(|| {
+            let names = self.scheme().names(doubt.routes.iter().copied());
+            ("Look at", format!("{names}. The proof could not keep their trains safe. See what `ixlcheck lint` says of these rows."))
+        });
+        [("Still open", open)].into_iter().chain(routes).chain(searched).chain([("Next", next)]).collect()
     }
 
     fn margins(&self) -> Option<String> {

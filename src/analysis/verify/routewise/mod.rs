@@ -51,7 +51,6 @@ pub(crate) struct Breach {
 pub(crate) struct Argument {
     /// With none, the scheme is safe.
     pub breaches: Vec<Breach>,
-    pub paths: IndexVec<RouteId, Vec<TrackId>>,
 }
 
 struct Setting<'a> {
@@ -113,9 +112,7 @@ pub(crate) fn argue(scheme: &Scheme, assumptions: &Assumptions, budget: &Budget)
     }));
     let mut seen = rustc_hash::FxHashSet::default();
     breaches.retain(|breach| seen.insert((breach.duty, breach.route, breach.track)));
-    let paths =
-        claims.iter().map(|claims| claims.iter().flat_map(|claims| claims.path.tracks()).collect()).collect();
-    Some(Argument { breaches, paths })
+    Some(Argument { breaches })
 }
 
 impl Setting<'_> {

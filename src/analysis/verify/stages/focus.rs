@@ -4,7 +4,7 @@ use super::{Learnt, Pass, Stage};
 use crate::analysis::verify::accident::{Found, confirm};
 use crate::analysis::verify::{Answer, Question};
 use crate::base::engine::Budget;
-use crate::base::engine::focus::{Cap, focus};
+use crate::base::engine::focus::{Cap, Known, focus};
 
 pub(in crate::analysis::verify) struct Focus;
 
@@ -15,10 +15,11 @@ impl Stage for Focus {
 
     fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
         let proof = learnt.proof.as_ref().ok_or(Pass::DoesNotApply)?;
-        let composed = &proof.model.composed;
+        let (composed, flat) = (&proof.composed, proof.flat(budget)?);
+        let known = Known { model: &composed.model, checked: &proof.checked };
         let counts = |fact| composed.variables.is_front(fact);
         let cap = question.assumptions.trains.limit().map(|most| Cap { most, counts: &counts });
-        match focus(&proof.model.flat, &proof.invariant, cap, &budget.less(proof.bytes()))? {
+        match focus(flat, known, cap, &budget.less(proof.bytes()))? {
             Some(trace) => confirm(question, composed, &Found::of(&trace)),
             None => Ok(Answer::Focused),
         }

@@ -1,5 +1,7 @@
 //! The stages of a plan, each behind the one interface.
 
+pub(super) mod derivation;
+mod few_rows;
 pub(super) mod focus;
 pub(super) mod near_rows;
 pub(super) mod pairs;
@@ -13,10 +15,16 @@ use super::routewise::Breach;
 use super::{Answer, Proof, Question};
 use crate::base::engine::{Budget, Limit};
 use crate::meaning::compose::Danger;
+use crate::railway::scheme::RouteId;
 
 pub(super) trait Stage: Sync {
     /// Its name in the JSON.
     fn name(&self) -> &'static str;
+
+    /// One that takes none runs even once a limit has been reached.
+    fn takes_work(&self) -> bool {
+        true
+    }
 
     /// The answer is never undecided: a stage that has none passes.
     fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass>;
@@ -39,8 +47,13 @@ impl From<Limit> for Pass {
 /// What earlier stages have found out.
 #[derive(Default)]
 pub(super) struct Learnt {
-    /// The duties of the route-wise proof that fail.
+    /// The duties of the route-wise argument that fail.
     pub breaches: Vec<Breach>,
+    /// The argument applies, and none does.
+    pub is_argued: bool,
+    pub proof_stopped_by: Option<Limit>,
+    /// The routes from which the first open hazard derives, likeliest first.
+    pub unsettled: Vec<RouteId>,
     /// An invariant that leaves some hazards open.
     pub proof: Option<Proof>,
     /// Those hazards, each kind once for each track.

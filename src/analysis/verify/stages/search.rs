@@ -1,12 +1,15 @@
 //! The exhaustive search as a stage.
 
-use super::{Learnt, Pass, Proof, Stage};
+use super::{Learnt, Pass, Stage};
 use crate::analysis::verify::accident::{Found, confirm};
 use crate::analysis::verify::answer::Extent;
 use crate::analysis::verify::{Answer, Question};
 use crate::base::engine::Budget;
 use crate::base::engine::search::{Searched, search};
 use crate::meaning::compose::{Tags, compose};
+
+/// With more, the first few events alone take up a small allowance.
+const MOST_ROUTES_FOR_A_BRIEF_SEARCH: usize = 80;
 
 fn search_all(question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
     let (scheme, assumptions) = (question.scheme, question.assumptions);
@@ -33,7 +36,11 @@ impl Stage for BriefSearch {
     }
 
     fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
-        let held = learnt.proof.as_ref().map(Proof::bytes).ok_or(Pass::DoesNotApply)?;
+        let proof = learnt.proof.as_ref().ok_or(Pass::DoesNotApply)?;
+        if question.scheme.routes.len() > MOST_ROUTES_FOR_A_BRIEF_SEARCH {
+            return Err(Pass::DoesNotApply);
+        }
+        let held = proof.bytes();
         search_all(question, learnt, &budget.less(held))
     }
 }

@@ -10,8 +10,9 @@ mod view;
 
 use bitvec::vec::BitVec;
 
-use super::model::{Bad, Fact, Model, Step, VarId};
-use super::prove::Invariant;
+use super::model::compact::Compact;
+use super::model::{Bad, Fact, Guard, Model, Step, VarId};
+use super::prove::Checked;
 use super::search::{Searched, explore};
 use super::{Budget, Limit, Trace};
 use replay::Replay;
@@ -30,24 +31,47 @@ pub(crate) struct Cap<'a> {
 
 struct Focus<'a> {
     model: &'a Model,
-    invariant: &'a Invariant,
+    known: Known<'a>,
     /// Those that the invariant does not rule out.
     steps: Vec<&'a Step>,
     cap: Option<Cap<'a>>,
     in_view: BitVec,
 }
 
-/// A trace to a hazard, or none if no hazard can happen.
+/// An invariant, with the model that it was checked on.
+#[derive(Clone, Copy)]
+pub(crate) struct Known<'a> {
+    pub model: &'a Compact,
+    pub checked: &'a Checked,
+}
+
+impl Known<'_> {
+    fn together(self, one: Fact, other: Fact) -> bool {
+        self.checked.together(self.model, one, other)
+    }
+
+    fn fits(self, fact: Fact, guard: &Guard) -> bool {
+        self.together(fact, fact) && guard.all.iter().all(|&need| self.together(fact, need))
+    }
+
+    fn leaves_open(self, hazard: &Bad) -> bool {
+        self.checked.open().binary_search(&hazard.label).is_ok()
+            && hazard.guard.all.iter().all(|&fact| self.fits(fact, &hazard.guard))
+    }
+}
+
+/// A trace to a hazard, or none if no hazard can happen. `model` is the known one, written out.
 pub(crate) fn focus(
     model: &Model,
-    invariant: &Invariant,
+    known: Known,
     cap: Option<Cap>,
     budget: &Budget,
 ) -> Result<Option<Trace>, Limit> {
-    let steps = model.steps.iter().filter(|step| invariant.allows(model, &step.guard)).collect();
-    let mut focus = Focus { model, invariant, steps, cap, in_view: BitVec::repeat(false, model.sizes.len()) };
-    let (mut open, achievers): (Vec<&Bad>, _) =
-        (invariant.open(model).collect(), replay::achievers(&focus.steps));
+    let is_possible = |step: &&Step| known.checked.possible().binary_search(&step.label).is_ok();
+    let steps = model.steps.iter().filter(is_possible).collect();
+    let mut focus = Focus { model, known, steps, cap, in_view: BitVec::repeat(false, model.sizes.len()) };
+    let mut open: Vec<&Bad> = model.hazards.iter().filter(|hazard| known.leaves_open(hazard)).collect();
+    let achievers = replay::achievers(&focus.steps);
     let mut left = MOST_STATES.min(budget.states);
     while let Some(first) = open.first() {
         // The next hazard most often rests on the same things as the last, unless it is elsewhere.

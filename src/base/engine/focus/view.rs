@@ -48,8 +48,7 @@ impl Builder<'_> {
 
     fn excluded(&mut self, fact: Fact) -> &Bits {
         if !self.excluded.contains_key(&fact) {
-            let apart =
-                |own: Fact| own.var == fact.var && own != fact || !self.focus.invariant.together(own, fact);
+            let apart = |own: Fact| !self.focus.known.together(own, fact);
             self.excluded.insert(fact, self.bits(apart));
         }
         &self.excluded[&fact]
@@ -62,7 +61,8 @@ impl Builder<'_> {
         }
         for &choice in &guard.choices {
             let mut by_all = self.bits(|_| true);
-            for fact in self.focus.invariant.witnesses(self.focus.model, guard, choice) {
+            let known = self.focus.known;
+            for fact in choice.facts(self.focus.model).filter(|&fact| known.fits(fact, guard)) {
                 by_all.iter_mut().zip(self.excluded(fact)).for_each(|(word, own)| *word &= own);
             }
             barring.iter_mut().zip(by_all).for_each(|(word, more)| *word |= more);
@@ -90,10 +90,10 @@ impl Builder<'_> {
 
 impl<'a> View<'a> {
     pub fn new(focus: &'a Focus, hazards: Vec<&'a Bad>) -> Self {
-        let (invariant, sizes) = (focus.invariant, &focus.model.sizes);
+        let sizes = &focus.model.sizes;
         let vars = sizes.iter_enumerated().filter(|(var, _)| focus.sees(*var));
         let facts = vars.flat_map(|(var, &size)| (0..size).map(move |value| var.is(value)));
-        let facts = facts.filter(|&fact| invariant.reachable(invariant.numbering.of(fact))).collect();
+        let facts = facts.filter(|&fact| focus.known.together(fact, fact)).collect();
         let (mut builder, mut seen) =
             (Builder { focus, facts, excluded: FxHashMap::default() }, FxHashSet::default());
         let showing =

@@ -8,6 +8,7 @@ use super::{Bad, Choice, Fact, Guard, Label, Model, Step, VarId};
 use crate::base::engine::{Budget, Limit, Work};
 
 index_vec::define_index_type! { pub(crate) struct ListId = u32; }
+index_vec::define_index_type! { pub(crate) struct SetId = u32; }
 
 /// What a step or a hazard needs: all of its facts, each variable of its lists at 0, and one fact of each choice.
 #[derive(Clone, Debug, Default)]
@@ -79,19 +80,82 @@ pub(crate) struct Transition {
     pub tally: i8,
 }
 
+/// What must never hold.
+#[derive(Clone, Debug)]
+pub(crate) struct Hazard {
+    pub needs: Needs,
+    /// Narrows its first [`Choice::NotZero`] to some of that variable's values.
+    pub among: Option<SetId>,
+}
+
+/// Many facts of one variable, of which a hazard needs one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Witnesses {
+    NotZero(VarId),
+    Among(SetId),
+}
+
+impl Hazard {
+    fn first_not_zero(&self) -> Option<usize> {
+        self.needs.choices.iter().position(|choice| matches!(choice, Choice::NotZero(_)))
+    }
+
+    pub fn witnesses(&self) -> Option<Witnesses> {
+        let Choice::NotZero(var) = self.needs.choices[self.first_not_zero()?] else { return None };
+        Some(self.among.map_or(Witnesses::NotZero(var), Witnesses::Among))
+    }
+
+    /// All that it needs apart from a witness.
+    pub fn other_needs(&self) -> Needs {
+        let mut needs = self.needs.clone();
+        if let Some(index) = self.first_not_zero() {
+            needs.choices.remove(index);
+        }
+        needs
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Compact {
     /// How many values each variable has.
     pub sizes: IndexVec<VarId, u32>,
     pub lists: IndexVec<ListId, Vec<VarId>>,
+    pub sets: IndexVec<SetId, Vec<Fact>>,
     pub steps: IndexVec<Label, Transition>,
-    /// What must never hold.
-    pub hazards: IndexVec<Label, Needs>,
+    pub hazards: IndexVec<Label, Hazard>,
+}
+
+/// Steps and hazards are labelled by their places in the model.
+impl From<&Model> for Compact {
+    fn from(model: &Model) -> Self {
+        let needs = |guard: &Guard| Needs {
+            facts: guard.all.clone(),
+            zero: Vec::new(),
+            choices: guard.choices.clone(),
+        };
+        let transition = |step: &Step| Transition {
+            needs: needs(&step.guard),
+            changes: Changes::of(step.effects.iter().copied()),
+            tally: step.tally,
+        };
+        Self {
+            sizes: model.sizes.clone(),
+            steps: model.steps.iter().map(transition).collect(),
+            hazards: model
+                .hazards
+                .iter()
+                .map(|bad| Hazard { needs: needs(&bad.guard), among: None })
+                .collect(),
+            ..Self::default()
+        }
+    }
 }
 
 /// Copying a fact into a step, and sorting it there.
 const WORK_FOR_A_FACT: u64 = 15;
 const BYTES_FOR_A_STEP: usize = 200;
+/// What a hazard takes beyond its facts, counted as facts.
+const FACTS_FOR_A_COPY: usize = 10;
 
 /// Sorted, and each once. None if they contradict each other.
 pub(crate) fn consistent(mut facts: Vec<Fact>) -> Option<Vec<Fact>> {
@@ -101,6 +165,27 @@ pub(crate) fn consistent(mut facts: Vec<Fact>) -> Option<Vec<Fact>> {
 }
 
 impl Compact {
+    pub fn facts(&self) -> impl Iterator<Item = Fact> + '_ {
+        self.sizes.iter_enumerated().flat_map(|(var, &size)| (0..size).map(move |value| var.is(value)))
+    }
+
+    pub fn witnesses(&self, witnesses: Witnesses) -> Vec<Fact> {
+        match witnesses {
+            Witnesses::NotZero(var) => Choice::NotZero(var).facts_among(&self.sizes).collect(),
+            Witnesses::Among(set) => self.sets[set].clone(),
+        }
+    }
+
+    /// Keeps the steps' tally from exceeding 1, by a new variable.
+    pub fn limit_to_one(&mut self) {
+        let tally = self.sizes.push(2);
+        for step in self.steps.iter_mut().filter(|step| step.tally != 0) {
+            let after = u32::from(step.tally > 0);
+            step.needs.facts.push(tally.is(1 - after));
+            step.changes.facts.push(tally.is(after));
+        }
+    }
+
     fn written_out(&self, facts: &[Fact], lists: &[ListId]) -> Option<Vec<Fact>> {
         let zeros = lists.iter().flat_map(|&list| &self.lists[list]).map(|var| var.is(0));
         consistent(zeros.chain(facts.iter().copied()).collect())
@@ -123,8 +208,11 @@ impl Compact {
     /// The number of facts in the flat model.
     fn flat_size(&self) -> usize {
         let length = |lists: &[ListId]| lists.iter().map(|&list| self.lists[list].len()).sum::<usize>();
-        let guards = self.steps.iter().map(|step| &step.needs).chain(&self.hazards);
-        let needed: usize = guards.map(|needs| needs.facts.len() + length(&needs.zero)).sum();
+        let size = |needs: &Needs| needs.facts.len() + length(&needs.zero);
+        let copies = |hazard: &Hazard| hazard.among.map_or(1, |set| self.sets[set].len());
+        let for_hazards: usize =
+            self.hazards.iter().map(|hazard| copies(hazard) * (size(&hazard.needs) + FACTS_FOR_A_COPY)).sum();
+        let needed = for_hazards + self.steps.iter().map(|step| size(&step.needs)).sum::<usize>();
         let changes = self.steps.iter().map(|step| &step.changes);
         needed + changes.map(|changes| changes.facts.len() + length(&changes.zeroed)).sum::<usize>()
     }
@@ -148,8 +236,15 @@ impl Compact {
             }
             model.steps.extend(self.step(label));
         }
-        for (label, needs) in self.hazards.iter_enumerated() {
-            model.hazards.extend(self.guard(needs).map(|guard| Bad { label, guard }));
+        for (label, hazard) in self.hazards.iter_enumerated() {
+            let Some(set) = hazard.among else {
+                model.hazards.extend(self.guard(&hazard.needs).map(|guard| Bad { label, guard }));
+                continue;
+            };
+            let needs = hazard.other_needs();
+            for &witness in &self.sets[set] {
+                model.hazards.extend(self.guard(&needs.with([witness])).map(|guard| Bad { label, guard }));
+            }
         }
         Ok(model)
     }

@@ -116,13 +116,9 @@ impl Model {
         index_vec::index_vec![0; self.sizes.len()]
     }
 
-    /// Steps and hazards are each in the order of their labels.
+    /// Steps are in the order of their labels.
     pub fn step(&self, label: Label) -> &Step {
         &self.steps[self.steps.partition_point(|step| step.label < label)]
-    }
-
-    pub fn hazard(&self, label: Label) -> &Bad {
-        &self.hazards[self.hazards.partition_point(|hazard| hazard.label < label)]
     }
 
     pub fn numbering(&self) -> Numbering {

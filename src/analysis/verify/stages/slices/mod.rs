@@ -15,9 +15,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Breadth, Learnt, Pass, Stage};
 use crate::analysis::verify::accident::{Found, FoundStep, confirm};
 use crate::analysis::verify::routewise::Breach;
-use crate::analysis::verify::{Answer, Proof, Question};
+use crate::analysis::verify::{Answer, Question};
+use crate::base::engine::model::compact::Compact;
 use crate::base::engine::model::{Label, Model, Step};
-use crate::base::engine::prove::fixpoint;
+use crate::base::engine::prove::{Hints, prove};
 use crate::base::engine::search::{Searched, search};
 use crate::base::engine::{Budget, Trace, Work};
 use crate::meaning::compose::{Composed, Goal};
@@ -71,7 +72,8 @@ impl Stage for Slices {
         else {
             return Err(Pass::DoesNotApply);
         };
-        let mut slicer = Slicer::new(question, proof, &learnt.breaches, budget);
+        let mut slicer =
+            Slicer::new(question, &proof.composed, proof.flat(budget)?, &learnt.breaches, budget);
         let seeds = slicer.seeds(proof);
         let Some(mut trace) = slicer.first_trace(&seeds, self.0) else {
             budget.check(0)?;
@@ -106,8 +108,14 @@ struct Slicer<'a> {
 }
 
 impl<'a> Slicer<'a> {
-    fn new(question: &'a Question<'a>, proof: &'a Proof, breaches: &'a [Breach], budget: &'a Budget) -> Self {
-        let (scheme, composed, model) = (question.scheme, &proof.model.composed, &proof.model.flat);
+    fn new(
+        question: &'a Question<'a>,
+        composed: &'a Composed,
+        model: &'a Model,
+        breaches: &'a [Breach],
+        budget: &'a Budget,
+    ) -> Self {
+        let scheme = question.scheme;
         let mut by_event = FxHashMap::<Event, Vec<Label>>::default();
         for step in &model.steps {
             by_event.entry(composed.events[step.label]).or_default().push(step.label);
@@ -289,10 +297,11 @@ impl<'a> Slicer<'a> {
     }
 
     fn surviving(&self, slice: &Model) -> Vec<Label> {
-        let invariant = fixpoint(slice, None, self.budget);
-        invariant
-            .map(|invariant| invariant.open(slice).map(|hazard| hazard.label).collect())
-            .unwrap_or_default()
+        let model = Compact::from(slice);
+        let Ok(Some(checked)) = prove(&model, Hints::every_pair(&model), self.budget) else {
+            return Vec::new();
+        };
+        checked.open().iter().map(|place| slice.hazards[place.index()].label).collect()
     }
 
     /// Adds, one at a time, the last lever of the shortest prefix with which a hazard survives.

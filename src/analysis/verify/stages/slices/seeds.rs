@@ -46,17 +46,19 @@ impl Slicer<'_> {
             })
         };
         let mut seeds = Vec::new();
-        for &label in &proof.open {
+        for &label in proof.open() {
             let Some(Danger { event, track, .. }) = composed.danger(label) else { continue };
-            let guard = &self.model.hazard(label).guard;
+            let (model, hazard) = (&composed.model, &composed.model.hazards[label]);
             let train = |fact| composed.variables.train(fact).map(|train| train.route);
-            let witnesses = |&choice| proof.invariant.witnesses(self.model, guard, choice);
-            let mut in_the_way: Vec<_> = guard.choices.iter().flat_map(witnesses).filter_map(train).collect();
+            let mut witnesses = hazard.witnesses().map_or(Vec::new(), |witnesses| model.witnesses(witnesses));
+            witnesses.retain(|&fact| proof.checked.fits(model, fact, &hazard.needs));
+            let mut in_the_way: Vec<_> = witnesses.into_iter().filter_map(train).collect();
             in_the_way.sort_by_cached_key(|&tag| (distance(tag, track).unwrap_or(usize::MAX), tag));
             in_the_way.dedup();
             let alone = in_the_way.is_empty().then_some(None);
             for other in in_the_way.into_iter().take(WITNESSES).map(Some).chain(alone) {
-                let tags: Vec<_> = guard.all.iter().copied().filter_map(train).chain(other).collect();
+                let tags: Vec<_> =
+                    hazard.needs.facts.iter().copied().filter_map(train).chain(other).collect();
                 let mut levers: Vec<_> = tags.iter().flatten().map(|&route| Lever::Route(route)).collect();
                 levers.extend(self.lever(event));
                 let distances: Vec<_> = tags.iter().filter_map(|&tag| distance(tag, track)).collect();
@@ -73,7 +75,7 @@ impl Slicer<'_> {
         seeds
     }
 
-    /// One for each duty of the route-wise proof that fails. They are few, and lie at the fault itself.
+    /// One for each duty of the route-wise argument that fails. They are few, and lie at the fault itself.
     pub(super) fn seeds_of_breaches(&self) -> Vec<Seed> {
         let Goal::Hazards { set_aside } = self.question.goal else { return Vec::new() };
         let seed = |breach: &Breach| {

@@ -1,0 +1,88 @@
+//! An invariant of a question's model that has passed the checker.
+
+use std::sync::OnceLock;
+
+use super::Question;
+use crate::base::engine::model::{Label, Model};
+use crate::base::engine::prove::{Checked, prove};
+use crate::base::engine::{Budget, Limit, Work};
+use crate::meaning::compose::{Composed, Goal, Pairing, Tags, compose};
+use crate::railway::scheme::{Assumptions, Scheme};
+
+/// An entry of a table gives a step or two, each of which is composed and applied several times.
+const WORK_FOR_AN_ENTRY: u64 = 8_000;
+
+/// How much an invariant speaks of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Enough for a table that is safe for the usual reasons.
+    Lean,
+    /// Tags on every part of a train, and every pair of facts. It takes some twenty times as long.
+    Full,
+}
+
+impl Detail {
+    /// The model that proofs and certificates are about.
+    pub fn model(
+        self,
+        scheme: &Scheme,
+        assumptions: &Assumptions,
+        goal: Goal,
+        budget: &Budget,
+    ) -> Result<Composed, Limit> {
+        let tags = match self {
+            Self::Lean => Tags::WhereNeeded,
+            Self::Full => Tags::Everywhere,
+        };
+        let mut composed = compose(scheme, assumptions, goal, tags, budget)?;
+        // Pairs cannot count beyond one train.
+        if assumptions.trains.limit() == Some(1) {
+            composed.model.limit_to_one();
+        }
+        Ok(composed)
+    }
+}
+
+pub(crate) struct Proof {
+    pub detail: Detail,
+    pub composed: Composed,
+    pub checked: Checked,
+    flat: OnceLock<Model>,
+}
+
+impl Proof {
+    /// None if the checker refuses what was found.
+    pub fn of(question: &Question, detail: Detail, budget: &Budget) -> Result<Option<Self>, Limit> {
+        let scheme = question.scheme;
+        let entries = scheme.routes.iter().map(|route| route.clear.len() + route.locks.len());
+        budget.afford(Work::of(entries.sum(), WORK_FOR_AN_ENTRY))?;
+        let composed = detail.model(scheme, question.assumptions, question.goal, budget)?;
+        // A condition may be about any lock, and an authority rests on locks without carrying a tag.
+        let is_about_locks = scheme.area.is_some() || matches!(question.goal, Goal::Conditions(_));
+        let pairing = Pairing {
+            all_locks: detail == Detail::Full || is_about_locks,
+            all_distances: detail == Detail::Full,
+        };
+        let checked = prove(&composed.model, composed.hints(scheme, pairing), &budget.less(composed.bytes))?;
+        Ok(checked.map(|checked| Self { detail, composed, checked, flat: OnceLock::new() }))
+    }
+
+    /// The hazards that the invariant does not exclude.
+    pub fn open(&self) -> &[Label] {
+        self.checked.open()
+    }
+
+    /// The model, for the engines that run it.
+    pub fn flat(&self, budget: &Budget) -> Result<&Model, Limit> {
+        if let Some(flat) = self.flat.get() {
+            return Ok(flat);
+        }
+        let flat = self.composed.model.flat(&budget.less(self.bytes()))?;
+        Ok(self.flat.get_or_init(|| flat))
+    }
+
+    pub fn bytes(&self) -> usize {
+        let flat = if self.flat.get().is_some() { self.composed.model.flat_bytes() } else { 0 };
+        self.composed.bytes + self.checked.invariant().bytes() + flat
+    }
+}
