@@ -332,10 +332,10 @@ pub struct Limits {
     /// Threads for the search [one for each core]
     #[arg(long, value_name = "N", value_parser = threads)]
     pub threads: Option<NonZeroUsize>,
-    /// Answer undecided beyond this, such as 500M or 4G [half of what is free]
+    /// Stop checking beyond this, such as 500M or 4G [half of what is free]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<usize>,
-    /// Answer undecided after this long, for each scheme
+    /// Stop checking after this long, for each scheme
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
 }

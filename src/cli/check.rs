@@ -104,6 +104,9 @@ impl Session {
         let verdict = report.verdict();
         match certificate.map(|target| (target, report.certificate())) {
             Some((target, Some(text))) => target.write(&text)?,
+            Some(_) if report.is_unchecked() => {
+                self.terminal.tell("note: there is no certificate, because the model was too big to check\n");
+            }
             Some(_) if verdict == Verdict::Safe => {
                 self.terminal.tell(
                     "note: there is no certificate, because only the search showed that the scheme is safe\n",

@@ -34,7 +34,7 @@ pub(crate) fn remedied(scheme: &Scheme, remedies: &[Remedy]) -> Scheme {
 pub(crate) fn is_mended(question: &Question, revised: &Scheme) -> bool {
     let trial = Question::new(revised, question.assumptions, question.budget);
     trial.runs().unusable().count() <= question.runs().unusable().count()
-        && trial.ask(&plans::VERDICT).is_safe()
+        && trial.ask(&plans::VERDICT).is_checked_safe()
 }
 
 /// No remedies for a scheme that is safe.
@@ -45,7 +45,7 @@ pub(crate) fn mend(question: &Question) -> Result<Vec<Remedy>, Unmended> {
         let next = Question::new(&scheme, question.assumptions, question.budget);
         let accident = match next.ask(&plans::VERDICT) {
             Answer::Unsafe(accident) => accident,
-            Answer::Undecided(_) => return Err(Unmended::Undecided),
+            Answer::Undecided(_) | Answer::Argued(_) => return Err(Unmended::Undecided),
             _ => return Ok(fewest(question, remedies)),
         };
         let found = blame(&next, &accident, &lint(&scheme, question.assumptions, next.runs()));

@@ -56,6 +56,11 @@ impl Answer {
         }
     }
 
+    /// Safe, by more than the route-wise argument.
+    pub fn is_checked_safe(&self) -> bool {
+        self.is_safe() && !matches!(self, Self::Argued(_))
+    }
+
     /// Once the interpreter has refused any trace of a job, only a run that it has replayed still stands.
     pub fn unless_disputed(self, budget: &Budget) -> Self {
         if budget.is_abandoned() && !matches!(self, Self::Unsafe(_) | Self::Reached) {

@@ -54,6 +54,7 @@ pub(crate) const VERDICT: Plan = Plan {
         within(50, &EVERY_PAIR),
         within(3_000, &Derivation(Breadth::Wide)),
         within(3_000, &EVERY_PAIR),
+        within(1_000, &Focus),
         fully(&Slices(Breadth::Wide)),
         // Beyond a minute, the searches are the better hope.
         within(60_000, &EVERY_PAIR),
@@ -139,7 +140,12 @@ pub(super) const FEW_ROWS: Plan = Plan {
 /// The same for a short trace. A search of the whole copy gives one, but takes ten times as long as a slice.
 pub(super) const FEW_ROWS_SHORT_TRACE: Plan = Plan {
     work: Work::UNLIMITED,
-    turns: &[fully(&LEAN_PAIRS), within(20, &BriefSearch), within(200, &Slices(Breadth::Nearest))],
+    turns: &[
+        fully(&LEAN_PAIRS),
+        within(20, &BriefSearch),
+        within(200, &Slices(Breadth::Nearest)),
+        within(100, &Focus),
+    ],
 };
 
 /// A condition that is expected to come about. A random run shows most of those at once.

@@ -96,6 +96,11 @@ impl Report {
         }
     }
 
+    /// Whether a safe verdict rests on the route-wise argument alone, because the model was too big to check.
+    pub fn is_unchecked(&self) -> bool {
+        matches!(self.answer, Answer::Argued(_))
+    }
+
     /// The table findings, which never change the verdict.
     pub fn lint(&self) -> &Lint {
         &self.lint

@@ -10,7 +10,7 @@ use crate::output::write::rewrite::Rewriter;
 use crate::railway::scheme::{Edit, Scheme};
 
 /// Each with its summary, what it means in full, and what to do.
-const VERDICT_RULES: [[&str; 4]; 5] = [
+const VERDICT_RULES: [[&str; 4]; 6] = [
     [
         "collision",
         "Two trains can collide.",
@@ -34,6 +34,12 @@ const VERDICT_RULES: [[&str; 4]; 5] = [
         "A limit was reached, so the scheme is not shown to be safe.",
         "ixlcheck neither proved the scheme safe nor found an accident within its limits of time and memory.",
         "Raise `--timeout` or `--max-memory`, or assume less.",
+    ],
+    [
+        "unchecked",
+        "The scheme is safe by the route-wise argument alone.",
+        "The model was too big for the limits of time and memory, so the argument was not checked against it.",
+        "Raise `--timeout` or `--max-memory`.",
     ],
     [
         "bad-input",
@@ -138,6 +144,16 @@ impl Sarif {
                 "error",
                 report.headline(),
                 report.scheme().table_span,
+            ));
+        }
+        if report.is_unchecked() {
+            let scheme = report.scheme();
+            self.results.push(result(
+                &scheme.sources,
+                "unchecked",
+                "warning",
+                report.headline(),
+                scheme.table_span,
             ));
         }
         self.add_lint(&report.lint);

@@ -40,8 +40,14 @@ fn starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
 }
 
 impl Invariant {
-    /// With no pair possible.
-    pub fn empty(shape: Shape, supports: Vec<Support>, budget: &Budget) -> Result<Self, Limit> {
+    /// With no pair possible. A fact keeps only its first support, whose members are sorted.
+    pub fn empty(shape: Shape, mut supports: Vec<Support>, budget: &Budget) -> Result<Self, Limit> {
+        supports.sort_by_key(|support| support.fact);
+        supports.dedup_by_key(|support| support.fact);
+        for support in &mut supports {
+            support.members.sort_unstable();
+            support.members.dedup();
+        }
         let first_tile = starts(shape.reach().iter().enumerate().map(|(stripe, last)| last + 1 - stripe));
         let first_narrow = starts(shape.windows().iter().map(|window| stripes_of(&window.columns).len()));
         let (wide, narrow) = (first_tile[shape.stripes()] * WIDTH, first_narrow[shape.windows().len()]);

@@ -34,7 +34,9 @@ pub(super) fn choices(model: &Compact, supports: &Supports, needs: &Needs) -> Ve
     if !supports.is_empty() {
         let members = needs.facts.iter().filter_map(|fact| supports.get(fact));
         choices.extend(
-            members.filter(|members| !needs.facts.iter().any(|fact| members.contains(fact))).cloned(),
+            members
+                .filter(|members| !needs.facts.iter().any(|fact| members.binary_search(fact).is_ok()))
+                .cloned(),
         );
     }
     choices
@@ -155,6 +157,7 @@ impl<P: Pairs> Reading<'_, P> {
         let Some(var) = support.members.first().map(|member| member.var) else { return false };
         let mut values = (0..self.model.sizes[var]).map(|value| var.is(value));
         self.value_after(step, var).is_none()
-            && values.all(|fact| support.members.contains(&fact) || !self.fits(fact, &step.needs))
+            && values
+                .all(|fact| support.members.binary_search(&fact).is_ok() || !self.fits(fact, &step.needs))
     }
 }
