@@ -132,7 +132,9 @@ def corridors(folder: Path) -> None:
 def terminus(lines: int, folder: Path, overruns: bool = False) -> Path:
     """Two ladders of crossovers, then three platforms to a line. With overruns, each starter has a track of its own."""
     plan: dict[str, list[list[str]]] = {"lines": []}
-    points, signals, platforms = {}, {}, []
+    points: dict[str, dict[str, str]] = {}
+    signals: dict[str, dict[str, str]] = {}
+    platforms = []
     for line in range(lines):
         across = {f"X{line}a": f"X{line - 1}b", f"X{line}b": f"X{line + 1}a", f"Y{line}a": f"Y{line + 1}b", f"Y{line}b": f"Y{line - 1}a"}
         across = {track: far for track, far in across.items() if 0 <= int(far[1:-1]) < lines}

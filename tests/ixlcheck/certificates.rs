@@ -27,6 +27,23 @@ fn a_certificate_in_format_1_still_opens() {
 }
 
 #[test]
+fn a_saved_certificate_in_format_3_needs_no_fresh_proof() {
+    run("certify tests/data/late_release.yaml tests/data/format_3.cert").exits(0).prints("is preserved by all");
+    run("certify tests/data/late_release.yaml tests/data/late_release.cert").prints("format 1").prints("afresh");
+}
+
+#[test]
+fn a_verdict_by_the_argument_alone_says_so_everywhere_and_has_no_certificate() {
+    let folder = scheme(text("schemes/terminus.yaml"));
+    let small = |rest: &str| folder.run(&format!("{rest} --max-memory 20K"));
+    small("s.yaml --certificate c").exits(0).prints("argument alone").tells("too big to check");
+    assert_eq!(small("s.yaml --format json").json()["checked"], false);
+    assert_eq!(small("s.yaml --format sarif").json()["runs"][0]["results"][0]["ruleId"], "unchecked");
+    small("fix s.yaml").exits(3);
+    assert_eq!(folder.run("s.yaml --format json").json()["checked"], true);
+}
+
+#[test]
 fn a_certificate_outlives_the_files_form_and_carries_a_users_rules() {
     let folder = scheme(text("schemes/terminus.yaml")).with("r.csp", text("src/railway/rules/standard.csp"));
     folder.run("s.yaml --rules r.csp --certificate c").exits(0);
