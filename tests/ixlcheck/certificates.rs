@@ -28,8 +28,12 @@ fn a_certificate_in_format_1_still_opens() {
 
 #[test]
 fn a_saved_certificate_in_format_3_needs_no_fresh_proof() {
-    run("certify tests/data/late_release.yaml tests/data/format_3.cert").exits(0).prints("is preserved by all");
-    run("certify tests/data/late_release.yaml tests/data/late_release.cert").prints("format 1").prints("afresh");
+    run("certify tests/data/late_release.yaml tests/data/format_3.cert")
+        .exits(0)
+        .prints("is preserved by all");
+    run("certify tests/data/late_release.yaml tests/data/late_release.cert")
+        .prints("format 1")
+        .prints("afresh");
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn layers() -> BTreeMap<String, usize> {
 
 fn files(folder: &Path, out: &mut Vec<PathBuf>) {
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_dir() {
+        if path.is_dir() && !path.ends_with("tests") {
             files(&path, out);
         } else if path.extension().is_some_and(|end| end == "rs") && !path.ends_with("tests.rs") {
             out.push(path);

@@ -11,8 +11,7 @@ mod proof;
 pub(crate) mod routewise;
 mod runner;
 mod runs;
-#[cfg(test)]
-mod spoiled;
+
 mod stages;
 #[cfg(test)]
 mod tests;

@@ -102,8 +102,9 @@ pub(crate) const GLANCE: Plan = Plan {
         // It costs about what the verdict's own proof did.
         fully(&ExpectedPairs(Detail::Lean)),
         within(1_000, &ExpectedPairs(Detail::Full)),
-        within(100, &LEAN_PAIRS),
+        within(20, &LEAN_PAIRS),
         within(100, &NearRows(Breadth::Nearest)),
+        within(200, &LEAN_PAIRS),
         // Enough for the states of a small junction.
         within(20, &BriefSearch),
         within(100, &Derivation(Breadth::Nearest)),

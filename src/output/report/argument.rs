@@ -32,7 +32,7 @@ impl Duty {
     }
 }
 
-/// `breaches` is none where the route-wise proof does not apply.
+/// `breaches` is none where the route-wise argument does not apply.
 pub(super) fn arguments(scheme: &Scheme, breaches: Option<&[Breach]>) -> Vec<(String, String)> {
     let sharing = Sharing::of(scheme);
     let argument = |id: RouteId| {
@@ -114,10 +114,10 @@ fn rivals(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
 }
 
 fn conclusion(scheme: &Scheme, id: RouteId, breaches: Option<&[Breach]>) -> String {
-    let Some(breaches) = breaches else { return "The route-wise proof does not apply here.".into() };
+    let Some(breaches) = breaches else { return "The route-wise argument does not apply here.".into() };
     let own = breaches.iter().filter(|breach| breach.route == Some(id));
     match list(own.map(|breach| format!("{} (at {})", breach.duty.text(), scheme.name(breach.track)))) {
-        none if none.is_empty() => "It does every duty of the route-wise proof.".into(),
+        none if none.is_empty() => "It does every duty of the route-wise argument.".into(),
         duties => format!("Its row alone does not show that {duties}: for that, see the verdict."),
     }
 }

@@ -1,6 +1,6 @@
-//! The route-wise proof: the argument that a signalling engineer makes, one route at a time.
+//! The route-wise argument: the argument that a signalling engineer makes, one route at a time.
 //!
-//! It exists because the pairwise invariant is cubic in one big station. A *movement* is a set route, or the
+//! It gives people their reasons, and says where to look for an accident. A *movement* is a set route, or the
 //! train that took it. It claims the tracks that still lie ahead of it. If every route does its duties, then
 //! claims stay disjoint and unoccupied, and their points lie right. `docs/proof.md` gives the argument.
 

@@ -1,4 +1,4 @@
-//! The route-wise proof against the search.
+//! The route-wise argument against the search.
 
 use std::collections::BTreeSet;
 

@@ -5,16 +5,17 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::plans::Turn;
-use super::stages::{Learnt, Pass, Stage};
-use super::tests::{budget, case, trains};
-use super::*;
+use super::{budget, case, trains};
+use crate::analysis::verify::plans::{self, Turn};
+use crate::analysis::verify::stages::{Learnt, Pass, Stage};
+use crate::analysis::verify::{Answer, Detail, Engine, Plan, Question};
 use crate::base::engine::model::compact::Compact;
 use crate::base::engine::model::{Fact, Step};
 use crate::base::engine::prove::{Checked, Hints, Invariant, Shape, Support, check, prove};
 use crate::base::engine::walk::Walk;
-use crate::base::engine::{Limit, Work};
-use crate::meaning::compose::{Composed, Pairing};
+use crate::base::engine::{Budget, Limit, Work};
+use crate::meaning::compose::{Composed, Goal, Pairing};
+use crate::railway::scheme::Scheme;
 use crate::testing::{any_scheme, corridor, defaults, every_assumption, seeds, spoil};
 
 const USUAL: Pairing = Pairing { all_locks: false, all_distances: false };

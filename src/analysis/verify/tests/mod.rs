@@ -1,5 +1,7 @@
 //! The engines against each other and against the reference interpreter, on seeded random railways.
 
+mod spoiled;
+
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
@@ -18,11 +20,11 @@ use crate::testing::{
     shipped, spoil,
 };
 
-pub(super) fn budget() -> Budget {
+fn budget() -> Budget {
     Budget::new(1 << 30)
 }
 
-pub(super) fn trains(seed: u64) -> Trains {
+fn trains(seed: u64) -> Trains {
     ["1", "2", "2", "3", "unlimited"][seed as usize % 5].parse().unwrap()
 }
 
