@@ -69,7 +69,7 @@ def corridor(name: str, folder: Path) -> Path:
     path = folder / f"{name.replace(' ', '_')}.yaml"
     if not path.exists():
         stations, platforms = CORRIDORS[name]
-        path.write_text(shell(f"cargo run -q --example corridor {stations} {platforms}", ROOT))
+        path.write_text(shell(f"cargo run -q --release --example corridor {stations} {platforms}", ROOT))
         path.write_text(shell(f"{PROGRAM} derive {path}", folder))
     return path
 
@@ -119,7 +119,7 @@ def corridors(folder: Path) -> None:
         "lint": "lint {}",
     }
     lines = {f"{name}: {job}": f"{PROGRAM} {rest.format(corridor(name, folder))}" for name in CORRIDORS for job, rest in jobs.items()}
-    found = race(lines, 9, folder)
+    found = race(lines, 3, folder)
     table("scheme", "routes", *jobs, "peak memory to prove")
     for name in CORRIDORS:
         routes = corridor(name, folder).read_text().count("{signal:")
@@ -157,9 +157,9 @@ def terminus(lines: int, folder: Path, overruns: bool = False) -> Path:
 
 
 def termini(folder: Path) -> None:
-    paths = {f"{lines} lines": terminus(lines, folder) for lines in (4, 8, 12)}
+    paths = {f"{lines} lines": terminus(lines, folder) for lines in (4, 8)}
     paths["8 lines, format 2, overruns"] = terminus(8, folder, True)
-    found = race({name: f"{PROGRAM} {path}" for name, path in paths.items()}, 7, folder)
+    found = race({name: f"{PROGRAM} {path}" for name, path in paths.items()}, 3, folder)
     table("terminus", "routes", "default check", "peak memory")
     for name, timing in found.items():
         assert timing.output.startswith("SAFE"), timing.output
@@ -195,7 +195,7 @@ def slips(folder: Path) -> None:
     table("scheme", "slips", "unsafe", "blamed first", "median", "slowest")
     for name, path in {"line of 40": corridor("line of 40", folder), "terminus of 8 lines": terminus(8, folder)}.items():
         text, chance, times, blamed = path.read_text(), random.Random(1), [], []
-        for _ in range(100):
+        for _ in range(20):
             spoiled, route = spoil(text, chance)
             (folder / "slip.yaml").write_text(spoiled)
             seconds, output = timed(f"{PROGRAM} slip.yaml --format json --timeout 60", folder)

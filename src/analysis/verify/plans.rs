@@ -76,7 +76,6 @@ pub(crate) const SIDE_QUESTION: Plan = Plan {
     work: Work::millions(20_000),
     turns: &[
         fully(&RouteWise),
-        within(20, &LEAN_PAIRS),
         // A few rows show most accidents, for a tenth of what a big model costs.
         fully(&NearRows(Breadth::Nearest)),
         within(200, &LEAN_PAIRS),

@@ -8,8 +8,10 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::few_rows::{accident_among, with_approaches};
+use super::near_rows::accident_near;
 use super::{Breadth, Learnt, Pass, Stage};
-use crate::analysis::verify::{Answer, Proof, Question, plans};
+use crate::analysis::verify::routewise::Breach;
+use crate::analysis::verify::{Accident, Answer, Proof, Question, plans};
 use crate::base::engine::model::{Fact, Label};
 use crate::base::engine::{Budget, Work};
 use crate::meaning::compose::Goal;
@@ -20,6 +22,9 @@ const ROWS: [usize; 4] = [2, 4, 8, 16];
 /// Far more than lie between a hazard and its requests.
 const MOST_PAIRS: usize = 3000;
 const WORK_FOR_A_TRY: u64 = 60;
+/// About the events that bring two trains to a junction.
+const SHORT_ENOUGH: usize = 20;
+const WORK_FOR_A_SHORTER: Work = Work::millions(50);
 /// Of so many open hazards, spread over all, the likeliest are followed.
 const HAZARDS_RANKED: usize = 4000;
 
@@ -54,11 +59,30 @@ impl Stage for Derivation {
                 if tried.insert(rows.clone())
                     && let Some(accident) = accident_among(question, &rows, plan, budget)
                 {
-                    return Ok(Answer::Unsafe(accident));
+                    return Ok(Answer::Unsafe(self.shorter(accident, question, &learnt.breaches, budget)));
                 }
             }
         }
         Err(Pass::Inconclusive)
+    }
+}
+
+impl Derivation {
+    /// An open hazard may lie far downstream of its fault, where a failed duty lies at it.
+    fn shorter(
+        &self,
+        found: Accident,
+        question: &Question,
+        breaches: &[Breach],
+        budget: &Budget,
+    ) -> Accident {
+        if self.0 == Breadth::Nearest || found.events.len() <= SHORT_ENOUGH {
+            return found;
+        }
+        match accident_near(question, breaches, Breadth::Wide, &budget.allowing(WORK_FOR_A_SHORTER)) {
+            Ok(other) if other.events.len() < found.events.len() => other,
+            _ => found,
+        }
     }
 }
 

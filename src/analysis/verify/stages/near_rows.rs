@@ -5,7 +5,7 @@
 use super::few_rows::{accident_among, with_approaches};
 use super::{Breadth, Learnt, Pass, Stage};
 use crate::analysis::verify::routewise::Breach;
-use crate::analysis::verify::{Answer, Plan, Question, Runs, plans};
+use crate::analysis::verify::{Accident, Answer, Plan, Question, Runs, plans};
 use crate::base::engine::Budget;
 use crate::railway::scheme::{Route, RouteId, Scheme};
 
@@ -40,24 +40,32 @@ impl Stage for NearRows {
         if learnt.breaches.is_empty() || learnt.proof.is_some() {
             return Err(Pass::DoesNotApply);
         }
-        let (scheme, runs, tries) =
-            (question.scheme, question.pilot.unwrap_or(question).runs(), self.0.tries());
-        let mut breaches = learnt.breaches.clone();
-        breaches.sort_by_cached_key(|breach| {
-            let distance = breach.route.and_then(|id| runs.distance(scheme.routes[id].signal));
-            (breach.duty, distance.unwrap_or(usize::MAX))
-        });
-        for &neighbours in tries.neighbours {
-            for breach in breaches.iter().take(tries.breaches) {
-                budget.check(0)?;
-                let rows = rows_near(scheme, runs, breach, neighbours);
-                if let Some(accident) = accident_among(question, &rows, tries.plan, budget) {
-                    return Ok(Answer::Unsafe(accident));
-                }
+        accident_near(question, &learnt.breaches, self.0, budget).map(Answer::Unsafe)
+    }
+}
+
+pub(super) fn accident_near(
+    question: &Question,
+    breaches: &[Breach],
+    breadth: Breadth,
+    budget: &Budget,
+) -> Result<Accident, Pass> {
+    let (scheme, runs, tries) = (question.scheme, question.pilot.unwrap_or(question).runs(), breadth.tries());
+    let mut breaches = breaches.to_vec();
+    breaches.sort_by_cached_key(|breach| {
+        let distance = breach.route.and_then(|id| runs.distance(scheme.routes[id].signal));
+        (breach.duty, distance.unwrap_or(usize::MAX))
+    });
+    for &neighbours in tries.neighbours {
+        for breach in breaches.iter().take(tries.breaches) {
+            budget.check(0)?;
+            let rows = rows_near(scheme, runs, breach, neighbours);
+            if let Some(accident) = accident_among(question, &rows, tries.plan, budget) {
+                return Ok(accident);
             }
         }
-        Err(Pass::Inconclusive)
     }
+    Err(Pass::Inconclusive)
 }
 
 /// A breach's own rows, so many others on its track, and those that bring trains to them all. They are in order.
