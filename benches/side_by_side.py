@@ -103,7 +103,7 @@ def search(folder: Path) -> None:
 
 def proof(folder: Path) -> None:
     (folder / "script").write_text(f"read {PEERS}/halt.blif; strash; pdr -T 60\n")
-    found = race({"ABC pdr": "berkeley-abc -f script", "ixlcheck": f"{PROGRAM} {HALT} --engine prove"}, 5, folder)
+    found = race({"ABC pdr": "berkeley-abc -f script", "ixlcheck": f"{PROGRAM} {HALT} --engine prove"}, 1, folder)
     assert "Property proved" in found["ABC pdr"].output and found["ixlcheck"].output.startswith("SAFE")
     table("program", "time", "against ixlcheck")
     for name, timing in found.items():
