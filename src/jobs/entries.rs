@@ -27,7 +27,11 @@ pub fn why(scheme: &Scheme, route_names: &[&str], options: &Options) -> Result<R
     Ok(options.on_threads(|| {
         let question = Question::new(scheme, &assumptions, &budget);
         let report = verify(&question, options);
-        let roles = if report.answer.is_safe() { why::roles(&question, &routes) } else { Vec::new() };
+        let roles = match &report.answer {
+            Answer::Proved(proof) => why::roles(&question, Some(proof), &routes),
+            answer if answer.is_safe() => why::roles(&question, None, &routes),
+            _ => Vec::new(),
+        };
         Reasons { report, roles }
     }))
 }

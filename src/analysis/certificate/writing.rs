@@ -24,7 +24,8 @@ fn lines(scheme: &Scheme, proof: &Proof) -> Vec<String> {
     let (shape, describe) = (&invariant.shape, |fact| proof.composed.variables.describe(fact, scheme));
     let detail = match proof.detail {
         Detail::Lean => "lean",
-        Detail::Full => "full",
+        // The two have one model, and a certificate lists its own pairs.
+        Detail::Tagged | Detail::Full => "full",
     };
     let reach: Vec<String> = shape.reach().iter().map(usize::to_string).collect();
     let mut lines = vec![format!("detail\t{detail}"), format!("reach\t{}", reach.join(" "))];

@@ -39,12 +39,22 @@ pub(crate) struct Question<'a> {
     runs: OnceLock<Runs>,
     /// A question with the same rows, whose runs will do to find the routes that lead to a signal.
     pilot: Option<&'a Question<'a>>,
+    /// The proof of a scheme that allows less, and differs by an entry or so.
+    earlier: Option<&'a Proof>,
 }
 
 impl<'a> Question<'a> {
     /// Whether any hazard can happen.
     pub fn new(scheme: &'a Scheme, assumptions: &'a Assumptions, budget: &'a Budget) -> Self {
-        Self { scheme, assumptions, goal: Goal::ANY_HAZARD, budget, runs: OnceLock::new(), pilot: None }
+        Self {
+            scheme,
+            assumptions,
+            goal: Goal::ANY_HAZARD,
+            budget,
+            runs: OnceLock::new(),
+            pilot: None,
+            earlier: None,
+        }
     }
 
     pub fn with_goal(self, goal: Goal<'a>) -> Self {
@@ -53,6 +63,10 @@ impl<'a> Question<'a> {
 
     pub fn piloted_by(self, pilot: &'a Question<'a>) -> Self {
         Self { pilot: Some(pilot), ..self }
+    }
+
+    pub fn starting_from(self, earlier: Option<&'a Proof>) -> Self {
+        Self { earlier, ..self }
     }
 
     pub fn runs(&self) -> &Runs {

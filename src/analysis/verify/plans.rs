@@ -3,6 +3,7 @@
 //! A million units of work are about a millisecond, so a number here reads as milliseconds on an ordinary machine.
 
 use super::Detail;
+use super::stages::backward::Backward;
 use super::stages::derivation::Derivation;
 use super::stages::focus::Focus;
 use super::stages::near_rows::NearRows;
@@ -35,6 +36,7 @@ const fn fully(stage: &'static dyn Stage) -> Turn {
 }
 
 const LEAN_PAIRS: Pairs = Pairs(Detail::Lean);
+const TAGGED_PAIRS: Pairs = Pairs(Detail::Tagged);
 const EVERY_PAIR: Pairs = Pairs(Detail::Full);
 
 /// The main verdict. Only the user's own limits end it.
@@ -49,11 +51,17 @@ pub(crate) const VERDICT: Plan = Plan {
         fully(&ArgumentAlone),
         within(60_000, &ExpectedPairs(Detail::Full)),
         // It goes before the others because its trace, when it is quick, is the shortest.
-        within(300, &BriefSearch),
+        within(100, &BriefSearch),
+        within(50, &Backward),
         // A small scheme gets the better proof at once.
         within(50, &EVERY_PAIR),
-        within(3_000, &Derivation(Breadth::Wide)),
+        // In a big station, a few rows are more quickly searched than all.
+        within(150, &Derivation(Breadth::Wide)),
+        within(1_000, &TAGGED_PAIRS),
+        within(1_000, &Backward),
         within(3_000, &EVERY_PAIR),
+        within(3_000, &Derivation(Breadth::Wide)),
+        within(8_000, &Backward),
         within(1_000, &Focus),
         fully(&Slices(Breadth::Wide)),
         // Beyond a minute, the searches are the better hope.
@@ -76,16 +84,20 @@ pub(crate) const SIDE_QUESTION: Plan = Plan {
     work: Work::millions(20_000),
     turns: &[
         fully(&RouteWise),
+        within(30, &LEAN_PAIRS),
+        within(150, &Backward),
         // A few rows show most accidents, for a tenth of what a big model costs.
         fully(&NearRows(Breadth::Nearest)),
         within(200, &LEAN_PAIRS),
         fully(&NearRows(Breadth::Wide)),
         fully(&LEAN_PAIRS),
-        fully(&Derivation(Breadth::Nearest)),
+        within(100, &Derivation(Breadth::Nearest)),
+        within(1_000, &TAGGED_PAIRS),
         within(1_000, &EVERY_PAIR),
-        fully(&Derivation(Breadth::Wide)),
+        within(3_000, &Backward),
+        within(1_000, &Derivation(Breadth::Wide)),
         within(300, &BriefSearch),
-        fully(&Slices(Breadth::Wide)),
+        within(3_000, &Slices(Breadth::Wide)),
         fully(&EVERY_PAIR),
         fully(&Focus),
         // A search that has not ended by then seldom does.
@@ -106,6 +118,7 @@ pub(crate) const GLANCE: Plan = Plan {
         within(200, &LEAN_PAIRS),
         // Enough for the states of a small junction.
         within(20, &BriefSearch),
+        within(30, &Backward),
         within(100, &Derivation(Breadth::Nearest)),
         within(30, &EVERY_PAIR),
         within(50, &Slices(Breadth::Nearest)),
@@ -134,7 +147,12 @@ pub(crate) fn trial(scheme: &Scheme) -> &'static Plan {
 /// A copy of a scheme with only a few of its rows, for any trace.
 pub(super) const FEW_ROWS: Plan = Plan {
     work: Work::UNLIMITED,
-    turns: &[fully(&LEAN_PAIRS), fully(&Slices(Breadth::Nearest)), within(20, &BriefSearch)],
+    turns: &[
+        fully(&LEAN_PAIRS),
+        within(15, &Backward),
+        fully(&Slices(Breadth::Nearest)),
+        within(20, &BriefSearch),
+    ],
 };
 
 /// The same for a short trace. A search of the whole copy gives one, but takes ten times as long as a slice.
@@ -143,6 +161,7 @@ pub(super) const FEW_ROWS_SHORT_TRACE: Plan = Plan {
     turns: &[
         fully(&LEAN_PAIRS),
         within(20, &BriefSearch),
+        within(30, &Backward),
         within(200, &Slices(Breadth::Nearest)),
         within(100, &Focus),
     ],
@@ -151,14 +170,20 @@ pub(super) const FEW_ROWS_SHORT_TRACE: Plan = Plan {
 /// A condition that is expected to come about. A random run shows most of those at once.
 pub(crate) const LIKELY_CONDITION: Plan = Plan {
     work: Work::UNLIMITED,
-    turns: &[within(80, &RandomRuns), fully(&LEAN_PAIRS), fully(&Focus), within(16_000, &WholeSearch)],
+    turns: &[
+        within(80, &RandomRuns),
+        fully(&LEAN_PAIRS),
+        within(100, &Backward),
+        fully(&Focus),
+        within(16_000, &WholeSearch),
+    ],
 };
 
 /// How to look for the verdict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Prove; failing that, search a slice; failing that, search everything.
+    /// Prove; failing that, search from what the proof leaves open; failing that, search everything.
     #[default]
     Auto,
     /// The plain exhaustive breadth-first search.

@@ -12,12 +12,16 @@ use crate::railway::scheme::{Assumptions, Scheme};
 /// An entry of a table gives a step or two, each of which is composed and applied several times.
 const WORK_FOR_AN_ENTRY: u64 = 8_000;
 
-/// How much an invariant speaks of.
-#[derive(Clone, Copy, PartialEq, Eq)]
+const TIMES_AS_MUCH_WITH_TAGS: u64 = 3;
+
+/// How much an invariant speaks of, the least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Detail {
     /// Enough for a table that is safe for the usual reasons.
     Lean,
-    /// Tags on every part of a train, and every pair of facts. It takes some twenty times as long.
+    /// Tags on every part of a train, paired however far apart they are. It takes some three times as long.
+    Tagged,
+    /// Every pair of facts. It takes some twenty times as long.
     Full,
 }
 
@@ -32,7 +36,7 @@ impl Detail {
     ) -> Result<Composed, Limit> {
         let tags = match self {
             Self::Lean => Tags::WhereNeeded,
-            Self::Full => Tags::Everywhere,
+            Self::Tagged | Self::Full => Tags::Everywhere,
         };
         let mut composed = compose(scheme, assumptions, goal, tags, budget)?;
         // Pairs cannot count beyond one train.
@@ -55,15 +59,20 @@ impl Proof {
     pub fn of(question: &Question, detail: Detail, budget: &Budget) -> Result<Option<Self>, Limit> {
         let scheme = question.scheme;
         let entries = scheme.routes.iter().map(|route| route.clear.len() + route.locks.len());
-        budget.afford(Work::of(entries.sum(), WORK_FOR_AN_ENTRY))?;
+        let times = if detail == Detail::Lean { 1 } else { TIMES_AS_MUCH_WITH_TAGS };
+        budget.afford(Work::of(entries.sum(), times * WORK_FOR_AN_ENTRY))?;
         let composed = detail.model(scheme, question.assumptions, question.goal, budget)?;
         // A condition may be about any lock, and an authority rests on locks without carrying a tag.
         let is_about_locks = scheme.area.is_some() || matches!(question.goal, Goal::Conditions(_));
         let pairing = Pairing {
             all_locks: detail == Detail::Full || is_about_locks,
-            all_distances: detail == Detail::Full,
+            all_distances: detail != Detail::Lean,
         };
-        let checked = prove(&composed.model, composed.hints(scheme, pairing), &budget.less(composed.bytes))?;
+        let hints = composed.hints(scheme, pairing);
+        let earlier = question.earlier.filter(|earlier| earlier.detail == detail);
+        let head_start = earlier
+            .and_then(|earlier| composed.head_start(&hints, &earlier.composed, earlier.checked.invariant()));
+        let checked = prove(&composed.model, hints, head_start, &budget.less(composed.bytes))?;
         Ok(checked.map(|checked| Self { detail, composed, checked, flat: OnceLock::new() }))
     }
 

@@ -4,7 +4,7 @@ mod purpose;
 
 use rayon::prelude::*;
 
-use crate::analysis::verify::{Accident, Answer, Question, plans};
+use crate::analysis::verify::{Accident, Answer, Proof, Question, plans};
 use crate::meaning::interpreter::{Hazard, Interpreter};
 use crate::railway::scheme::{Entry, Event, RouteId, Scheme, Sharing, Strain};
 use purpose::Purposes;
@@ -34,7 +34,8 @@ pub(crate) enum Cover {
     Sighting,
 }
 
-pub(crate) fn roles(question: &Question, routes: &[RouteId]) -> Vec<(Entry, Role)> {
+/// `proof` is that of the scheme as it is.
+pub(crate) fn roles(question: &Question, proof: Option<&Proof>, routes: &[RouteId]) -> Vec<(Entry, Role)> {
     let (scheme, made, shared) = (question.scheme, question.assumptions, question.budget.for_a_part());
     let entries: Vec<Entry> = routes.iter().flat_map(|&id| scheme.entries_of(id)).collect();
     let (sharing, done) = (Sharing::of(scheme), question.budget.counting(entries.len()));
@@ -47,21 +48,24 @@ pub(crate) fn roles(question: &Question, routes: &[RouteId]) -> Vec<(Entry, Role
     // A thread that waited for these runs inside the pool could be given another entry, and wait for itself.
     question.runs();
     let role = |without: &Scheme, entry: Entry| {
-        let answer = |assumptions| {
-            Question::new(without, assumptions, &shared).piloted_by(question).ask(&plans::SIDE_QUESTION)
+        let answer = |assumptions, earlier| {
+            let side =
+                Question::new(without, assumptions, &shared).piloted_by(question).starting_from(earlier);
+            side.ask(&plans::SIDE_QUESTION)
         };
         let harsher: Vec<_> = strains.iter().map(|&strain| (strain, made.with(strain))).collect();
-        match answer(made) {
+        match answer(made, proof) {
             Answer::Unsafe(accident) => {
                 let route = last_route(Interpreter::new(without, made), &accident);
                 Role::Vital(accident, route)
             }
             Answer::Undecided(_) => Role::Unknown,
             _ => {
-                let strained = harsher.iter().find_map(|(strain, assumptions)| match answer(assumptions) {
-                    Answer::Unsafe(accident) => Some(Cover::Strain(*strain, accident.hazard)),
-                    _ => None,
-                });
+                let strained =
+                    harsher.iter().find_map(|(strain, assumptions)| match answer(assumptions, None) {
+                        Answer::Unsafe(accident) => Some(Cover::Strain(*strain, accident.hazard)),
+                        _ => None,
+                    });
                 let purposes = Purposes { scheme, sharing: &sharing };
                 strained
                     .or_else(|| purposes.cover(entry))

@@ -1,5 +1,6 @@
 //! The engines. They see a `Model` and no railway words.
 
+pub(crate) mod backward;
 mod budget;
 pub(crate) mod focus;
 pub(crate) mod model;
@@ -20,4 +21,10 @@ use model::Label;
 pub(crate) struct Trace<Step = Label> {
     pub steps: Vec<Step>,
     pub hazard: Step,
+}
+
+/// Runs a job with the widest vector instructions that this processor has. Only what is inlined into it gains.
+#[inline(always)]
+fn vectorised<T>(job: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(job)
 }

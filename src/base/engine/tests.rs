@@ -139,7 +139,7 @@ fn the_search_agrees_with_a_naive_one_on_guarded_steps_and_on_any_other_space() 
 
 fn every_pair(model: &Model) -> (Compact, Checked) {
     let compact = Compact::from(model);
-    let checked = prove(&compact, Hints::every_pair(&compact), &Budget::new(1 << 28)).unwrap().unwrap();
+    let checked = prove(&compact, Hints::every_pair(&compact), None, &Budget::new(1 << 28)).unwrap().unwrap();
     (compact, checked)
 }
 

@@ -8,10 +8,12 @@ use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
 
+use rustc_hash::FxHashMap;
+
 use super::Composed;
 use super::variables::Meaning;
 use crate::base::engine::model::{Fact, VarId};
-use crate::base::engine::prove::{Hints, WIDTH, Window, hull};
+use crate::base::engine::prove::{HeadStart, Hints, Invariant, WIDTH, Window, hull};
 use crate::railway::scheme::{Lie, RouteId, Scheme, TrackId};
 
 /// How many pairs are kept.
@@ -64,6 +66,27 @@ impl Composed {
         let windows = self.windows(scheme, &columns.facts, pairing);
         let supports = self.supports(scheme, pairing);
         Hints { columns: columns.facts, is_common: columns.is_common, neighbourhoods, windows, supports }
+    }
+
+    /// The invariant of an earlier model of nearly the same scheme, if its columns seem to mean the same.
+    pub fn head_start<'a>(
+        &self,
+        hints: &Hints,
+        earlier: &Self,
+        invariant: &'a Invariant,
+    ) -> Option<HeadStart<'a>> {
+        let is_alike = |(&new, &old): (&Fact, &Fact)| {
+            new.value == old.value && self.variables.routes_in(new).eq(earlier.variables.routes_in(old))
+        };
+        if !hints.columns.iter().zip(invariant.shape.columns()).all(is_alike) {
+            return None;
+        }
+        let mut places = FxHashMap::default();
+        for (place, window) in invariant.shape.windows().iter().enumerate() {
+            places.insert(&earlier.variables.meanings[window.fact.var], place);
+        }
+        let place = |window: &Window| places.get(&self.variables.meanings[window.fact.var]).copied();
+        Some(HeadStart { invariant, windows: hints.windows.iter().map(place).collect() })
     }
 
     fn sorted(&self, scheme: &Scheme, pairing: Pairing) -> Sorted {

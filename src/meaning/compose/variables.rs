@@ -34,7 +34,7 @@ pub(super) struct Flags {
     pub saw_green: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Meaning {
     Begun,
     /// 0 for unoccupied, then one value for each occupant.

@@ -164,8 +164,7 @@ impl<'a> Deriver<'a> {
     fn pairs_of(&self, label: Label) -> Vec<Pair> {
         let (model, checked) = (&self.proof.composed.model, &self.proof.checked);
         let hazard = &model.hazards[label];
-        let mut witnesses = hazard.witnesses().map_or(Vec::new(), |witnesses| model.witnesses(witnesses));
-        witnesses.retain(|&fact| checked.fits(model, fact, &hazard.needs));
+        let witnesses = checked.fitting_witnesses(model, hazard);
         let mover = hazard.needs.facts.iter().copied().find(|&fact| self.is_movement(fact));
         let mut pairs = Vec::new();
         match mover {

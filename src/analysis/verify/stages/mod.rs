@@ -1,5 +1,6 @@
 //! The stages of a plan, each behind the one interface.
 
+pub(super) mod backward;
 pub(super) mod derivation;
 mod few_rows;
 pub(super) mod focus;

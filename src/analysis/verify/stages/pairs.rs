@@ -10,13 +10,14 @@ impl Stage for Pairs {
     fn name(&self) -> &'static str {
         match self.0 {
             Detail::Lean => "pairs",
+            Detail::Tagged => "tagged-pairs",
             Detail::Full => "every-pair",
         }
     }
 
     fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
         let earlier = learnt.proof.as_ref();
-        if earlier.is_some_and(|earlier| earlier.detail == self.0 || earlier.detail == Detail::Full) {
+        if earlier.is_some_and(|earlier| earlier.detail >= self.0) {
             return Err(Pass::DoesNotApply);
         }
         let proof = match Proof::of(question, self.0, &budget.less(earlier.map_or(0, Proof::bytes))) {

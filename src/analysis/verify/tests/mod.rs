@@ -10,6 +10,8 @@ use super::accident::{Found, confirm};
 use super::margins::{Standing, margins};
 use super::*;
 
+use crate::base::engine::Work;
+use crate::base::engine::backward::search_backwards;
 use crate::base::engine::search::{Searched, search};
 use crate::meaning::compose::{Tags, compose};
 use crate::meaning::interpreter::Interpreter;
@@ -143,6 +145,51 @@ fn the_default_engine_gives_the_verdict_of_the_plain_search() {
         Some(auto.is_safe())
     };
     assert_both_are_common(&seeds(400).into_par_iter().filter_map(compare).collect::<Vec<_>>(), 80);
+}
+
+#[test]
+fn the_backward_search_finds_nearly_every_accident_by_itself() {
+    let compare = |seed| {
+        let (scheme, budget) = (any_scheme(seed), budget().with_states(5000));
+        let assumptions = &every_assumption(trains(seed))[(seed / 5) as usize % 8];
+        let question = Question::new(&scheme, assumptions, &budget);
+        let Answer::Unsafe(_) = question.ask(Engine::Search.plan()) else { return None };
+        let proof = Proof::of(&question, Detail::Lean, &budget).unwrap()?;
+        let (flat, most) = (proof.flat(&budget).unwrap(), assumptions.trains.limit());
+        let found = search_backwards(flat, &proof.checked, most, &budget.allowing(Work::millions(20)));
+        let Ok(Some(trace)) = found else { return Some(false) };
+        let confirmed = confirm(&question, &proof.composed, &Found::of(&trace));
+        assert!(matches!(confirmed, Ok(Answer::Unsafe(_))), "{}", case(&scheme, assumptions));
+        Some(true)
+    };
+    let cases: Vec<bool> = seeds(500).into_par_iter().filter_map(compare).collect();
+    let found = cases.iter().filter(|&&is_found| is_found).count();
+    assert!(cases.len() > 100 && found * 100 >= cases.len() * 98, "{found} of {}", cases.len());
+}
+
+#[test]
+fn a_head_start_saves_work_and_hides_no_hazard() {
+    let (scheme, budget) = (corridor(1, 4), budget());
+    let assumptions = defaults(&scheme);
+    let main =
+        Proof::of(&Question::new(&scheme, &assumptions, &budget), Detail::Lean, &budget).unwrap().unwrap();
+    let (mut copy, mut is_safe, mut spent) = (scheme.clone(), Vec::new(), [Work(0); 2]);
+    for entry in scheme.routes.indices().flat_map(|id| scheme.entries_of(id)).step_by(7) {
+        copy.with_row(entry.route, entry.taken_out(&scheme), |without| {
+            let mut open = Vec::new();
+            for (earlier, spent) in [None, Some(&main)].into_iter().zip(&mut spent) {
+                let own = budget.allowing(Work::UNLIMITED);
+                let question = Question::new(without, &assumptions, &own).starting_from(earlier);
+                open.push(Proof::of(&question, Detail::Lean, &own).unwrap().unwrap().open().to_vec());
+                *spent = *spent + own.spent();
+            }
+            assert!(open[0].iter().all(|hazard| open[1].contains(hazard)), "{entry:?}");
+            assert_eq!(open[0].is_empty(), open[1].is_empty(), "{entry:?}");
+            is_safe.push(open[0].is_empty());
+        });
+    }
+    assert_both_are_common(&is_safe, 3);
+    assert!(spent[1] < spent[0]);
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn wrong_guesses_give_no_false_invariant() {
         if seed % 3 != 0 {
             spoil_hints(&mut hints, &mut Rng::with_seed(seed));
         }
-        let checked = prove(&composed.model, hints, &budget()).unwrap()?;
+        let checked = prove(&composed.model, hints, None, &budget()).unwrap()?;
         assert_it_holds(&composed.model, &checked, seed);
         Some(checked.invariant().supports.len())
     };
@@ -117,7 +117,8 @@ fn without_a_pair(model: &Compact, honest: &Invariant, random: &mut Rng) -> Opti
 fn the_checker_refuses_an_invariant_that_lacks_a_pair() {
     let try_seed = |seed| {
         let (scheme, composed) = subject(seed);
-        let honest = prove(&composed.model, composed.hints(&scheme, USUAL), &budget()).unwrap().unwrap();
+        let honest =
+            prove(&composed.model, composed.hints(&scheme, USUAL), None, &budget()).unwrap().unwrap();
         let forged = without_a_pair(&composed.model, honest.invariant(), &mut Rng::with_seed(seed))?;
         // The finder may keep a pair that it need not, and what is accepted without it still has to be true.
         let accepted = check(&composed.model, forged, &budget()).ok();

@@ -91,6 +91,10 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    #[inline]
+    pub fn sets(&self, fact: Fact) -> bool {
+        self.effects.contains(&fact)
+    }
     pub fn apply(&self, values: &mut IndexVec<VarId, u32>) {
         self.effects.iter().for_each(|effect| values[effect.var] = effect.value);
     }
@@ -137,10 +141,12 @@ impl Numbering {
         sizes.iter().for_each(|size| first.push(first[first.len() - 1] + size));
         Self(first)
     }
+    #[inline]
     pub fn of(&self, fact: Fact) -> usize {
         (self.0[fact.var.index()] + fact.value) as usize
     }
 
+    #[inline]
     pub fn range(&self, var: VarId) -> std::ops::Range<usize> {
         self.0[var.index()] as usize..self.0[var.index() + 1] as usize
     }

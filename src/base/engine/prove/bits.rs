@@ -1,18 +1,13 @@
 //! Rows of bits, and square tiles of them. A row is one cache line, and one or two vector registers.
 
 use super::shape::WIDTH;
+use crate::base::engine::vectorised;
 
 const WORDS: usize = WIDTH / 64;
 
 pub(super) type Row = [u64; WORDS];
 pub(super) const NONE: Row = [0; WORDS];
 pub(super) const ALL: Row = [u64::MAX; WORDS];
-
-/// Runs a job with the widest vector instructions that this processor has. Only what is inlined into it gains.
-#[inline(always)]
-pub(super) fn vectorised<T>(job: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(job)
-}
 
 #[inline(always)]
 pub(super) fn and(mut row: Row, other: &Row) -> Row {

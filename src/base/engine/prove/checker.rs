@@ -13,12 +13,12 @@ use rustc_hash::FxHashMap;
 
 use super::bits::{self, Row};
 use super::invariant::Invariant;
-use super::reading::{Pairs, Reading, Supports, by_fact};
+use super::reading::{Reading, Supports, by_fact};
 use super::rows::{self, RowStep, Slot, Slots, Stripe};
 use super::shape::WIDTH;
 use crate::base::engine::model::compact::{Compact, Hazard, Needs, Transition, Witnesses};
 use crate::base::engine::model::{Fact, Label};
-use crate::base::engine::{Budget, Limit, Work};
+use crate::base::engine::{Budget, Limit, Work, vectorised};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Flaw {
@@ -144,11 +144,11 @@ impl<'a> Checker<'a> {
                 budget.check(0).map_err(Flaw::Stopped)?;
                 stripe.load(number, self.invariant, &self.slots);
                 self.check_start(&stripe)?;
-                bits::vectorised(
+                vectorised(
                     #[inline(always)]
                     || self.check_steps(&stripe),
                 )?;
-                bits::vectorised(
+                vectorised(
                     #[inline(always)]
                     || look_out(&stripe, &lookouts, &witnesses, &mut seen),
                 );
@@ -214,7 +214,9 @@ impl<'a> Checker<'a> {
                 }
             }
             for &made in step.rows.made_wide(all) {
-                if made as usize / WIDTH == stripe.number && !self.has_narrow_pairs(made as usize, step) {
+                if made as usize / WIDTH == stripe.number
+                    && !self.has_narrow_pairs(made as usize, stripe, step)
+                {
                     return Err(Flaw::Pair(step.label));
                 }
             }
@@ -232,11 +234,14 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn has_narrow_pairs(&self, made: usize, step: &LiveStep) -> bool {
+    fn has_narrow_pairs(&self, made: usize, stripe: &Stripe, step: &LiveStep) -> bool {
         let (shape, transition) = (&self.invariant.shape, &self.model.steps[step.label]);
-        let can_outlast =
-            |index: usize| self.reading.narrow_outlasts(shape.windows()[index].fact, transition);
-        shape.covering(made).all(|index| self.invariant.narrow(index, made) || !can_outlast(index))
+        shape.covering(made).all(|index| {
+            let row = &stripe.rows[self.slots.narrow(index)];
+            bits::has(row, made)
+                || rows::lacks_any(row, stripe.number, step.rows.guard(&self.step_slots))
+                || !self.reading.narrow_outlasts(shape.windows()[index].fact, transition)
+        })
     }
 
     /// A step can break only the support of a fact that it makes, or one with a member that it ends.
@@ -327,6 +332,13 @@ impl Checked {
     /// Whether a fact can hold before a step, and still after it.
     pub fn outlasts(&self, model: &Compact, fact: Fact, step: &Transition) -> bool {
         self.reading(model).value_after(step, fact.var).is_none() && self.fits(model, fact, &step.needs)
+    }
+
+    /// Those of a hazard's witnesses that can hold beside the rest of it.
+    pub fn fitting_witnesses(&self, model: &Compact, hazard: &Hazard) -> Vec<Fact> {
+        let mut witnesses = hazard.witnesses().map_or(Vec::new(), |witnesses| model.witnesses(witnesses));
+        witnesses.retain(|&fact| self.fits(model, fact, &hazard.needs));
+        witnesses
     }
 
     /// Whether a fact can hold beside a guard's facts and lists.

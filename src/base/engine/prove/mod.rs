@@ -15,9 +15,10 @@ mod rows;
 mod shape;
 
 pub(crate) use checker::{Checked, Flaw, check};
+pub(crate) use finder::HeadStart;
 pub(crate) use invariant::{Invariant, Support};
-pub(crate) use rows::hull;
-pub(crate) use shape::{Shape, WIDTH, Window};
+
+pub(crate) use shape::{Shape, WIDTH, Window, hull};
 
 use super::model::Fact;
 use super::model::compact::Compact;
@@ -46,6 +47,11 @@ impl Hints {
 }
 
 /// An invariant that the checker has accepted. None if the hints do not fit the model, or the checker refuses it.
-pub(crate) fn prove(model: &Compact, hints: Hints, budget: &Budget) -> Result<Option<Checked>, Limit> {
-    finder::find(model, hints, budget)
+pub(crate) fn prove(
+    model: &Compact,
+    hints: Hints,
+    head_start: Option<HeadStart>,
+    budget: &Budget,
+) -> Result<Option<Checked>, Limit> {
+    finder::find(model, hints, head_start, budget)
 }

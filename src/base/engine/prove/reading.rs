@@ -125,8 +125,8 @@ impl<P: Pairs> Reading<'_, P> {
 
     /// Whether a narrow fact, which a step does not make, can hold after it.
     pub fn narrow_outlasts(&self, fact: Fact, step: &Transition) -> bool {
-        step.needs.facts.iter().all(|&need| self.together(fact, need))
-            && self.value_after(step, fact.var).is_none()
+        self.value_after(step, fact.var).is_none()
+            && step.needs.facts.iter().all(|&need| self.together(fact, need))
     }
 
     /// Whether a support that holds before a step, whose guard has these choices, holds after it.

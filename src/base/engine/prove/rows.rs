@@ -9,7 +9,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::bits::{self, Row};
 use super::invariant::Invariant;
-use super::shape::{Place, Shape, WIDTH, stripes_of};
+use super::shape::{Place, Shape, WIDTH, hull, stripes_of};
 use crate::base::engine::Limit;
 use crate::base::engine::model::Fact;
 use crate::base::engine::model::compact::{Compact, ListId, Needs, Transition};
@@ -32,15 +32,6 @@ pub(super) struct Slots<'a> {
     pub narrow_in: Vec<Vec<usize>>,
 }
 
-/// The least range that has both.
-pub(crate) fn hull(one: Range<usize>, other: Range<usize>) -> Range<usize> {
-    match (one.is_empty(), other.is_empty()) {
-        (true, _) => other,
-        (_, true) => one,
-        _ => one.start.min(other.start)..one.end.max(other.end),
-    }
-}
-
 /// A step's slots, as four runs of one shared list.
 pub(super) struct RowStep {
     start: u32,
@@ -49,6 +40,8 @@ pub(super) struct RowStep {
     made_wide: u32,
     made_other: u32,
     end: u32,
+    /// A bit for each stripe, modulo 64, in which it ends or makes a column.
+    changed_stripes: u64,
     /// Those in which something that it makes has a pair.
     pub first_stripe: u32,
     pub end_stripe: u32,
@@ -208,6 +201,8 @@ impl<'a> Slots<'a> {
             all.push(self.all_zero(list) as Slot);
             stripes = hull(stripes, self.list_stripes[list].clone());
         }
+        let changed = all[ended as usize..made_other as usize].iter();
+        let changed_stripes = changed.fold(0, |bits, &column| bits | 1 << (column as usize / WIDTH % 64));
         let (first_stripe, end_stripe) = (stripes.start as u32, stripes.end as u32);
         RowStep {
             start,
@@ -216,6 +211,7 @@ impl<'a> Slots<'a> {
             made_wide,
             made_other,
             end: all.len() as u32,
+            changed_stripes,
             first_stripe,
             end_stripe,
         }
@@ -304,6 +300,12 @@ pub(super) fn in_all(rows: &[Row], reached: Row, slots: &[Slot]) -> Row {
     columns
 }
 
+/// Whether a row lacks one of a guard's columns in its stripe, so that its fact cannot hold beside the guard.
+#[inline(always)]
+pub(super) fn lacks_any(row: &Row, stripe: usize, guard: &[Slot]) -> bool {
+    guard.iter().any(|&slot| slot as usize / WIDTH == stripe && !bits::has(row, slot as usize))
+}
+
 /// The columns that are in one row of each choice.
 #[inline(always)]
 pub(super) fn in_each_choice(rows: &[Row], mut columns: Row, choices: &[Vec<Slot>]) -> Row {
@@ -323,7 +325,7 @@ pub(super) fn after(rows: &[Row], stripe: usize, before: Row, step: &RowStep, al
     let columns = in_all(rows, before, step.filters(all));
     let is_here = |column: &&Slot| **column as usize / WIDTH == stripe;
     // Most steps change no column of this stripe, and then the row stays in its registers.
-    if !all[step.ended as usize..step.made_other as usize].iter().any(|column| is_here(&column)) {
+    if step.changed_stripes >> (stripe % 64) & 1 == 0 {
         return columns;
     }
     let (mut ended, mut made) = (bits::NONE, bits::NONE);

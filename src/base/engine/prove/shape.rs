@@ -48,6 +48,15 @@ pub(super) fn stripes_of(columns: &Range<usize>) -> Range<usize> {
     columns.start / WIDTH..columns.end.div_ceil(WIDTH)
 }
 
+/// The least range that has both.
+pub(crate) fn hull(one: Range<usize>, other: Range<usize>) -> Range<usize> {
+    match (one.is_empty(), other.is_empty()) {
+        (true, _) => other,
+        (_, true) => one,
+        _ => one.start.min(other.start)..one.end.max(other.end),
+    }
+}
+
 impl Shape {
     /// None if it is not a shape for this model.
     pub fn new(model: &Compact, columns: Vec<Fact>, windows: Vec<Window>, reach: Vec<usize>) -> Option<Self> {
@@ -103,14 +112,17 @@ impl Shape {
         if fact.value == 0 { &self.lists_of[fact.var] } else { &[] }
     }
 
+    #[inline]
     pub fn columns(&self) -> &[Fact] {
         &self.columns
     }
 
+    #[inline]
     pub fn windows(&self) -> &[Window] {
         &self.windows
     }
 
+    #[inline]
     pub fn reach(&self) -> &[usize] {
         &self.reach
     }

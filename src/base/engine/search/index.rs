@@ -65,8 +65,12 @@ impl Index<'_> {
 
     /// Reads each hash's slot with no branch on the result, so that the cache misses overlap.
     #[inline(always)]
-    pub fn warm(&self, hashes: impl Iterator<Item = u64>) {
-        std::hint::black_box(hashes.fold(0, |any, hash| any | self.0[self.first_slot(hash)]));
+    pub fn warm(&self, hashes: &[u64]) {
+        let mut any = 0;
+        for &hash in hashes {
+            any |= self.0[self.first_slot(hash)];
+        }
+        std::hint::black_box(any);
     }
 
     /// The number in the hash's first slot if the tags match, and otherwise 0, with no branch.

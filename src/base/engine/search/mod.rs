@@ -14,7 +14,7 @@ mod trace;
 
 use rayon::prelude::*;
 
-use super::{Budget, Limit, Progress, Trace, Work};
+use super::{Budget, Limit, Progress, Trace, Work, vectorised};
 use crate::base::engine::model::{Label, Model};
 pub(crate) use endings::{Ending, Finishing, Outcomes, explore_endings};
 use index::Indexes;
@@ -93,7 +93,10 @@ fn run(width: impl Width, space: &impl Space, shards: &mut [Shard], budget: &Bud
             if regrown {
                 shard.reindex(width, &mut index);
             }
-            shard.receive(width, space, &mut index, own, &outboxes)
+            vectorised(
+                #[inline(always)]
+                || shard.receive(width, space, &mut index, own, &outboxes),
+            )
         };
         // Waking the other threads costs more than a small round does.
         let batch = if mail * words < 512 && !regrown { SHARDS } else { 1 };
@@ -125,7 +128,13 @@ fn run(width: impl Width, space: &impl Space, shards: &mut [Shard], budget: &Bud
         let batch = if shards.iter().map(Shard::waiting).sum::<usize>() * words < 256 { SHARDS } else { 1 };
         let work =
             shards.par_iter_mut().zip(&mut outboxes).enumerate().with_min_len(batch).with_max_len(batch);
-        if work.any(|(own, (shard, outbox))| shard.expand(width, space, own, outbox, quota)) {
+        let expand = |(own, (shard, outbox)): (usize, (&mut Shard, &mut Outbox))| {
+            vectorised(
+                #[inline(always)]
+                || shard.expand(width, space, own, outbox, quota),
+            )
+        };
+        if work.any(expand) {
             return Searched::Unsafe(trace::rebuild(width, space, shards));
         }
         if states > budget.states {

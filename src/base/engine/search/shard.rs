@@ -10,11 +10,12 @@ const FIRST_WORDS: usize = 1 << 16;
 
 #[inline(always)]
 fn hash(state: &[u64]) -> u64 {
-    let mix = |hash: u64, &word: &u64| {
+    let mut hash = 0x243f_6a88_85a3_08d3_u64;
+    for &word in state {
         let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    state.iter().fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93)
+        hash = product as u64 ^ (product >> 64) as u64;
+    }
+    hash.wrapping_mul(0xd6e8_feb8_6659_fd93)
 }
 
 /// From bits that the index does not use.
@@ -122,6 +123,7 @@ impl Shard {
     }
 
     /// Expands the frontier until `quota` words are sent. True if a hazard can happen in one of its states.
+    #[inline(always)]
     pub fn expand<W: Width>(
         &mut self,
         width: W,
@@ -166,6 +168,7 @@ impl Shard {
     }
 
     /// Keeps the new ones among the states addressed to this shard. False if memory ran out.
+    #[inline(always)]
     pub fn receive(
         &mut self,
         width: impl Width,
@@ -189,18 +192,27 @@ impl Shard {
             return false;
         }
         // First the slots and then the states that they name are fetched in bulk, so that no probe waits.
-        self.hashes.clear();
+        self.hashes.resize(arriving, 0);
+        let mut hashes = self.hashes.iter_mut();
         for mail in mail() {
-            self.hashes.extend(mail.chunks_exact(words + 1).map(|letter| hash(&letter[..words])));
+            for (letter, slot) in mail.chunks_exact(words + 1).zip(&mut hashes) {
+                *slot = hash(&letter[..words]);
+            }
         }
-        index.warm(self.hashes.iter().copied());
-        let first_word = |&hash: &u64| self.states.get(index.likely(hash) * words).copied().unwrap_or(0);
-        std::hint::black_box(self.hashes.iter().map(first_word).fold(0, |any, word| any | word));
+        index.warm(&self.hashes);
+        let mut any = 0;
+        for &hash in &self.hashes {
+            any |= self.states.get(index.likely(hash) * words).copied().unwrap_or(0);
+        }
+        std::hint::black_box(any);
         let mut hashes = self.hashes.iter();
         for mail in mail() {
             for (letter, &hash) in mail.chunks_exact(words + 1).zip(&mut hashes) {
                 let (state, step) = letter.split_at(words);
-                let same = |number: usize| self.states[number * words..][..words].iter().eq(state);
+                let same = |number: usize| {
+                    let stored = &self.states[number * words..][..words];
+                    (0..words).all(|word| stored[word] == state[word])
+                };
                 let (number, from) = (index.insert(hash, self.count, same), (step[0] >> 32) as u32);
                 if space.keeps_steps() && from != NOWHERE {
                     self.edges.push(Edge { to: number as u32, from, step: step[0] as u32 });

@@ -298,7 +298,7 @@ impl<'a> Slicer<'a> {
 
     fn surviving(&self, slice: &Model) -> Vec<Label> {
         let model = Compact::from(slice);
-        let Ok(Some(checked)) = prove(&model, Hints::every_pair(&model), self.budget) else {
+        let Ok(Some(checked)) = prove(&model, Hints::every_pair(&model), None, self.budget) else {
             return Vec::new();
         };
         checked.open().iter().map(|place| slice.hazards[place.index()].label).collect()

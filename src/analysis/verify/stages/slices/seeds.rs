@@ -50,8 +50,7 @@ impl Slicer<'_> {
             let Some(Danger { event, track, .. }) = composed.danger(label) else { continue };
             let (model, hazard) = (&composed.model, &composed.model.hazards[label]);
             let train = |fact| composed.variables.train(fact).map(|train| train.route);
-            let mut witnesses = hazard.witnesses().map_or(Vec::new(), |witnesses| model.witnesses(witnesses));
-            witnesses.retain(|&fact| proof.checked.fits(model, fact, &hazard.needs));
+            let witnesses = proof.checked.fitting_witnesses(model, hazard);
             let mut in_the_way: Vec<_> = witnesses.into_iter().filter_map(train).collect();
             in_the_way.sort_by_cached_key(|&tag| (distance(tag, track).unwrap_or(usize::MAX), tag));
             in_the_way.dedup();

@@ -8,8 +8,8 @@ use crate::base::engine::model::{Fact, Label};
 use crate::base::engine::prove::bits::{self, Row};
 use crate::base::engine::prove::invariant::Invariant;
 use crate::base::engine::prove::reading::{Supports, by_fact, choices};
-use crate::base::engine::prove::rows::{RowStep, Slot, Slots, hull};
-use crate::base::engine::prove::shape::{Place, Shape, WIDTH};
+use crate::base::engine::prove::rows::{RowStep, Slot, Slots};
+use crate::base::engine::prove::shape::{Place, Shape, WIDTH, hull};
 
 /// What has changed since a stripe's last visit.
 #[derive(Clone)]

@@ -5,6 +5,7 @@
 
 mod agenda;
 mod due;
+mod head_start;
 mod pass;
 mod standing;
 mod visit;
@@ -18,6 +19,7 @@ use super::{Hints, bits};
 use crate::base::engine::model::compact::Compact;
 use crate::base::engine::{Budget, Limit, Work};
 use agenda::Agenda;
+pub(crate) use head_start::HeadStart;
 use visit::{Visitor, WORK_FOR_A_STEP, WORK_FOR_A_TILE};
 
 /// Stripes that are visited at once. It is fixed, so that the work done does not depend on the threads.
@@ -28,7 +30,12 @@ const USUAL_PASSES: usize = 3;
 /// With less work than this, waking another thread costs more than it saves.
 const STEPS_FOR_THREADS: usize = 2000;
 
-pub(super) fn find(model: &Compact, hints: Hints, budget: &Budget) -> Result<Option<Checked>, Limit> {
+pub(super) fn find(
+    model: &Compact,
+    hints: Hints,
+    head_start: Option<HeadStart>,
+    budget: &Budget,
+) -> Result<Option<Checked>, Limit> {
     let Hints { columns, is_common, neighbourhoods, windows, mut supports } = hints;
     let reach = reach(columns.len(), &neighbourhoods);
     let tiles: usize = reach.iter().enumerate().map(|(stripe, last)| last + 1 - stripe).sum();
@@ -49,8 +56,10 @@ pub(super) fn find(model: &Compact, hints: Hints, budget: &Budget) -> Result<Opt
     let mut invariant = Invariant::empty(shape, supports, budget)?;
     add_first_state(&mut invariant);
     let mut has_lost_supports = true;
+    // Most edits make no new pair, and then the check is all there is to do.
+    let mut may_be_whole = head_start.is_some_and(|head_start| head_start.give(&mut invariant));
     loop {
-        let has_grown = grow(model, &mut invariant, &is_common, budget)?;
+        let has_grown = std::mem::take(&mut may_be_whole) || grow(model, &mut invariant, &is_common, budget)?;
         let refused = match check(model, invariant, budget) {
             Ok(checked) => return Ok(Some(checked)),
             Err(refused) => *refused,

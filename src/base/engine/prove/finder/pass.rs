@@ -174,9 +174,7 @@ impl<'a> Pass<'a> {
     fn first_members(&self, index: usize, fitting: &Row) -> Option<Vec<Member>> {
         let (agenda, shape, needs) = (self.agenda, &self.invariant.shape, &self.transition(index).needs);
         // Most are ruled out by this stripe alone.
-        let is_barred =
-            |&slot: &u32| slot as usize / WIDTH == self.stripe && !bits::has(fitting, slot as usize);
-        if agenda.steps[index].guard(&agenda.step_slots).iter().any(is_barred) {
+        if rows::lacks_any(fitting, self.stripe, agenda.steps[index].guard(&agenda.step_slots)) {
             return None;
         }
         let draft = self.draft();
@@ -239,10 +237,12 @@ impl<'a> Pass<'a> {
     #[inline(never)]
     fn add_narrow_pairs(&mut self, made: usize, index: usize) {
         let (agenda, shape, step) = (self.agenda, &self.invariant.shape, self.transition(index));
+        let guard = agenda.steps[index].guard(&agenda.step_slots);
         bits::set(self.reached, made);
         for window in shape.covering(made) {
             let slot = agenda.slots.narrow(window);
             if !bits::has(&self.rows[slot], made)
+                && !rows::lacks_any(&self.rows[slot], self.stripe, guard)
                 && self.reading(&self.draft()).narrow_outlasts(shape.windows()[window].fact, step)
             {
                 bits::set(&mut self.rows[slot], made);

@@ -9,9 +9,9 @@ use super::due::Due;
 use super::pass::{Findings, Pass};
 use crate::base::engine::prove::bits::{self, Row};
 use crate::base::engine::prove::invariant::Invariant;
-use crate::base::engine::prove::rows::{self, Stripe};
-use crate::base::engine::prove::shape::{Shape, WIDTH};
-use crate::base::engine::{Limit, Work};
+use crate::base::engine::prove::rows::Stripe;
+use crate::base::engine::prove::shape::{Shape, WIDTH, hull};
+use crate::base::engine::{Limit, Work, vectorised};
 
 pub(super) const WORK_FOR_A_STEP: u64 = 40;
 pub(super) const WORK_FOR_A_TILE: u64 = 6000;
@@ -44,7 +44,7 @@ impl Visitor {
             .first()
             .zip(watched.last())
             .map_or(0..0, |(&first, &last)| first as usize..last as usize + 1);
-        let steps = rows::hull(agenda.relevant[number].clone(), ends);
+        let steps = hull(agenda.relevant[number].clone(), ends);
         self.hear_news(agenda, &band);
 
         // A column that is newly reached bears on every step. They are all taken once no more columns come.
@@ -66,7 +66,7 @@ impl Visitor {
                 has_changed: false,
                 taken: 0,
             };
-            bits::vectorised(
+            vectorised(
                 #[inline(always)]
                 || pass.take(&steps),
             );
@@ -172,7 +172,7 @@ impl Visitor {
         for (step, mut standing) in self.found.revised.drain() {
             let index = step as usize;
             self.found.is_revised[index] = false;
-            affected = rows::hull(affected, agenda.steps[index].stripes());
+            affected = hull(affected, agenda.steps[index].stripes());
             agenda.is_possible[index] = true;
             agenda.revised.push(step);
             // Another visit of the same batch may have found other facts of its choices.
