@@ -95,6 +95,7 @@ pub use output::report::{
     Repair, Report, Revision, RouteRow, Sarif, SchemeChange, StoppingDistance, SuspectEntry, TableFinding,
     TestSheets, TraceEvent, UnreadInput, Verdict, Within, explain,
 };
+pub use output::write::schema::schema;
 pub use railway::protocol::{Harm, Journeys, Variant};
 pub use railway::rules::Rules;
 pub use railway::scheme::{Assume, Cause, Column, Length, Points, Scheme, Trains};

@@ -7,6 +7,7 @@ pub(crate) mod certificate;
 pub(crate) mod derive;
 pub(crate) mod diff;
 pub(crate) mod lint;
+pub(crate) mod migrate;
 pub(crate) mod monitor;
 pub(crate) mod protocol;
 pub(crate) mod simulate;

@@ -123,12 +123,20 @@ pub enum Command {
     #[command(after_help = "Examples:\n  ixlcheck derive layout.yaml --overlap --flank > derived.yaml\n  \
         ixlcheck derive layout.yaml --csv tables > derived.yaml")]
     Derive(Derive),
-    /// Print a railML, RailJSON or SWTbahn railway as a scheme
-    #[command(after_help = "Example:\n  ixlcheck import infra.json > scheme.yaml")]
+    /// Print a railML, RailJSON or SWTbahn railway as a scheme, or an older scheme in format 3
+    #[command(
+        after_help = "Examples:\n  ixlcheck import infra.json > scheme.yaml\n  ixlcheck import --scheme-format 3 old.yaml > new.yaml"
+    )]
     Import {
-        /// A railML 3 or RailJSON file, or a SWTbahn folder
+        /// A railML 3 or RailJSON file, a SWTbahn folder, or a scheme
         path: PathBuf,
+        /// Write this scheme format, with the same verdicts
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(3..=3))]
+        scheme_format: Option<u8>,
     },
+    /// Print a JSON Schema of scheme files, for an editor
+    #[command(after_help = "Example:\n  ixlcheck schema > scheme.schema.json")]
+    Schema,
     /// Print the model for SPIN or ABC, for a second opinion
     #[command(
         after_help = "Example:\n  ixlcheck export aiger halt.yaml > halt.aig\n  berkeley-abc -c 'read halt.aig; pdr'"
@@ -248,8 +256,8 @@ pub struct Derive {
     /// Hold so many tracks past each route's end signal until a timer runs out; this writes format 2 [default without a number: 1]
     #[arg(long, alias = "overlaps", value_name = "TRACKS", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
     pub overlap: Option<usize>,
-    /// Write this scheme format at least; 2 has sections and approach locking in place of release tables
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
+    /// Write this scheme format at least; 2 has sections and approach locking in place of release tables, and 3 has main routes run past shunt signals
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=3))]
     pub scheme_format: u8,
     /// Add flank protection; the scheme then has `track_locking`
     #[arg(long, alias = "flank-protection")]

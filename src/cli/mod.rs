@@ -137,7 +137,8 @@ pub fn run() -> ExitCode {
             session.tests(&scheme, &routes, format, out.as_deref(), &under)
         }
         Command::Derive(args) => session.derive(&args),
-        Command::Import { path } => session.import(&path),
+        Command::Import { path, scheme_format } => session.import(&path, scheme_format.is_some()),
+        Command::Schema => session.schema(),
         Command::Export { language, scheme, assume } => session.export(language, &scheme, &assume),
         Command::Certify { scheme, certificate, assume } => session.certify(&scheme, &certificate, &assume),
         Command::Draw { scheme, output } => session.draw(&scheme, output.as_deref()),

@@ -21,9 +21,14 @@ impl Session {
         self.done(ixlcheck::explain(name)?)
     }
 
-    pub(super) fn import(&mut self, path: &Path) -> Ending {
-        let scheme = self.load(path)?;
+    pub(super) fn import(&mut self, path: &Path, migrates: bool) -> Ending {
+        let scheme = Scheme::load(path, &self.disk)?;
+        let scheme = self.with_notes(if migrates { scheme.migrated() } else { scheme });
         self.done(scheme.to_yaml())
+    }
+
+    pub(super) fn schema(&mut self) -> Ending {
+        self.done(ixlcheck::schema())
     }
 
     pub(super) fn derive(&mut self, args: &args::Derive) -> Ending {

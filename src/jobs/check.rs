@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::analysis::blame::faults::{self, Fault};
-use crate::analysis::verify::{Answer, Engine, Question, Runs, margins, passage};
+use crate::analysis::verify::{Answer, Engine, Question, Runs, margins, overruns, passage};
 use crate::base::engine::{Budget, Cancellation, DEFAULT_MEMORY, Progress, Watcher};
 use crate::base::source::Error;
 use crate::output::report::{Lint, Report};
@@ -75,7 +75,10 @@ pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
     let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
     Ok(options.on_threads(|| {
         let question = Question::new(scheme, &assumptions, &budget);
-        let report = verify(&question, options);
+        let mut report = verify(&question, options);
+        if options.all && assumptions.has(Strain::Overruns) {
+            report.overruns = overruns::overruns(&question, report.answer.is_safe());
+        }
         if report.answer.is_safe() { with_side_questions(report, &question) } else { report }
     }))
 }
@@ -89,7 +92,7 @@ fn with_side_questions(mut report: Report, question: &Question) -> Report {
     report.passing = passage::passing(question);
     report.answer = report.answer.unless_disputed(question.budget);
     if !report.answer.is_safe() {
-        return Report { margins: Vec::new(), unusable: None, passing: None, ..report };
+        return Report { margins: Vec::new(), overruns: Vec::new(), unusable: None, passing: None, ..report };
     }
     report
 }
@@ -121,6 +124,7 @@ pub(super) fn verify(question: &Question, options: &Options) -> Report {
         faults,
         rest,
         margins: Vec::new(),
+        overruns: Vec::new(),
         passing: None,
         unusable: None,
     }

@@ -31,6 +31,13 @@ impl Scheme {
         finish(path, scheme, reader)
     }
 
+    /// The same railway in the newest scheme format, with the same verdicts.
+    ///
+    /// Its [`notes`](Self::notes) say what had to be written so as to keep the old meaning.
+    pub fn migrated(&self) -> Self {
+        crate::analysis::migrate::migrated(self)
+    }
+
     /// Accepts a rule's warnings about one item, or about all, as an `allow` entry does.
     pub fn allow(&mut self, rule: &str, item: Option<&str>, reason: &str) -> Result<(), Error> {
         check_allowable(rule, None).map_err(|refusal| self.error(refusal))?;

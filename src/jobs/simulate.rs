@@ -3,7 +3,7 @@
 use crate::analysis::simulate::RandomRun;
 use crate::base::source::Error;
 use crate::output::report::headline;
-use crate::output::write::log::{HEADER, record};
+use crate::output::write::log::{HEADER, opening, record};
 use crate::railway::scheme::{Assume, Assumptions, Scheme};
 
 /// Why a run cannot go on.
@@ -46,7 +46,7 @@ impl<'a> Simulation<'a> {
     /// Runs one event and appends its records, after the header the first time. Stop at a [`RunEnd`].
     pub fn step(&mut self, log: &mut String) -> Option<RunEnd> {
         if self.time == 0 {
-            *log += HEADER;
+            *log += &opening(self.run.scheme, &self.run.state, self.commands);
         }
         self.time += 1;
         let before = self.run.state.clone();
@@ -59,7 +59,7 @@ impl<'a> Simulation<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{corridor, random_scheme, shipped, shipped_in_format_2};
+    use crate::testing::{corridor, random_scheme, shipped, shipped_in_format_2, shipped_in_format_3};
     use crate::{Length, Monitor, MonitorOptions, Options, Verdict, check};
 
     fn findings(scheme: &Scheme, log: &str) -> Vec<String> {
@@ -69,14 +69,23 @@ mod tests {
 
     #[test]
     fn long_runs_of_safe_schemes_never_jam_use_every_route_and_give_no_finding() {
-        for scheme in shipped().into_iter().chain(shipped_in_format_2()).chain([corridor(2, 4)]) {
+        for scheme in shipped()
+            .into_iter()
+            .chain(shipped_in_format_2())
+            .chain(shipped_in_format_3())
+            .chain([corridor(2, 4)])
+        {
             for length in [None, Some(Length::Short)] {
                 let mut simulation =
                     Simulation::new(&scheme, &Assume { length, ..Assume::default() }, 7).unwrap();
                 let mut log = String::new();
                 assert!((0..12_000).all(|_| simulation.step(&mut log).is_none()), "{}", scheme.name);
                 let mut uses = simulation.run.uses.iter().zip(&scheme.routes);
-                assert!(uses.all(|(&uses, route)| uses > 0 || route.class.on_sight()), "{}", scheme.name);
+                assert!(
+                    uses.all(|(&uses, route)| uses > 0 || route.class.is_subsidiary()),
+                    "{}",
+                    scheme.name
+                );
                 assert_eq!(findings(&scheme, &log), [""; 0], "{}", scheme.name);
             }
         }

@@ -5,6 +5,7 @@ mod corridor;
 mod random_area;
 mod random_chain;
 mod random_layout;
+mod random_practice;
 mod slips;
 
 use crate::analysis::derive::{Wishes, tables};
@@ -35,6 +36,18 @@ pub(crate) fn shipped_in_format_2() -> Vec<Scheme> {
         include_str!("../../schemes/format2/fouling.yaml"),
         include_str!("../../schemes/format2/sub_routes.yaml"),
         include_str!("../../schemes/format2/timed_overlap.yaml"),
+    ];
+    texts.map(read).into()
+}
+
+pub(crate) fn shipped_in_format_3() -> Vec<Scheme> {
+    let texts = [
+        include_str!("../../schemes/format3/clearance.yaml"),
+        include_str!("../../schemes/format3/direction_lever.yaml"),
+        include_str!("../../schemes/format3/ground_signals.yaml"),
+        include_str!("../../schemes/format3/light_railway.yaml"),
+        include_str!("../../schemes/format3/shared_overlap.yaml"),
+        include_str!("../../schemes/format3/signal_locking.yaml"),
     ];
     texts.map(read).into()
 }
@@ -77,7 +90,11 @@ pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
         assume: &assume,
     };
     let mut layout = || {
-        if is_chain { random_chain::random_chain(&mut random) } else { random_layout(&mut random, format) }
+        if is_chain {
+            random_chain::random_chain(&mut random, format)
+        } else {
+            random_layout(&mut random, format)
+        }
     };
     let mut scheme = std::iter::repeat_with(|| tables(&layout(), &wishes)).flatten().next().unwrap();
     let layout = scheme.layout.clone();
@@ -95,18 +112,22 @@ pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
         if random.u8(..8) < if is_chain { 6 } else { 1 } {
             slips::release_off_path(&mut scheme, &mut random);
         } else {
-            (0..random.usize(..4)).for_each(|_| _ = slips::vary(&mut scheme, &mut random));
+            (0..random.usize(..if format > 2 { 3 } else { 4 }))
+                .for_each(|_| _ = slips::vary(&mut scheme, &mut random));
         }
     }
-    (0..random.usize(..4 / usize::from(format))).for_each(|_| _ = spoil(&mut scheme, &mut random));
+    if format > 2 {
+        (0..random.usize(..4)).for_each(|_| _ = random_practice::vary(&mut scheme, &mut random));
+    }
+    (0..random.usize(..4 / usize::from(format.min(2)))).for_each(|_| _ = spoil(&mut scheme, &mut random));
     // Through the reader, so that no slip leaves a table that a user could not write.
     Scheme::from_text("test.yaml", &scheme.to_yaml())
         .unwrap_or_else(|_| random_scheme_in(format, random.u64(..)))
 }
 
-/// Each format in turn, in runs long enough for a test's own choices by seed to meet both.
+/// Each format in turn, in runs long enough for a test's own choices by seed to meet all.
 pub(crate) fn any_scheme(seed: u64) -> Scheme {
-    random_scheme_in(1 + (seed / 7 % 2) as u8, seed)
+    random_scheme_in(1 + (seed / 7 % 3) as u8, seed)
 }
 
 /// `IXLCHECK_SEEDS=100` runs a hundred times as many.
@@ -116,15 +137,49 @@ pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
 
 #[test]
 fn the_generator_fills_every_column_and_every_key() {
-    let mut texts: Vec<String> = (0..600).map(|seed| any_scheme(seed).to_yaml()).collect();
+    use crate::meaning::read::yaml::keys::{POINT, SCHEME, SIGNAL};
+    let mut texts: Vec<String> = (0..900).map(|seed| any_scheme(seed).to_yaml()).collect();
     texts.extend((0..200).map(|seed| random_scheme_with_area(seed).to_yaml()));
-    // The tests choose the assumptions themselves, and no verdict reads the other three.
-    let keys = crate::meaning::read::yaml::KEYS.into_iter();
-    let keys = keys.filter(|key| !["assume", "allow", "positions", "braking"].contains(key));
-    let inner = ["locked_by", "type", "also", "cells", "follows", "announce", "routes", "forget"];
+    // The tests choose the assumptions themselves, no verdict reads the next three, and the writer has one notation.
+    let keys = [&SCHEME[..], &POINT, &SIGNAL].into_iter().flatten().map(|key| key.name);
+    let keys = keys.filter(|key| !["assume", "allow", "positions", "braking", "notation"].contains(key));
+    let inner = ["cells", "follows", "announce", "routes", "forget"];
     for key in keys.chain(inner).chain(crate::Column::all().map(crate::Column::name)) {
         let has_key =
             |text: &&String| text.split([' ', '{', '\n']).any(|word| word.strip_suffix(':') == Some(key));
         assert!(texts.iter().filter(has_key).count() >= 3, "no random scheme has `{key}`");
+    }
+    for words in [
+        "type: automatic",
+        "type: stop",
+        "worked: hand",
+        "worked: spring",
+        "worked: secured",
+        "overrun: arriving",
+        "overrun: none",
+        " for 30 s)",
+    ] {
+        assert!(
+            texts.iter().filter(|text| text.contains(words)).count() >= 3,
+            "no random scheme has `{words}`"
+        );
+    }
+    let schemes: Vec<Scheme> = (0..300).map(|seed| random_scheme_in(3, seed)).collect();
+    let features: [fn(&Scheme) -> bool; 6] = [
+        |scheme| scheme.layout.has_signals_to_run_past(),
+        |scheme| !scheme.locking_conditions.is_empty(),
+        |scheme| !scheme.unworked_groups().is_empty(),
+        |scheme| scheme.routes.iter().any(|route| !route.approach_conditions.is_empty()),
+        |scheme| scheme.routes.iter().flat_map(|route| &route.stops).any(|stop| !stop.release.is_empty()),
+        |scheme| {
+            scheme
+                .routes
+                .iter()
+                .flat_map(|route| &route.locks)
+                .any(|lock| scheme.layout.points[lock.point].is_lever())
+        },
+    ];
+    for (index, has) in features.into_iter().enumerate() {
+        assert!(schemes.iter().filter(|scheme| has(scheme)).count() >= 3, "feature {index}");
     }
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::railway::scheme::Scheme;
 
-pub(super) fn random_chain(random: &mut Rng) -> Scheme {
+pub(super) fn random_chain(random: &mut Rng, format: u8) -> Scheme {
     let mut scheme = json!({"format": 2, "points": {}, "ways": {}, "signals": {}, "level_crossings": {}});
     let (mut lines, mut entries, mut exits) =
         (Vec::<Value>::new(), vec!["West".to_owned()], vec!["East".to_owned()]);
@@ -50,5 +50,8 @@ pub(super) fn random_chain(random: &mut Rng) -> Scheme {
     scheme["lines"] = json!(lines);
     scheme["entries"] = json!(entries);
     scheme["exits"] = json!(exits);
-    super::read(&scheme.to_string())
+    if format > 2 {
+        super::random_practice::add_to_layout(&mut scheme, random);
+    }
+    Scheme::from_text("test.yaml", &scheme.to_string()).unwrap_or_else(|_| random_chain(random, format))
 }

@@ -135,5 +135,8 @@ fn describe(random: &mut Rng, format: u8) -> Value {
     let points: Vec<_> = scheme["points"].as_object().unwrap().keys().take(2).cloned().collect();
     list.insert("coupled", Vec::from_iter((points.len() == 2 && random.u8(..3) == 0).then(|| json!(points))));
     list.into_iter().for_each(|(key, items)| scheme[key] = items.into());
+    if format > 2 {
+        super::random_practice::add_to_layout(&mut scheme, random);
+    }
     scheme
 }

@@ -5,7 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Suspect, is_safe};
 use crate::analysis::verify::{Accident, Question};
 use crate::meaning::interpreter::{Hazard, Interpreter};
-use crate::railway::scheme::{Aspect, Cause, Event, PointId, Scheme, SignalId, Strain, TrackId};
+use crate::railway::scheme::{
+    Aspect, Cause, Event, Passage, PointId, Scheme, SignalId, Strain, TrackId, Worked,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Advice {
@@ -41,7 +43,8 @@ pub(super) fn on(question: &Question, accident: &Accident, best: Option<&Suspect
         advice.push(Advice::PassedAtRed { signal, safe_if_obeyed: is_safe_without(Strain::Overruns) });
     }
     if let (Cause::MovedUnderTrain, Some(point)) = (hazard.cause, hazard.point) {
-        if scheme.layout.points[point].locked_by.is_some() {
+        let about = &scheme.layout.points[point];
+        if about.locked_by.is_some() || about.worked == Worked::Hand {
             advice.push(Advice::NotLockedByOwnTrack(point));
         } else {
             let locked = Scheme { track_locking: true, ..scheme.clone() };
@@ -83,8 +86,9 @@ impl Driving {
         let (mut state, mut driving) = (interpreter.initial(), Self::default());
         for &event in &accident.events {
             if let Event::Move(from, to) = event
-                && let Some(signal) = question.scheme.layout.signal_at(from, Some(to))
                 && let Some(train) = state.train_on(from)
+                && let Some(signal) = interpreter
+                    .signal_before(Passage { track: from, from: None, to: Some(to) }, train.authority)
             {
                 let had_set_off = driving.set_off_from.remove(&train.number).is_some();
                 let had_started = driving.at_start.remove(&train.number);

@@ -6,7 +6,7 @@ use super::guesses::guesses;
 use super::sense::makes_sense;
 use crate::analysis::lint::Findings;
 use crate::analysis::verify::{Accident, Question};
-use crate::railway::scheme::{Change, Edit, IdSet};
+use crate::railway::scheme::{Change, Edit, Event, IdSet, RouteId};
 
 pub(super) struct Candidate {
     pub edits: Vec<Edit>,
@@ -16,8 +16,12 @@ pub(super) struct Candidate {
 /// The fixes of lint findings on the accident's routes come first, and then guesses from its events.
 pub(super) fn of(question: &Question, accident: &Accident, findings: &Findings) -> Vec<Candidate> {
     let scheme = question.scheme;
-    let requested =
-        IdSet::of(scheme.routes.len(), accident.events.iter().filter_map(|event| event.requested()));
+    let is_met = |id: &RouteId| {
+        let signal = &scheme.layout.signals[scheme.routes[*id].signal];
+        accident.events.contains(&Event::Move(signal.berth, signal.ahead))
+    };
+    let set = accident.events.iter().filter_map(|event| event.requested());
+    let requested = IdSet::of(scheme.routes.len(), set.chain(scheme.automatic_routes().filter(is_met)));
     let mut candidates = Vec::new();
     for finding in findings.open.iter().chain(findings.allowed.iter().map(|(finding, _)| finding)) {
         let Some(edit) = finding.fix else { continue };

@@ -18,6 +18,7 @@ enum Rank {
     TurnFlankPoint,
     Clear,
     AddPoint,
+    Stop,
     Conflict,
     ConflictBothWays,
 }
@@ -89,6 +90,9 @@ impl Guesser<'_> {
                 }
                 self.prove_more(id, before);
                 self.conflict_with_earlier(id, before);
+                if self.scheme.format > 2 {
+                    self.hold_at_stop(id, before);
+                }
                 self.set_so_far.extend(path.map(|path| SetRoute { id, path }));
             }
             Event::Release(id) if has_format_2 => {
@@ -96,6 +100,16 @@ impl Guesser<'_> {
                 if before.occupied(berth) {
                     self.add(Rank::Locking, id, Change::Approach(berth));
                 }
+            }
+            Event::Read(signal, _)
+                if let Some(&id) = before.proceed.get(&signal)
+                    && self.scheme.layout.is_automatic(&self.scheme.routes[id]) =>
+            {
+                self.prove_more(id, before);
+                self.need_direction(id, before);
+            }
+            Event::Unlock(id, track) if self.scheme.routes[id].timed_tracks().any(|timed| timed == track) => {
+                self.add(Rank::ReleaseLater, id, Change::Untime(track));
             }
             Event::Move(from, to) if has_format_2 => {
                 let signal = self.scheme.layout.signal_at(from, Some(to));
@@ -139,10 +153,46 @@ impl Guesser<'_> {
         }
     }
 
+    /// An automatic signal was read as green: it might have needed a lever the other way.
+    fn need_direction(&mut self, id: RouteId, state: &State) {
+        for (lever, about) in self.scheme.layout.points.iter_enumerated() {
+            if about.is_lever() {
+                self.add(
+                    Rank::AddPoint,
+                    id,
+                    Change::Require(Need::Lies(lever, state.lie(lever).other()), None),
+                );
+            }
+        }
+    }
+
+    /// Where the scheme holds signals at stop, this route or an earlier one might have held the other's.
+    fn hold_at_stop(&mut self, id: RouteId, before: &State) {
+        let routes = &self.scheme.routes;
+        if routes.iter().all(|route| route.stops.is_empty()) {
+            return;
+        }
+        let own = routes[id].signal;
+        for other in self.set_so_far.clone().into_iter().filter(|other| routes[other.id].signal != own) {
+            let row = &routes[other.id];
+            let (rank, is_held) =
+                if row.stop(own).is_some() { (Rank::ReleaseLater, true) } else { (Rank::Stop, false) };
+            if !is_held && !row.sections.is_empty() {
+                self.add(rank, other.id, Change::Stop(own, None));
+            }
+            for later in late_triggers(&other.path) {
+                self.add(rank, other.id, Change::Stop(own, Some(later)));
+            }
+            if before.proceed.contains_key(&row.signal) && !routes[id].sections.is_empty() {
+                self.add(Rank::Stop, id, Change::Stop(row.signal, None));
+            }
+        }
+    }
+
     /// The columns of format 2 that a route which was set might have wrong.
     fn lock_more(&mut self, id: RouteId, path: Option<&Path>) {
         let route = &self.scheme.routes[id];
-        if !route.class.on_sight() && route.needs().any(|need| matches!(need, Need::Occupied(_))) {
+        if !route.class.is_subsidiary() && route.needs().any(|need| matches!(need, Need::Occupied(_))) {
             self.add(Rank::Locking, id, Change::Class(Class::CallOn));
         }
         let Some(path) = path else { return };
@@ -177,7 +227,12 @@ impl Guesser<'_> {
         self.add(
             Rank::AddPoint,
             set.id,
-            Change::AddPoint { point, lie, flank: !set.path.runs_over(point), release },
+            Change::AddPoint {
+                point,
+                lie,
+                flank: !set.path.runs_over(point) && !self.scheme.layout.points[point].is_lever(),
+                release,
+            },
         );
     }
 
@@ -191,7 +246,7 @@ impl Guesser<'_> {
             }
             let mut triggers = late_triggers(&set.path);
             if set.path.runs_over(point) {
-                triggers.push(Trigger::Cleared(layout.points[point].track));
+                triggers.extend(layout.points[point].track.map(Trigger::Cleared));
             }
             for trigger in triggers {
                 if route.lock(point).is_some() {

@@ -43,10 +43,11 @@ impl PlanChange {
             Self::SwapLegs(point) => {
                 layout.points[point].legs.as_mut()?.swap(1, 2);
                 let lies =
-                    layout.tracks[layout.points[point].track].ways.iter_mut().flat_map(|way| &mut way.lies);
+                    layout.tracks[layout.points[point].track?].ways.iter_mut().flat_map(|way| &mut way.lies);
                 for (_, lie) in lies.filter(|(needed, _)| *needed == point) {
                     *lie = lie.other();
                 }
+                layout.find_courses();
             }
             Self::TurnSignal(id) => {
                 let (berth, ahead) = (layout.signals[id].berth, layout.signals[id].ahead);
@@ -71,8 +72,10 @@ impl PlanChange {
 fn agrees(scheme: &Scheme, route: &Route) -> bool {
     let layout = &scheme.layout;
     intended_path(layout, route).is_some_and(|path| {
-        path.lies.iter().all(|&(point, lie)| route.sets(layout, point) == Some(lie))
-            && (route.class.on_sight()
+        path.lies
+            .iter()
+            .all(|&(point, lie)| route.sets(layout, point) == Some(lie) || layout.is_automatic(route))
+            && (layout.is_on_sight(route)
                 || path.occupied().all(|track| route.proves(track) || scheme.is_left_to_centre(track)))
             && route.to.is_none_or(|to| arrives(layout, path.end, to.value))
     })

@@ -9,6 +9,9 @@ pub(super) fn makes_sense(scheme: &Scheme, edit: Edit) -> bool {
         // The import made the row, so there is none to edit.
         return false;
     }
+    if !edit.can_be_written(scheme) {
+        return false;
+    }
     let Some(path) = intended_path(layout, route) else { return true };
     let fires = |trigger| phase(layout, route, &path, trigger).unwrap_or(0);
     let keeps_overlap = |point, trigger: Trigger| {

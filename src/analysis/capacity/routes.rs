@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::Bounds;
 use crate::base::engine::{Budget, Limit};
 use crate::meaning::interpreter::{Interpreter, State};
-use crate::railway::scheme::{Event, Need, Route, RouteId, Scheme, TrackLock};
+use crate::railway::scheme::{Event, Lock, Need, Route, RouteId, Scheme, TrackLock};
 
 /// Up to this many more routes wanted, it pays to bound the candidates by groups that exclude each other.
 const FEW: usize = 24;
@@ -44,7 +44,8 @@ fn bars(scheme: &Scheme, first: RouteId, then: RouteId) -> bool {
 
 /// Whether two routes need the same signal, or a point or a track in different ways.
 fn clash(scheme: &Scheme, [(one, ours), (other, theirs)]: [(&Route, &Vec<TrackLock>); 2]) -> bool {
-    one.signals().any(|signal| other.signals().any(|own| own == signal))
+    one.signals().any(|signal| other.signals().any(|own| own == signal) || other.stop(signal).is_some())
+        || other.signals().any(|signal| one.stop(signal).is_some())
         || one.locks.iter().any(|lock| other.sets(&scheme.layout, lock.point) == Some(lock.lie.other()))
         || ours.iter().any(|wanted| theirs.iter().any(|&held| wanted.opposes(held)))
 }
@@ -109,7 +110,11 @@ impl<'a> Dolls<'a> {
             matches!(need, Need::Occupied(_) | Need::Lies(..)) && spoils(scheme, id, *need)
         };
         routes.retain(|&id| {
-            !scheme.routes[id].requires.iter().any(|needs| needs.iter().all(|need| is_hopeless(id, need)))
+            !layout.is_automatic(&scheme.routes[id])
+                && !scheme.routes[id]
+                    .requires
+                    .iter()
+                    .any(|needs| needs.iter().all(|need| is_hopeless(id, need)))
         });
         let locks: Vec<_> = routes.iter().map(|&id| layout.track_locks(&scheme.routes[id])).collect();
         let of = |own: usize| {
@@ -217,11 +222,14 @@ impl<'a> Dolls<'a> {
     /// An order in which the interpreter grants them all. One that harms no other goes first, with no second try.
     fn order(&mut self, mut state: State, mut left: Vec<RouteId>) -> Result<Option<Vec<RouteId>>, Limit> {
         let (interpreter, scheme, mut order) = (self.interpreter, self.interpreter.scheme, Vec::new());
+        let is_conditional =
+            |lock: &Lock| scheme.conditions_to_move(scheme.layout.group(lock.point)).next().is_some();
         let harms = |id: RouteId, other: RouteId| {
             let is_spoilt = |need| !matches!(need, Need::Occupied(_)) && spoils(scheme, id, need);
             other != id
                 && (scheme.routes[other].conflicts.contains(&id)
-                    || scheme.routes[other].needs().any(is_spoilt))
+                    || scheme.routes[other].needs().any(is_spoilt)
+                    || scheme.routes[other].locks.iter().any(is_conditional))
         };
         while let Some(index) = (0..left.len()).find(|&index| {
             !left.iter().any(|&other| harms(left[index], other))

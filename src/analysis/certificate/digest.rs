@@ -2,7 +2,7 @@
 //!
 //! Saved certificates hold it, so what goes in is fixed.
 
-use crate::railway::scheme::{Column, Holds, Lie, PointId, Scheme, Side, TrackId, Triggers};
+use crate::railway::scheme::{Column, Holds, Leg, Lie, PointId, Practice, Scheme, Side, TrackId, Triggers};
 
 fn sorted(items: impl IntoIterator<Item = String>) -> String {
     let mut items: Vec<String> = items.into_iter().collect();
@@ -39,7 +39,7 @@ pub(crate) fn of(scheme: &Scheme) -> String {
         let cell = |column: Column| {
             let entries = route.entries(column, scheme);
             Some(match column.holds() {
-                _ if column.about().format > scheme.format => return None,
+                _ if column.about().format > scheme.format || column.is_beside_the_verdict() => return None,
                 Holds::Sections => route.sections.iter().map(|&track| side(Some(track))).collect(),
                 Holds::Crossings => sorted(
                     route
@@ -70,6 +70,55 @@ pub(crate) fn of(scheme: &Scheme) -> String {
         sorted(layout.foul_joints.iter().map(|joint| joint.map(|track| side(Some(track))).concat())),
         sorted(layout.crossings.iter().map(|crossing| text(&crossing.name) + &tracks(&crossing.tracks))),
     ];
-    let parts: Vec<_> = whole.into_iter().chain(format_2.into_iter().filter(|_| scheme.format > 1)).collect();
+    let mut parts: Vec<_> =
+        whole.into_iter().chain(format_2.into_iter().filter(|_| scheme.format > 1)).collect();
+    if scheme.format > 2 {
+        parts.extend(format_3(scheme));
+    }
     crate::base::source::sha256(parts.join("\n").as_bytes())
+}
+
+/// What format 3 says beyond the entries of its columns.
+fn format_3(scheme: &Scheme) -> [String; 5] {
+    let layout = &scheme.layout;
+    let Practice { on_sight, overrun: _, shares_overlaps } = &layout.practice;
+    let practice =
+        format!("{} {shares_overlaps}", sorted(on_sight.iter().map(|class| class.word().to_owned())));
+    let signals = layout.signals.iter_enumerated().map(|(id, signal)| {
+        format!(
+            "{} {} {} {}",
+            text(&signal.name),
+            signal.kind.word(),
+            signal.is_run_past,
+            layout.overrun_at(id).word()
+        )
+    });
+    let points = layout.points.iter_enumerated().map(|(id, point)| {
+        let legs = point.legs.iter().flatten().map(|leg| match *leg {
+            Leg::Track(track) => format!("track {}", text(scheme.name(track))),
+            Leg::Point(other) => format!("point {}", text(scheme.name(other))),
+            Leg::Trap => "trap".to_owned(),
+        });
+        let locked_by = sorted(scheme.locked_by_entries(id).into_iter().flatten().map(|entry| text(&entry)));
+        format!(
+            "{} {} {} {} {locked_by}",
+            text(&point.name),
+            point.worked.word(),
+            point.is_trailable,
+            legs.collect::<String>()
+        )
+    });
+    let fouls = layout.foul_pairs.iter().map(|pair| {
+        let lies =
+            pair.lies.iter().map(|&(point, lie)| format!("{} {}", text(scheme.name(point)), lie.word()));
+        sorted(pair.tracks.map(|track| text(scheme.name(track)))) + &sorted(lies)
+    });
+    let rows = scheme.routes.iter().map(|route| {
+        let sections =
+            route.whole_sections().map(|section| format!("{} {},", section.places.len(), section.is_timed()));
+        let stops =
+            route.stops.iter().map(|stop| text(scheme.name(stop.signal)) + &text(&stop.release.text(scheme)));
+        format!("{} {} {}", text(&route.name), sections.collect::<String>(), sorted(stops))
+    });
+    [practice, sorted(signals), sorted(points), sorted(fouls), sorted(rows)]
 }

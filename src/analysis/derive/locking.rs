@@ -49,8 +49,12 @@ fn approach(layout: &Layout, route: &Route) -> Vec<TrackId> {
 pub(super) fn add_foul_conflicts(scheme: &mut Scheme, paths: &IndexVec<RouteId, Option<Path>>) {
     let layout = scheme.layout.clone();
     let near_joints = |(id, path): (RouteId, &Option<Path>)| {
-        let mut all = passages(&layout, &scheme.routes[id], path.as_ref()?);
-        all.retain(|&at| layout.fouled(at).next().is_some());
+        let route = Some(&scheme.routes[id]).filter(|route| !layout.is_automatic(route))?;
+        let mut all = passages(&layout, route, path.as_ref()?);
+        all.retain(|&at| {
+            layout.fouled(at).next().is_some()
+                || layout.foul_pairs.iter().any(|pair| pair.tracks.contains(&at.track))
+        });
         (!all.is_empty()).then_some((id, all))
     };
     let fouling: Vec<_> = paths.iter_enumerated().filter_map(near_joints).collect();
@@ -60,7 +64,9 @@ pub(super) fn add_foul_conflicts(scheme: &mut Scheme, paths: &IndexVec<RouteId, 
             let opposed =
                 route.locks.iter().any(|lock| rival.sets(&layout, lock.point) == Some(lock.lie.other()));
             let meet = |a: &Passage, b: &Passage| {
-                layout.fouls(*a, *b)
+                let is_paired =
+                    layout.foul_pairs.iter().any(|pair| pair.other_than(a.track) == Some(b.track));
+                (layout.fouls(*a, *b) || is_paired)
                     && !(opposed && (route.sections.contains(&b.track) || rival.sections.contains(&a.track)))
             };
             if own.iter().any(|a| theirs.iter().any(|b| meet(a, b))) && !route.conflicts.contains(other) {

@@ -1,9 +1,11 @@
 //! Works out control and release tables from the layout alone.
 
 mod locking;
+mod practice;
 mod protection;
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 use protection::Obstruction;
@@ -11,7 +13,8 @@ use protection::Obstruction;
 use crate::base::source::{Diagnostic, Error, Severity, Spanned, count};
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{
-    Assume, End, FORMAT, Lie, Lock, Path, PointId, Route, Scheme, SignalId, Trigger, Triggers, add_conflicts,
+    Assume, Class, End, FORMAT, Lie, Lock, Need, Path, PointId, Route, Scheme, SignalId, SignalKind, Trigger,
+    Triggers, add_conflicts,
 };
 
 /// What to put in the tables.
@@ -26,10 +29,17 @@ pub(crate) struct Wishes<'a> {
 
 /// The scheme with one route for each path from each signal, in place of any tables that it had.
 pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error> {
-    let mut scheme = Scheme { routes: IndexVec::new(), ..layout.clone() };
+    let mut scheme = Scheme { allowances: layout.allowances.clone(), ..layout.with_routes(IndexVec::new()) };
     let mut notes = Vec::new();
-    if !layout.routes.is_empty() {
-        notes.push(format!("the {} that the scheme had are replaced", count(layout.routes.len(), "route")));
+    for condition in
+        layout.locking_conditions.iter().filter(|own| own.needs.iter().any(|need| need.route().is_some()))
+    {
+        let (text, point) = (Need::bracketed(&condition.needs, layout), layout.name(condition.point));
+        notes.push(format!("left out: `{text}` in the `locked_by` of {point}, which names a route"));
+    }
+    let written = layout.routes.iter().filter(|route| !route.is_derived).count();
+    if written > 0 {
+        notes.push(format!("the {} that the scheme had are replaced", count(written, "route")));
     }
     scheme.allowances.retain(|allowance| {
         let route = allowance.route.map(|route| layout.name(route));
@@ -40,6 +50,13 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
     });
     scheme.format =
         layout.format.max(options.format.min(FORMAT)).max(if options.overlap > 0 { 2 } else { 1 });
+    if scheme.format > 2 {
+        // No derived main route ends at a shunt signal.
+        for signal in &mut Arc::make_mut(&mut scheme.layout).signals {
+            signal.is_run_past = signal.kind == SignalKind::Shunt;
+        }
+    }
+    let layout = &scheme.with_routes(IndexVec::new());
     let sectional = scheme.format > 1;
     if sectional && !std::mem::replace(&mut scheme.track_locking, true) {
         notes.push("`track_locking` is set, because overlaps, flanks and crossings may be released with a train on them".into());
@@ -53,8 +70,18 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
     own.rules = given.rules.clone().or(own.rules.take());
 
     let mut paths = IndexVec::new();
-    for signal in layout.layout.signals.indices() {
-        for (number, path) in (1..).zip(paths_from(layout, signal, ELEMENTS - paths.len(), &mut notes)?) {
+    for (signal, about) in
+        layout.layout.signals.iter_enumerated().filter(|(_, about)| about.kind != SignalKind::Stop)
+    {
+        let mut found = paths_from(layout, signal, ELEMENTS - paths.len(), &mut notes)?;
+        if about.kind == SignalKind::Automatic && found.len() > 1 {
+            found.truncate(1);
+            notes.push(format!(
+                "left out: all but the first path from {}, since an automatic signal has one row",
+                about.name
+            ));
+        }
+        for (number, path) in (1..).zip(found) {
             let mut route =
                 row(layout, format!("{}_{number}", layout.name(signal)), signal, &path, sectional);
             let obstruction = protection::add_overlap(&layout.layout, &mut route, &path, options.overlap);
@@ -76,7 +103,11 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
             if sectional {
                 locking::add_locking(&layout.layout, &mut route, &path);
             }
-            scheme.routes.push(route);
+            scheme.routes.push(if about.kind == SignalKind::Automatic {
+                practice::automatic_row(route)
+            } else {
+                route
+            });
             paths.push(Some(path));
         }
     }
@@ -87,7 +118,7 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
     let passes_by = |path: &Path| {
         path.tracks()
             .flat_map(|track| &layout.layout.tracks[track].points)
-            .any(|&point| !path.runs_over(point))
+            .any(|&point| !path.runs_over(point) && !layout.layout.points[point].worked.never_moves())
     };
     if paths.iter().flatten().any(passes_by) && !std::mem::replace(&mut scheme.track_locking, true) {
         notes.push(
@@ -95,6 +126,7 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
                 .into(),
         );
     }
+    practice::add_directions(&mut scheme, &paths, &mut notes);
     locking::add_foul_conflicts(&mut scheme, &paths);
     add_conflicts(&mut scheme, &paths, |_| true);
     for (origin, signal) in layout.layout.faced_without_route().into_iter().filter(|_| options.overlap > 0) {
@@ -147,7 +179,8 @@ fn paths_from(
         }
         if paths.len() > room { ControlFlow::Break(()) } else { ControlFlow::Continue(usize::MAX) }
     };
-    if !layout.each_path(signal, |_| false, |_, _| 0, visit) || paths.len() > room {
+    let passes = |next: SignalId| layout.signals[next].is_run_past && !layout.signals[signal].is_run_past;
+    if !layout.each_path(signal, passes, |_, _| 0, visit) || paths.len() > room {
         let message = format!(
             "there are too many paths from signal {} to derive a route for each",
             scheme.name(signal)
@@ -161,11 +194,12 @@ fn paths_from(
 fn row(scheme: &Scheme, name: String, signal: SignalId, path: &Path, sectional: bool) -> Route {
     let span = scheme.layout.signals[signal].span;
     let lock = |&(point, lie): &(PointId, Lie)| {
-        let release =
-            (!sectional).then(|| Triggers::one(Trigger::Cleared(scheme.layout.points[point].track), span));
+        let home = scheme.layout.points[point].track.filter(|_| !sectional);
+        let release = home.map(|home| Triggers::one(Trigger::Cleared(home), span));
         Lock { release: release.unwrap_or_default(), ..Lock::new(point, lie, span) }
     };
     Route {
+        class: if scheme.layout.signals[signal].is_run_past { Class::Shunt } else { Class::Main },
         locks: path.lies.iter().map(lock).collect(),
         clear: path.occupied().collect(),
         to: Some(Spanned { value: path.end.destination(), span }),

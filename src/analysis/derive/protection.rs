@@ -49,8 +49,7 @@ pub(super) fn add_overlap(
 /// Sets the points that turn other trains away: all of them, or only traps.
 pub(super) fn add_flanks(layout: &Layout, route: &mut Route, path: &Path, all: bool) {
     for flank in layout.flanks(path).into_iter().filter(|flank| all || flank.is_trap) {
-        let guarded =
-            route.locks.iter().find(|lock| layout.points[lock.point].track == flank.guarded).cloned();
+        let guarded = route.locks.iter().find(|lock| layout.lies_in(lock.point, flank.guarded)).cloned();
         let like = guarded.or(flank.is_trap.then(|| Lock::new(flank.point, flank.lie, route.span)));
         if let Some(like) = like.filter(|_| route.sets(layout, flank.point).is_none()) {
             route.locks.push(Lock { point: flank.point, lie: flank.lie, flank: true, ..like });

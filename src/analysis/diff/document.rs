@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::outline::{Clause, Outline, Shape, Topic};
-use super::rows::TIMED;
+use super::rows::{AUTOMATIC, TIMED};
 use crate::railway::scheme::Column;
 
 fn push(list: &mut Value, item: Value) {
@@ -36,15 +36,18 @@ pub(super) fn document(outline: &Outline, format: u8) -> String {
         }
         let row = &mut file["control_table"][route];
         match *topic {
-            Topic::Row if format > 1 => row["approach"] = json!([]),
+            Topic::Row if format > 1 && value != AUTOMATIC => row["approach"] = json!([]),
             Topic::Lock => push(&mut row[value.as_str().unwrap_or_default()], json!(item)),
             Topic::Cell(Column::Approach) if format < 2 || item == TIMED => {}
             Topic::Cell(Column::Conflicts) if !has(item, Topic::Row, item) => {}
-            Topic::Cell(Column::To) => {}
+            // From format 3 on, it says which shunt signals are run past.
+            Topic::Cell(Column::To) if format < 3 => {}
             Topic::Cell(column) if value.is_null() => push(&mut row[column.name()], json!(item)),
             Topic::Cell(column) => row[column.name()] = value,
             Topic::Release
-                if has(route, Topic::Lock, item) || has(route, Topic::Cell(Column::Crossings), item) =>
+                if has(route, Topic::Lock, item)
+                    || has(route, Topic::Cell(Column::Crossings), item)
+                    || has(route, Topic::Cell(Column::Stop), item) =>
             {
                 file["release_tables"][item][route] = value
             }

@@ -64,7 +64,7 @@ pub(crate) fn compare(old: (&Scheme, &Assumptions), new: (&Scheme, &Assumptions)
             differences.iter_mut().rev().take_while(|earlier| earlier.clause.route == clause.route);
         let owner = of_row.find(|earlier| match earlier.clause.topic {
             Topic::Row => true,
-            Topic::Lock | Topic::Cell(Column::Crossings) => {
+            Topic::Lock | Topic::Cell(Column::Crossings | Column::Stop) => {
                 clause.topic == Topic::Release
                     && clause.item == earlier.clause.item
                     && earlier.old.is_some() != earlier.new.is_some()
@@ -116,14 +116,30 @@ impl Difference {
         );
         let values = [&self.old, &self.new].map(|said| said.as_ref().map(|said| &said.value));
         match (self.clause.topic, lasts) {
+            (Topic::Cell(Column::ApproachRelease), [Some(_), Some(_)]) => Sway::Other,
             (Topic::Cell(Column::Replacement), [Some(was), Some(is)]) if was != is => tighter(is < was),
             (_, [Some(was), Some(is)]) if was != is => tighter(is > was),
             (Topic::Cell(Column::Sections), _) => {
-                self.lone_section().map_or(Sway::Other, |(_, added)| tighter(added))
+                let timed = |said: &Option<Statement>| {
+                    let sections = said.iter().filter_map(|said| said.value.as_array()).flatten();
+                    sections
+                        .filter_map(Value::as_str)
+                        .filter(|section| section.starts_with('(') && section.contains(" for "))
+                        .count()
+                };
+                match self.lone_section() {
+                    Some((_, added)) => tighter(added),
+                    None if timed(&self.old) != timed(&self.new) => {
+                        tighter(timed(&self.new) < timed(&self.old))
+                    }
+                    None => Sway::Other,
+                }
             }
             _ if values.iter().all(Option::is_some) => Sway::Other,
             (Topic::Plan("track_locking" | "route_locking", _), _) | (Topic::Lock, _) => tighter(added),
-            (Topic::Cell(Column::Via | Column::Class) | Topic::Plan(..), _) => Sway::Other,
+            (Topic::Plan("overlaps", _), _) => tighter(!added),
+            (Topic::Cell(Column::ApproachTime | Column::ApproachRelease), _) => tighter(added),
+            (Topic::Cell(Column::Via | Column::Class | Column::Aspects) | Topic::Plan(..), _) => Sway::Other,
             (Topic::Row | Topic::Release | Topic::Cell(Column::Calls), _) => tighter(!added),
             (_, _) if values.iter().flatten().any(|value| **value != Value::Null) => tighter(!added),
             _ => tighter(added),

@@ -72,8 +72,11 @@ pub(super) fn outline(scheme: &Scheme, assumptions: &Assumptions) -> Outline {
         table_span,
         // The assumptions in force have taken this in.
         assume: _,
-        // What a format implies has been filled into the rows.
-        format: _,
+        format,
+        // Each point's clause has its own.
+        locking_conditions: _,
+        // Only a copy with some of the rows has any.
+        set_by_other_rows: _,
         // A title and a drawing have no meaning.
         name: _,
         positions: _,
@@ -93,6 +96,10 @@ pub(super) fn outline(scheme: &Scheme, assumptions: &Assumptions) -> Outline {
     if *sectional {
         outliner.plan("route_locking", Shape::Whole, "route_locking", json!("sectional"), *table_span);
     }
+    // All else that a format implies has been filled into the rows.
+    if layout.has_signals_to_run_past() || *format > 2 && !scheme.unworked_groups().is_empty() {
+        outliner.plan("format", Shape::Whole, "format", json!("3"), *table_span);
+    }
     if let Some(area) = area {
         outliner.area(area);
     }
@@ -103,7 +110,7 @@ pub(super) fn outline(scheme: &Scheme, assumptions: &Assumptions) -> Outline {
         outliner.allowance(allowance);
     }
     outliner.assumptions(assumptions);
-    for route in routes {
+    for route in routes.iter().filter(|route| !route.is_derived) {
         outliner.row(route);
     }
     outliner.outline

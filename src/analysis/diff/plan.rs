@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use super::outline::{Outliner, Shape};
 use crate::base::source::yaml::{self, Node};
 use crate::railway::scheme::{
-    Allowance, Area, Crossing, Layout, Leg, Lie, Point, Post, Radio, Signal, Track, TrackId, Way,
+    Allowance, Area, Crossing, FoulPair, Layout, Leg, Lie, Point, PointId, Post, Practice, Radio, Signal,
+    SignalKind, Track, TrackId, Way, Worked,
 };
 
 impl Outliner<'_> {
@@ -16,7 +17,9 @@ impl Outliner<'_> {
             groups,
             signals,
             foul_joints,
+            foul_pairs,
             crossings,
+            practice,
             // Each joint is a clause of its tracks, however the lines group them.
             lines: _,
             joints: _,
@@ -30,8 +33,18 @@ impl Outliner<'_> {
             let names = joint.map(|track| self.scheme.name(track).to_owned());
             self.group("foul_joints", names.into(), tracks[joint[0]].span);
         }
-        for point in points {
-            self.point(point);
+        for FoulPair { tracks: pair, lies } in foul_pairs {
+            let value = self.between(*pair, lies);
+            let mut words = self.sorted(*pair);
+            words.extend(
+                lies.iter().map(|&(point, lie)| format!("{} {}", self.scheme.name(point), lie.word())),
+            );
+            words[2..].sort_unstable();
+            self.plan("fouls", Shape::Member, &words.join(" "), value, tracks[pair[0]].span);
+        }
+        self.practice(practice);
+        for (id, point) in points.iter_enumerated() {
+            self.point(id, point);
         }
         for group in groups.iter().filter(|group| group.len() > 1) {
             self.group("coupled", self.sorted(group.iter().copied()), points[group[0]].span);
@@ -45,9 +58,36 @@ impl Outliner<'_> {
         }
     }
 
+    fn practice(&mut self, practice: &Practice) {
+        let (Practice { on_sight, overrun, shares_overlaps }, usual) = (practice, Practice::default());
+        let span = self.scheme.table_span;
+        if *on_sight != usual.on_sight {
+            self.plan(
+                "on_sight",
+                Shape::Whole,
+                "on_sight",
+                json!(on_sight.first().map_or("none", |class| class.word())),
+                span,
+            );
+        }
+        if *overrun != usual.overrun {
+            self.plan("overrun", Shape::Whole, "overrun", json!(overrun.word()), span);
+        }
+        if *shares_overlaps {
+            self.plan("overlaps", Shape::Whole, "overlaps", json!("shared"), span);
+        }
+    }
+
+    fn between(&self, tracks: impl IntoIterator<Item = TrackId>, lies: &[(PointId, Lie)]) -> Value {
+        let lying =
+            |wanted: Lie| self.sorted(lies.iter().filter(|(_, lie)| *lie == wanted).map(|&(point, _)| point));
+        json!({"between": self.sorted(tracks), "normal": lying(Lie::Normal), "reverse": lying(Lie::Reverse)})
+    }
+
     fn track(&mut self, id: TrackId, track: &Track) {
-        // Points and signals have clauses of their own, which name their tracks.
-        let Track { name, span, entry, exit, start, turnback, ways, points: _, signals: _ } = track;
+        // Points and signals have clauses of their own, which name their tracks. Courses follow from the ways.
+        let Track { name, span, entry, exit, start, turnback, ways, points: _, signals: _, courses: _ } =
+            track;
         for next in self.scheme.layout.neighbours(id) {
             self.group("lines", self.sorted([id, next]), *span);
         }
@@ -58,14 +98,8 @@ impl Outliner<'_> {
         }
         let mut written = Vec::new();
         for Way { ends, lies, declared } in ways {
-            let lying = |wanted: Lie| {
-                self.sorted(lies.iter().filter(|(_, lie)| *lie == wanted).map(|&(point, _)| point))
-            };
             if *declared {
-                let between = self.sorted(ends.iter().copied().flatten());
-                written.push(
-                    json!({"between": between, "normal": lying(Lie::Normal), "reverse": lying(Lie::Reverse)}),
-                );
+                written.push(self.between(ends.iter().copied().flatten(), lies));
             }
         }
         written.sort_by_cached_key(Value::to_string);
@@ -74,10 +108,10 @@ impl Outliner<'_> {
         }
     }
 
-    fn point(&mut self, point: &Point) {
-        // `coupled` has the group.
-        let Point { name, span, track, legs, locked_by, group: _ } = point;
-        let mut value = json!({"track": self.scheme.name(*track)});
+    fn point(&mut self, id: PointId, point: &Point) {
+        // `coupled` has the group, and the scheme has all of `locked_by`.
+        let Point { name, span, track, legs, worked, is_trailable, locked_by: _, group: _ } = point;
+        let mut value = track.map_or(json!({}), |track| json!({"track": self.scheme.name(track)}));
         for (key, leg) in ["toe", "normal", "reverse"].into_iter().zip(legs.iter().flatten()) {
             value[key] = json!(match *leg {
                 Leg::Track(track) => self.scheme.name(track),
@@ -85,17 +119,28 @@ impl Outliner<'_> {
                 Leg::Trap => "trap",
             });
         }
-        if let Some(tracks) = locked_by {
-            value["locked_by"] = json!(self.sorted(tracks.iter().copied()));
+        if let Some(mut entries) = self.scheme.locked_by_entries(id) {
+            entries.sort_unstable();
+            value["locked_by"] = json!(entries);
         }
-        self.plan("points", Shape::Named, name, value, *span);
+        if *worked != Worked::Power {
+            value["worked"] = json!(worked.word());
+        }
+        if *is_trailable {
+            value["trailable"] = json!("true");
+        }
+        self.plan(if point.is_lever() { "levers" } else { "points" }, Shape::Named, name, value, *span);
     }
 
     fn signal(&mut self, signal: &Signal) {
-        let Signal { name, span, berth, ahead, shunt, also } = signal;
+        // Whether it is run past follows from its kind and the rows' `to`.
+        let Signal { name, span, berth, ahead, kind, overrun, also, is_run_past: _ } = signal;
         let mut value = json!({"from": self.scheme.name(*berth), "to": self.scheme.name(*ahead)});
-        if *shunt {
-            value["type"] = json!("shunt");
+        if *kind != SignalKind::Main {
+            value["type"] = json!(kind.word());
+        }
+        if let Some(overrun) = overrun {
+            value["overrun"] = json!(overrun.word());
         }
         if !also.is_empty() {
             let mut names = also.clone();

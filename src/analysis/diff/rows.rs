@@ -4,11 +4,15 @@ use serde_json::{Value, json};
 
 use super::outline::{Outliner, Topic};
 use crate::railway::scheme::{
-    ApproachLocking, Closure, Column, Holds, Lock, Need, Path, Route, Trigger, Triggers, intended_path, phase,
+    ApproachLocking, Closure, Column, Holds, Lock, Need, Path, Route, StopLock, Trigger, Triggers,
+    intended_path, phase,
 };
 
 /// Stands beside the berth for approach locking by time.
 pub(super) const TIMED: &str = "(timed)";
+
+/// The value of an automatic signal's row, which has no approach locking.
+pub(super) const AUTOMATIC: &str = "automatic";
 
 impl Outliner<'_> {
     pub fn row(&mut self, route: &Route) {
@@ -20,6 +24,10 @@ impl Outliner<'_> {
             release,
             overlap_release,
             replacement,
+            stops,
+            approach_release,
+            // A derived row has no clauses.
+            is_derived: _,
             // `cell` has these, by their columns.
             signal: _,
             also: _,
@@ -34,11 +42,22 @@ impl Outliner<'_> {
             overlap: _,
             approach: _,
             calls: _,
+            brackets: _,
+            approach_conditions: _,
+            approach_time: _,
+            detects: _,
+            aspects: _,
             cells: _,
         } = route;
         let (scheme, layout) = (self.scheme, &*self.scheme.layout);
         let path = intended_path(layout, route);
-        self.say(Some(route), Topic::Row, name, Value::Null, *span);
+        self.say(
+            Some(route),
+            Topic::Row,
+            name,
+            if layout.is_automatic(route) { json!(AUTOMATIC) } else { Value::Null },
+            *span,
+        );
         // The interlocking treats a flank point, and one that coupling brings, as it does any other.
         for Lock { point, lie, span, release, flank: _, implied: _ } in locks {
             self.say(Some(route), Topic::Lock, scheme.name(*point), json!(lie.word()), *span);
@@ -46,6 +65,9 @@ impl Outliner<'_> {
         }
         for Closure { crossing, release } in crossings {
             self.triggers(route, path.as_ref(), Topic::Release, scheme.name(*crossing), release);
+        }
+        for StopLock { signal, release } in stops {
+            self.triggers(route, path.as_ref(), Topic::Release, scheme.name(*signal), release);
         }
         let at_the_end = Triggers {
             any: layout.last_tracks(route).into_iter().map(Trigger::Occupied).collect(),
@@ -55,6 +77,7 @@ impl Outliner<'_> {
             (Column::Release, if release.is_empty() { &at_the_end } else { release }),
             (Column::OverlapRelease, overlap_release),
             (Column::Replacement, replacement),
+            (Column::ApproachRelease, approach_release),
         ];
         for (column, cell) in cells {
             self.triggers(route, path.as_ref(), Topic::Cell(column), name, cell);
@@ -69,18 +92,24 @@ impl Outliner<'_> {
         let mut items = Vec::new();
         match column.holds() {
             Holds::Locks(_) | Holds::Trigger => {}
-            Holds::Signal | Holds::Destination | Holds::Class => {
+            Holds::Approach if scheme.layout.is_automatic(route) => {}
+            Holds::Signal | Holds::Destination | Holds::Class | Holds::Time => {
                 if let Some(value) = route.entries(column, scheme).pop() {
                     self.say(Some(route), topic, &route.name, json!(value), span);
                 }
             }
             Holds::Sections => {
-                let tracks: Vec<_> = route.sections.iter().map(|&track| scheme.name(track)).collect();
+                let tracks: Vec<_> =
+                    route.whole_sections().map(|section| section.text(route, scheme)).collect();
                 self.say(Some(route), topic, &route.name, json!(tracks), span).derived =
                     !route.sections_given;
             }
             Holds::Approach => {
                 items = self.sorted(route.approach_tracks(&scheme.layout).iter().copied());
+                for mut needs in route.approach_conditions.iter().cloned() {
+                    needs.sort_by_key(|need| need.subject(scheme));
+                    items.push(Need::bracketed(&needs, scheme));
+                }
                 if route.approach == ApproachLocking::Timed {
                     items.push(TIMED.to_owned());
                 }
@@ -91,7 +120,13 @@ impl Outliner<'_> {
                     items.push(Need::any_text(&needs, scheme));
                 }
             }
-            Holds::Signals | Holds::Tracks | Holds::Routes | Holds::Crossings | Holds::Points => {
+            Holds::Signals
+            | Holds::Tracks
+            | Holds::Routes
+            | Holds::Crossings
+            | Holds::Points
+            | Holds::Settings
+            | Holds::Aspects => {
                 items = route.entries(column, scheme);
             }
         }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::analysis::verify::Runs;
 use crate::railway::scheme::{
-    Assumptions, Clash, Layout, Path, PointId, Route, RouteId, Scheme, Trigger, Until, clashes,
+    Assumptions, Clash, GovernedLine, Layout, Path, PointId, Route, RouteId, Scheme, Trigger, Until, clashes,
     intended_path, lasts, phase,
 };
 
@@ -16,6 +16,7 @@ pub(crate) struct Context<'a> {
     pub runs: &'a Runs,
     pub paths: IndexVec<RouteId, Option<Path>>,
     pub clashes: Vec<Clash>,
+    pub governed_lines: Vec<GovernedLine>,
     pub allowances_used: Vec<bool>,
 }
 
@@ -25,20 +26,30 @@ impl<'a> Context<'a> {
         let paths = IndexVec::from_vec(
             scheme.routes.raw.par_iter().map(|route| intended_path(layout, route)).collect(),
         );
-        let clashes = clashes(scheme, &paths);
+        let mut clashes = clashes(scheme, &paths);
+        clashes.retain(|clash| {
+            !scheme.routes[clash.first].can_never_be_set(layout)
+                && !scheme.routes[clash.second].can_never_be_set(layout)
+        });
         Self {
             scheme,
             layout,
             assumptions,
             runs,
+            governed_lines: scheme.governed_lines(&paths),
             paths,
             clashes,
             allowances_used: vec![false; scheme.allowances.len()],
         }
     }
 
-    /// Each route that has a path, with the path that its row seems to mean.
+    /// As [`rows`](Self::rows), but none of an automatic signal.
     pub fn routes(&self) -> impl Iterator<Item = (RouteId, &'a Route, &Path)> {
+        self.rows().filter(|(_, route, _)| !self.layout.is_automatic(route))
+    }
+
+    /// Each row that has a path, with the path that it seems to mean.
+    pub fn rows(&self) -> impl Iterator<Item = (RouteId, &'a Route, &Path)> {
         self.scheme
             .routes
             .iter_enumerated()
@@ -52,7 +63,9 @@ impl<'a> Context<'a> {
 
     /// Whether a lock can go while a point on the path may still move under or ahead of the train.
     pub fn is_early(&self, route: &Route, path: &Path, point: PointId, until: Until) -> bool {
-        let Some(index) = path.position(self.layout.points[point].track) else { return false };
+        let Some(index) = self.layout.points[point].track.and_then(|track| path.position(track)) else {
+            return false;
+        };
         let by_front = |trigger: Trigger| {
             !matches!(trigger, Trigger::Cleared(_)) && phase(self.layout, route, path, trigger).is_some()
         };

@@ -128,7 +128,8 @@ pub(crate) fn lint(scheme: &Scheme, assumptions: &Assumptions, runs: &Runs) -> F
         let mut found = Vec::new();
         (rule.check)(&context, &mut found);
         for finding in found {
-            let finding = Finding { code: rule.name, severity: rule.severity, ..finding };
+            let fix = finding.fix.filter(|edit| edit.can_be_written(scheme));
+            let finding = Finding { code: rule.name, severity: rule.severity, fix, ..finding };
             let mut reason = None;
             for (allowance, used) in scheme.allowances.iter().zip(&mut context.allowances_used) {
                 let covers = allowance.covers(rule.name, finding.route, finding.item.as_deref());

@@ -2,7 +2,7 @@
 
 use super::alarm::Code;
 use super::railway::{Hold, Railway};
-use crate::railway::scheme::{Lie, Passage, PointId, Scheme, Side, SignalId, TrackId};
+use crate::railway::scheme::{Class, Lie, Passage, PointId, Scheme, Side, SignalId, SignalKind, TrackId};
 
 /// Why a signal should not clear over a track.
 #[derive(Clone, Copy)]
@@ -93,15 +93,15 @@ impl<'a> Railway<'a> {
         })
     }
 
-    /// The same, as far as the next signal.
-    pub fn area_from(&self, from: TrackId, onto: TrackId) -> Vec<Passage> {
+    /// The same, as far as the next signal that the train heeds.
+    pub fn area_from(&self, from: TrackId, onto: TrackId, runs_past: bool) -> Vec<Passage> {
         let mut area: Vec<Passage> = Vec::new();
         for passage in self.way_ahead(from, onto) {
             if area.iter().any(|earlier| earlier.track == passage.track) {
                 break;
             }
             area.push(passage);
-            if self.layout.signal_at(passage.track, passage.to).is_some() {
+            if self.layout.signal_heeded(passage.track, passage.to, runs_past).is_some() {
                 break;
             }
         }
@@ -110,12 +110,21 @@ impl<'a> Railway<'a> {
 
     /// Where an area was cut short because it comes back to one of its own tracks.
     pub fn crosses_itself(&self, area: &[Passage]) -> Option<(Passage, Obstacle)> {
-        let last = area.last().filter(|last| self.layout.signal_at(last.track, last.to).is_none())?;
+        let last = area.last().filter(|last| {
+            self.layout
+                .signal_at(last.track, last.to)
+                .is_none_or(|signal| self.layout.signals[signal].is_run_past)
+        })?;
         area.iter().find(|at| Some(at.track) == last.to).map(|&at| (at, Obstacle::OwnWay))
     }
 
     pub fn area_of(&self, signal: SignalId) -> Vec<Passage> {
-        self.area_from(self.layout.signals[signal].berth, self.layout.signals[signal].ahead)
+        self.area_for(signal, self.signals[signal].class)
+    }
+
+    pub fn area_for(&self, signal: SignalId, class: Class) -> Vec<Passage> {
+        let post = &self.layout.signals[signal];
+        self.area_from(post.berth, post.ahead, class.runs_past_shunt_signals())
     }
 
     pub fn point_in_the_way(&self, passage: Passage) -> Option<Obstacle> {
@@ -157,7 +166,8 @@ impl<'a> Railway<'a> {
 
     /// Makes the passages a signal's latest area.
     pub fn protect(&mut self, signal: SignalId, passages: &[Passage]) {
-        self.may_start = false;
+        // An automatic signal clears before any train has been placed.
+        self.may_start &= self.layout.signals[signal].kind == SignalKind::Automatic;
         self.areas += 1;
         // A signal that clears as permitted keeps its area, and with it its overlap.
         let area = if self.signals[signal].permitted { self.signals[signal].area } else { self.areas };

@@ -48,7 +48,13 @@ impl Railway<'_> {
 
     /// The signal between two tracks, if it is at stop and does not clear in this cycle.
     pub fn at_stop(&self, from: TrackId, to: TrackId) -> Option<SignalId> {
-        let signal = self.layout.signal_at(from, Some(to))?;
+        // The area of a main move goes on past a shunt signal.
+        let runs_past = self.tracks[from].holds.iter().any(|hold| {
+            hold.in_use
+                && hold.passage.to == Some(to)
+                && self.signals[hold.signal].class.runs_past_shunt_signals()
+        });
+        let signal = self.layout.signal_heeded(from, Some(to), runs_past)?;
         (!self.signals[signal].proceed && !self.in_cycle(Indication::Signal(signal, true))).then_some(signal)
     }
 

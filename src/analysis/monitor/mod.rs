@@ -131,8 +131,8 @@ impl Iterator for Monitor<'_> {
                 return end.take().map(Err);
             }
             // A signal is judged by what it shows, whatever it was told.
-            if let Some(Record::Change(change, on_sight)) = self.read() {
-                self.railway.take(change, on_sight, self.lines.number);
+            if let Some(Record::Change(change, class)) = self.read() {
+                self.railway.take(change, class, self.lines.number);
             }
         }
     }

@@ -24,7 +24,11 @@ impl Railway<'_> {
             self.points[point].detected = detected.is_some();
             match detected {
                 // Lost detection alone is no move. The signals have to answer it.
-                None => self.call_for_stop(self.layout.points[point].track, Some(point), line),
+                None => {
+                    if let Some(track) = self.layout.points[point].track {
+                        self.call_for_stop(track, Some(point), line);
+                    }
+                }
                 Some(lie) => {
                     self.points[point].commanded.take_if(|commanded| *commanded == lie);
                     if std::mem::replace(&mut self.points[point].lie, lie) != lie {
@@ -45,7 +49,7 @@ impl Railway<'_> {
         let points = || {
             std::iter::once(point)
                 .chain(layout.coupled(point).iter().copied())
-                .map(|point| (point, layout.points[point].track))
+                .filter_map(|point| Some((point, layout.points[point].track?)))
         };
         let under_train = points()
             .find(|&(_, track)| self.occupied(track) || self.in_cycle(Indication::Track(track, true)));

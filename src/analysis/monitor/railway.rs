@@ -9,7 +9,7 @@ use super::alarm::{Alarm, Code};
 use super::log::records::Indication;
 use super::log::time::Nanos;
 use crate::railway::scheme::{
-    GroupId, IdSet, Layout, Lie, Passage, PointId, Scheme, Side, SignalId, TrackId,
+    Class, GroupId, IdSet, Layout, Lie, Passage, PointId, Scheme, Side, SignalId, TrackId,
 };
 
 /// A track's place in a protected area.
@@ -53,7 +53,8 @@ pub(super) struct SignalState {
     pub area: u64,
     pub tracks: Vec<TrackId>,
     pub passed: bool,
-    pub on_sight: bool,
+    /// Of the move that it last showed proceed for.
+    pub class: Class,
     /// Something has been reported about this showing of proceed.
     pub reported: bool,
 }
@@ -148,9 +149,9 @@ impl<'a> Railway<'a> {
         self.let_time_pass();
     }
 
-    pub fn take(&mut self, change: Indication, on_sight: bool, line: u64) {
+    pub fn take(&mut self, change: Indication, class: Class, line: u64) {
         if let Indication::Signal(signal, true) = change {
-            self.signals[signal].on_sight = on_sight;
+            self.signals[signal].class = class;
         }
         match *self.slots[Self::slot(change)].get_or_insert(self.cycle.len()) {
             new if new == self.cycle.len() => self.cycle.push((change, line)),
@@ -180,6 +181,10 @@ impl<'a> Railway<'a> {
 
     pub fn report(&mut self, code: Code, line: u64, message: String) {
         self.alarms.push_back(Alarm { code, line, time: self.stamp.clone(), message });
+    }
+
+    pub fn is_on_sight(&self, class: Class) -> bool {
+        self.layout.practice.on_sight.contains(&class)
     }
 
     pub fn occupied(&self, track: TrackId) -> bool {

@@ -37,7 +37,11 @@ impl Railway<'_> {
             let (signal, state) = (hold.signal, &self.signals[hold.signal]);
             // A train ahead of one on sight may move about, and so may one that has not reached the replacement.
             let expected = point.is_none()
-                && if state.passed { self.replaced_late.contains(signal) } else { state.on_sight };
+                && if state.passed {
+                    self.replaced_late.contains(signal)
+                } else {
+                    self.is_on_sight(state.class)
+                };
             let showing = !expected
                 && state.proceed
                 && state.area == hold.area
@@ -119,7 +123,7 @@ impl Railway<'_> {
 
     fn clear(&mut self, signal: SignalId, line: u64) {
         self.give_up_unused(signal);
-        let (area, on_sight) = (self.area_of(signal), self.signals[signal].on_sight);
+        let (area, on_sight) = (self.area_of(signal), self.is_on_sight(self.signals[signal].class));
         // The first fault along the area is the finding. The rest would only follow from it.
         let fault = area.iter().find_map(|&passage| Some((passage, self.obstacle(passage, on_sight)?)));
         if let Some((passage, obstacle)) = fault {

@@ -92,7 +92,14 @@ impl Railway<'_> {
                     Some(behind) => behind.gone_to = Some(track),
                     None => self.vacate(from, track),
                 }
-                self.layout.signal_at(from, Some(track)).inspect(|&signal| self.go_past(signal));
+                let is_stopped = matches!(arrival, Arrival::PassesAtStop(..));
+                if let Some(signal) = self.layout.signal_at(from, Some(track))
+                    && (is_stopped
+                        || self.signals[signal].proceed
+                        || !self.layout.signals[signal].is_run_past)
+                {
+                    self.go_past(signal);
+                }
             }
         }
         if let Arrival::PassesAtStop(from, signal) = arrival {

@@ -5,7 +5,7 @@ mod traffic;
 use index_vec::{IndexVec, index_vec};
 
 use crate::meaning::interpreter::{Hazard, Interpreter, State, Train};
-use crate::railway::scheme::{Aspect, Assumptions, Event, RouteId, Scheme, SignalId};
+use crate::railway::scheme::{Aspect, Assumptions, Event, Need, RouteId, Scheme, SignalId, SignalKind};
 use traffic::{Traffic, destination};
 
 /// Events in a row with no train moving, after which the run counts as jammed.
@@ -58,8 +58,14 @@ impl<'a> RandomRun<'a> {
         let event = self.promised.take().or_else(|| self.choose())?;
         let outcome = Interpreter::new(self.scheme, &self.assumptions).apply(&mut self.state, event);
         self.idle = if matches!(event, Event::Move(..) | Event::Enter(_)) { 0 } else { self.idle + 1 };
-        if let (Event::Request(route), None) = (event, self.promised) {
-            self.uses[route] += 1;
+        match event {
+            Event::Request(route) if self.promised.is_none() => self.uses[route] += 1,
+            Event::Read(signal, Aspect::Green)
+                if self.scheme.layout.signals[signal].kind == SignalKind::Automatic =>
+            {
+                self.uses[self.routes_from[signal][0]] += 1
+            }
+            _ => {}
         }
         Some((event, outcome.hazard()))
     }
@@ -136,12 +142,22 @@ impl<'a> RandomRun<'a> {
         let mut routes = signal.map_or(Vec::new(), |signal| self.routes_from[signal].clone());
         random.shuffle(&mut routes);
         routes.sort_by_key(|&route| self.uses[route]);
-        let mut plans: Vec<Event> = routes.into_iter().map(Event::Request).collect();
+        let mut plans: Vec<Event> = routes.into_iter().flat_map(|id| self.clearing(id)).collect();
         if train.front() == Some(stand) {
             plans.insert(if random.u8(..3) == 0 { 0 } else { plans.len() }, Event::Turn(stand.track));
             plans.extend((!self.state.overlap_locks.is_empty()).then_some(Event::Time(stand.track)));
         }
         plans
+    }
+
+    /// What may clear a route's signal: a request, or for an automatic signal a change of direction.
+    fn clearing(&self, id: RouteId) -> Vec<Event> {
+        let route = &self.scheme.routes[id];
+        if !self.scheme.layout.is_automatic(route) {
+            return vec![Event::Request(id)];
+        }
+        let key = |need| if let Need::Lies(point, lie) = need { Some(Event::Key(point, lie)) } else { None };
+        route.needs().filter_map(key).collect()
     }
 
     /// Something for the signaller to do that moves no train: a key, or a route set and then cancelled.

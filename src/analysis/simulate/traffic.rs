@@ -29,13 +29,17 @@ pub(super) fn destination(
     train: &Train,
 ) -> Option<(Passage, usize)> {
     let (layout, mut at, mut signals) = (&interpreter.scheme.layout, train.front()?, 0);
+    let mut authority = train.authority;
     for _ in 0..layout.tracks.len() {
-        let signal = layout.signal_at(at.track, at.to);
+        let signal = interpreter.signal_before(at, authority);
         let Some(next) = at.to.filter(|_| signal.is_none_or(|signal| state.proceed.contains_key(&signal)))
         else {
             break;
         };
-        signals += usize::from(signal.is_some());
+        if let Some(signal) = signal {
+            signals += 1;
+            authority = Some(interpreter.scheme.routes[state.proceed[&signal]].class);
+        }
         let Some(onward) = interpreter.way_set(state, next, Some(at.track)) else { break };
         at = Some(onward).filter(|_| !layout.tracks[next].is_exit())?;
     }

@@ -20,6 +20,12 @@ impl Mask {
             {
                 Self::Entry(Entry { route, item: Item::Condition(own + 1) })
             }
+            (
+                Self::Entry(Entry { route, item: Item::ApproachCondition(own) }),
+                Item::ApproachCondition(index),
+            ) if route == gone.route && own >= index => {
+                Self::Entry(Entry { route, item: Item::ApproachCondition(own + 1) })
+            }
             _ => self,
         }
     }

@@ -65,7 +65,7 @@ fn probe(
         Shown::Signal(id, state.proceed.get(&signal).map(|&set| (set, routes[set].class)))
     };
     let shown = match action {
-        Action::Request(route) | Action::Cancel(route) => aspect(route),
+        Action::Request(route) | Action::Cancel(route) | Action::Watch(route) => aspect(route),
         Action::Key(point, _) => Shown::Point(point, state.lie(point)),
         Action::Open(crossing) => Shown::Closed(crossing, state.closed.contains(&crossing)),
         Action::Occupy(_) | Action::Vacate(_) | Action::Wait(_) => aspect(id),
@@ -133,7 +133,7 @@ impl Stage<'_> {
     }
 
     fn route_test(&self) -> Result<Test, Masked> {
-        let (ready, request) = (self.ready(), Action::Request(self.id));
+        let (ready, request) = (self.ready(), self.clearing(self.id));
         let setting = self.tried(&ready, request);
         if self.run.len() < 2 {
             let masks = masks::refusing(self.interpreter, &ready.state, request);
@@ -226,11 +226,11 @@ impl Stage<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{any_scheme, defaults, shipped, shipped_in_format_2};
+    use crate::testing::{any_scheme, defaults, shipped, shipped_in_format_2, shipped_in_format_3};
 
     #[test]
     fn each_route_of_the_examples_can_be_set_and_run() {
-        for scheme in shipped().into_iter().chain(shipped_in_format_2()) {
+        for scheme in shipped().into_iter().chain(shipped_in_format_2()).chain(shipped_in_format_3()) {
             let routes = Vec::from_iter(scheme.routes.indices());
             let (tests, _) = write(&scheme, &defaults(&scheme), &routes, &Budget::new(1 << 30)).unwrap();
             let run = tests.iter().filter(|test| test.entry.is_none()).map(|test| test.route);

@@ -2,7 +2,7 @@
 
 use crate::meaning::interpreter::{Action, Interpreter, State};
 use crate::railway::scheme::{
-    Entry, Held, Item, Lie, Need, PointId, RouteId, Sharing, TrackId, Trigger, Until,
+    Entry, Held, Item, Lie, Need, PointId, RouteId, Sharing, SignalId, TrackId, Trigger, Until,
 };
 
 /// Routes to try against one lock. Those that the least else bars come first.
@@ -76,8 +76,26 @@ impl<'a> Stage<'a> {
     }
 
     fn set(&self, scene: Scene, id: RouteId) -> Option<Scene> {
-        let set = self.with(self.prepared(scene, id, None), [Action::Request(id)]);
-        (set.steps.last() == Some(&Action::Request(id))).then_some(set)
+        let set = self.with(self.prepared(scene, id, None), [self.clearing(id)]);
+        (set.steps.last() == Some(&self.clearing(id))).then_some(set)
+    }
+
+    /// What shows whether a row's signal will clear.
+    pub fn clearing(&self, id: RouteId) -> Action {
+        let scheme = self.interpreter.scheme;
+        if scheme.layout.is_automatic(&scheme.routes[id]) { Action::Watch(id) } else { Action::Request(id) }
+    }
+
+    /// Requests for the routes that clear a signal.
+    fn requests_from(&self, signal: SignalId) -> Vec<Action> {
+        self.requests(|other| self.interpreter.scheme.routes[other].signals().any(|own| own == signal))
+    }
+
+    /// What would make a condition false. A point is keyed before its track is occupied.
+    fn denying(&self, needs: &[Need]) -> Vec<Action> {
+        let mut actions: Vec<_> = needs.iter().filter_map(|&need| self.towards(need, false)).collect();
+        actions.sort_by_key(|action| matches!(action, Action::Occupy(_)));
+        actions
     }
 
     fn run_of(&self, id: RouteId) -> Vec<Scene> {
@@ -85,10 +103,10 @@ impl<'a> Stage<'a> {
         let mut run = Vec::from_iter(self.set(self.start(), id));
         let (mut behind, mut actions) = (layout.signals[route.signal].berth, Vec::new());
         let wait = |track| {
-            route
-                .triggers()
-                .any(|own| own.untimed() == Trigger::Timed(track, 0))
-                .then_some(Action::Wait(track))
+            let has_timer = route.triggers().any(|own| own.untimed() == Trigger::Timed(track, 0));
+            let ends_timed_section =
+                route.whole_sections().any(|own| own.is_timed() && own.tracks(route).last() == Some(&track));
+            (has_timer || ends_timed_section).then_some(Action::Wait(track))
         };
         actions.push(Action::Occupy(behind));
         for track in self.sharing.paths[id].iter().flat_map(|path| path.tracks()) {
@@ -143,7 +161,7 @@ impl<'a> Stage<'a> {
     /// Requests for the routes that this route's entry may be all that bars.
     fn requests(&self, wanted: impl Fn(RouteId) -> bool) -> Vec<Action> {
         let mut others: Vec<_> =
-            self.interpreter.scheme.routes.indices().filter(|&other| wanted(other)).collect();
+            self.interpreter.scheme.set_routes().filter(|&other| wanted(other)).collect();
         others.sort_by_cached_key(|&other| self.sharing.barring(other, self.id).count());
         others.into_iter().take(RIVALS).map(Action::Request).collect()
     }
@@ -160,7 +178,11 @@ impl<'a> Stage<'a> {
         let equipment = points
             .map(|lock| self.against(lock.point))
             .chain(crossings.map(|own| Action::Open(own.crossing)));
-        equipment.chain(self.requests(is_barred)).collect()
+        let stops = route.stops.iter().filter(|stop| goes_with(route.stop_held(layout, stop)));
+        equipment
+            .chain(self.requests(is_barred))
+            .chain(stops.flat_map(|stop| self.requests_from(stop.signal)))
+            .collect()
     }
 
     /// What any of the route's locks refuses, but for other routes from its own signal.
@@ -172,6 +194,7 @@ impl<'a> Stage<'a> {
         actions.extend(self.requests(|other| {
             routes[other].signal != route.signal && self.sharing.barring(other, self.id).next().is_some()
         }));
+        actions.extend(route.stops.iter().flat_map(|stop| self.requests_from(stop.signal)));
         actions
     }
 
@@ -188,7 +211,7 @@ impl<'a> Stage<'a> {
 
     /// Each is a scene and the action to try in it, the plainest first.
     pub fn scenes(&self, entry: Entry) -> impl Iterator<Item = (Scene, Action)> + '_ {
-        let (scheme, id, request) = (self.interpreter.scheme, self.id, Action::Request(self.id));
+        let (scheme, id, request) = (self.interpreter.scheme, self.id, self.clearing(self.id));
         let (layout, route, set) = (&scheme.layout, &scheme.routes[id], || self.run.first().cloned());
         let occupied = |track| {
             // Its points are laid first, or track locking would refuse the request too.
@@ -216,10 +239,7 @@ impl<'a> Stage<'a> {
             }
             Item::Class => (vec![(self.ready(), request)], Vec::new()),
             Item::Condition(index) => {
-                let mut actions: Vec<_> =
-                    route.requires[index].iter().filter_map(|&need| self.towards(need, false)).collect();
-                // A point is keyed before its track is occupied.
-                actions.sort_by_key(|action| matches!(action, Action::Occupy(_)));
+                let actions = self.denying(&route.requires[index]);
                 (
                     vec![(self.prepared(self.with(self.start(), actions), id, Some(index)), request)],
                     Vec::new(),
@@ -232,6 +252,28 @@ impl<'a> Stage<'a> {
             Item::TimedApproach => {
                 (Vec::from_iter(approached(layout.signals[route.signal].berth)), Vec::new())
             }
+            Item::ApproachCondition(index) => {
+                let actions = self.denying(&route.approach_conditions[index]);
+                // The points of the condition may have to be laid before the route locks them.
+                let laid = self.with(
+                    self.start(),
+                    actions.iter().copied().filter(|action| matches!(action, Action::Key(..))),
+                );
+                (
+                    Vec::from_iter(
+                        self.set(laid, id).map(|set| (self.with(set, actions), Action::Cancel(id))),
+                    ),
+                    Vec::new(),
+                )
+            }
+            Item::Stop(signal) => {
+                let cleared = self
+                    .requests_from(signal)
+                    .into_iter()
+                    .map(|other| (self.with(self.ready(), [other]), request));
+                (cleared.collect(), self.requests_from(signal))
+            }
+            Item::Trigger(Held::Stop(signal), _) => (Vec::new(), self.requests_from(signal)),
             Item::Crossing(crossing) => (Vec::from_iter(set().zip(Some(Action::Open(crossing)))), Vec::new()),
             Item::Call(_) => (Vec::new(), Vec::new()),
             Item::Trigger(Held::Point(point), _) => (Vec::new(), vec![self.against(point)]),

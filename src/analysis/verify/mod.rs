@@ -5,6 +5,7 @@
 mod accident;
 mod answer;
 pub(crate) mod margins;
+pub(crate) mod overruns;
 pub(crate) mod passage;
 pub(crate) mod plans;
 mod proof;

@@ -75,7 +75,9 @@ impl Runs {
         let starting = scheme.routes_by_signal();
         let mut next = 0;
         while let Some(front) = driver.runs.stops.get(next).and_then(|stop| stop.state.trains[0].front()) {
-            if let Some(signal) = layout.signal_at(front.track, front.to) {
+            if let Some(signal) =
+                interpreter.signal_before(front, driver.runs.stops[next].state.trains[0].authority)
+            {
                 driver.runs.first_at[signal].get_or_insert(next);
                 starting[signal].iter().for_each(|&route| driver.try_route(next, route));
             }
@@ -125,16 +127,18 @@ enum Setback {
 
 impl Tour<'_> {
     fn try_route(&mut self, stop: usize, route: RouteId) {
-        let (mut after, mut opening) = (Some(stop), vec![Event::Request(route)]);
+        let (mut after, mut opening) = (Some(stop), Vec::from_iter(self.request(route)));
         let mut outcome = self.attempt(after, &opening, Some(route));
         if matches!(outcome, Err(Setback::NotBegun)) && self.interpreter.scheme.format > 1 {
             opening = self.preparations(&self.runs.stops[stop].state, route);
             outcome = self.attempt(after, &opening, Some(route));
         }
         if matches!(outcome, Err(Setback::NotBegun)) {
-            opening = vec![Event::Request(route)];
-            // A route that needs its own berth clear has to be set before the train gets there.
+            // A route that needs its own berth clear has to be set before the train gets there, and so may a direction.
             after = self.runs.stops[stop].after;
+            opening = self
+                .request(route)
+                .map_or_else(|| self.preparations(self.state(after), route), |request| vec![request]);
             opening.extend(&self.runs.stops[stop].events);
             outcome = self.attempt(after, &opening, Some(route));
         }
@@ -161,6 +165,12 @@ impl Tour<'_> {
         self.runs.routes[route] = self.runs.routes[route].max(usability);
     }
 
+    /// None for an automatic signal.
+    fn request(&self, id: RouteId) -> Option<Event> {
+        let scheme = self.interpreter.scheme;
+        (!scheme.layout.is_automatic(&scheme.routes[id])).then_some(Event::Request(id))
+    }
+
     /// A request, after what may make way for it: a wait for a timer, and whatever meets a condition.
     fn preparations(&self, state: &State, id: RouteId) -> Vec<Event> {
         let (interpreter, mut state) = (self.interpreter, state.clone());
@@ -177,7 +187,7 @@ impl Tour<'_> {
         });
         let mut events: Vec<_> = timers.chain(helps).collect();
         events.retain(|&event| interpreter.step(&mut state, event));
-        events.push(Event::Request(id));
+        events.extend(self.request(id));
         events
     }
 
@@ -195,7 +205,7 @@ impl Tour<'_> {
         {
             let mut state = self.runs.stops[stand].state.clone();
             let mut opening = self.preparations(&state, id);
-            opening.pop();
+            opening.retain(|&event| event != Event::Request(id));
             opening.extend(&approach);
             opening.retain(|&event| interpreter.step(&mut state, event));
             opening.extend(self.preparations(&state, id));
@@ -228,6 +238,12 @@ impl Tour<'_> {
         if !opening.iter().all(|&event| interpreter.step(&mut state, event)) {
             return Err(Setback::NotBegun);
         }
+        if route.is_some_and(|id| {
+            state.proceed.get(&interpreter.scheme.routes[id].signal) != Some(&id)
+                && self.request(id).is_none()
+        }) {
+            return Err(Setback::NotBegun);
+        }
         let number = state.trains.last().map(|train| train.number);
         // A ring with no signal on it would never end.
         for _ in 0..=2 * layout.joints.edge_count() {
@@ -242,7 +258,7 @@ impl Tour<'_> {
                 return Ok(());
             };
             self.runs.reached.insert(front.track);
-            let signal = layout.signal_at(front.track, front.to);
+            let signal = interpreter.signal_before(front, train.and_then(|train| train.authority));
             let cleared =
                 signal.is_none_or(|signal| route.is_some() && state.proceed.get(&signal) == route.as_ref());
             let (Some(to), true) = (front.to, cleared) else {
@@ -277,6 +293,7 @@ impl Tour<'_> {
                 && other.route_locks == state.route_locks
                 && other.section_locks == state.section_locks
                 && other.overlap_locks == state.overlap_locks
+                && other.stop_locks == state.stop_locks
                 && other.trains == state.trains
         };
         let known = earlier.iter().copied().find(alike);

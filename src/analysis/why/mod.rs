@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::analysis::verify::{Accident, Answer, Proof, Question, plans};
 use crate::meaning::interpreter::{Hazard, Interpreter};
-use crate::railway::scheme::{Entry, Event, RouteId, Scheme, Sharing, Strain};
+use crate::railway::scheme::{Entry, Event, Passage, RouteId, Scheme, Sharing, Strain};
 use purpose::Purposes;
 
 pub(crate) enum Role {
@@ -94,8 +94,9 @@ fn last_route(interpreter: Interpreter, accident: &Accident) -> Option<RouteId> 
     let (mut state, mut route) = (interpreter.initial(), None);
     for &event in &accident.events {
         if let Event::Move(from, to) = event
-            && let Some(signal) = interpreter.scheme.layout.signal_at(from, Some(to))
-            && state.train_on(from).is_some_and(|train| train.number == accident.hazard.train)
+            && let Some(train) = state.train_on(from).filter(|train| train.number == accident.hazard.train)
+            && let Some(signal) =
+                interpreter.signal_before(Passage { track: from, from: None, to: Some(to) }, train.authority)
         {
             route = state.proceed.get(&signal).copied().or(route);
         }

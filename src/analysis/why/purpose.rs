@@ -26,8 +26,7 @@ impl Purposes<'_> {
             Item::Conflict(other) => self.of_conflict(entry, other),
             Item::Trigger(_, trigger) if trigger == route.passing(layout) => None,
             Item::Trigger(Held::Point(point), _)
-                if self.scheme.is_track_locked(point)
-                    && layout.points[point].track == path.passages[0].track =>
+                if self.scheme.is_track_locked(point) && layout.lies_in(point, path.passages[0].track) =>
             {
                 Some(Cover::TrackLocking)
             }
@@ -56,7 +55,15 @@ impl Purposes<'_> {
                     false => beyond.then_some(Cover::Overlap),
                 }
             }
-            Item::Approach(_) | Item::TimedApproach => Some(Cover::Sighting),
+            Item::Stop(signal) | Item::Trigger(Held::Stop(signal), _) => {
+                let mut rivals = self.sharing.rivals(id);
+                rivals.retain(|&other| self.scheme.routes[other].signals().any(|own| own == signal));
+                let others = rivals
+                    .iter()
+                    .flat_map(|&other| self.instead(id, other, |item| item == Item::Stop(signal)));
+                Some(if rivals.is_empty() { Cover::Flank } else { distinct(others) })
+            }
+            Item::Approach(_) | Item::TimedApproach | Item::ApproachCondition(_) => Some(Cover::Sighting),
             Item::Class | Item::Call(_) | Item::Trigger(Held::Aspect, _) => None,
         }
     }
@@ -142,7 +149,9 @@ impl Purposes<'_> {
         let rivals = || self.sharing.rivals(id).into_iter().filter(opposed);
         let otherwise =
             || distinct(rivals().flat_map(|other| self.instead(id, other, |item| item == Item::Lock(point))));
-        let cover = if ends.iter().any(|&end| path.position(layout.points[end].track).is_some()) {
+        let cover = if layout.points[point].is_lever()
+            || layout.homes(point).any(|home| path.position(home).is_some())
+        {
             otherwise()
         } else if route.has_in_overlap(layout, path, point) {
             Cover::Overlap

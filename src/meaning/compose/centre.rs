@@ -1,7 +1,7 @@
 //! The steps of a moving-block area: the centre's, and those of the trains that run under it.
 
 use super::cells::CellWay;
-use super::moves::Departure;
+use super::moves::{Departure, Entrance};
 use super::trains::Frontier;
 use super::variables::Flags;
 use super::{Composer, Danger, Tags};
@@ -90,12 +90,13 @@ impl Composer<'_> {
 
         needs.facts.push(occupant.is(0));
         let passings = match self.signal_before(cell) {
-            Some(signal) if !matches!(event, Event::Admit(_)) => self.passings(signal, danger, &needs),
+            Some(signal) if !matches!(event, Event::Admit(_)) => self.passings(signal, danger, &needs)?,
             _ => vec![needs],
         };
         let ways = self.out.variables.ways_over(layout, cell);
         for passing in passings {
-            for setting in self.settings(cell.track, cell.from, frontier)?.iter() {
+            let entrance = Entrance { track: cell.track, from: cell.from, is_overrun: false };
+            for setting in self.settings(entrance, frontier)?.iter() {
                 let needs = passing.with(setting.lies.iter().copied());
                 match ways.iter().find(|way| Some(way.passage()) == setting.passage) {
                     Some(way) => self.step(event, needs, changes.with([way.given])),
@@ -107,9 +108,9 @@ impl Composer<'_> {
     }
 
     /// A guard for each route for which the signal may show proceed. At red it is a hazard.
-    fn passings(&mut self, signal: SignalId, danger: Danger, needs: &Needs) -> Vec<Needs> {
+    fn passings(&mut self, signal: SignalId, danger: Danger, needs: &Needs) -> Result<Vec<Needs>, Limit> {
         self.hazard(danger, needs.with_zero(self.lists.aspects[signal]));
-        self.out.variables.aspects(signal).iter().map(|aspect| needs.with([aspect.shown])).collect()
+        Ok(self.proceeds(signal)?.into_iter().map(|proceed| needs.with(proceed.needs.facts)).collect())
     }
 
     /// `behind` is an authority or a front in the cell before.
@@ -129,7 +130,7 @@ impl Composer<'_> {
             && let Some(&open) = vars.open.get(&signal)
         {
             let danger = Danger { event, track: cell.track, harm: HazardKind::Authority };
-            for passing in self.passings(signal, danger, &needs.with([open.is(0)])) {
+            for passing in self.passings(signal, danger, &needs.with([open.is(0)]))? {
                 self.step(event, passing, changes.with([open.is(1)]));
             }
         }
@@ -233,9 +234,9 @@ impl Composer<'_> {
         if self.tags == Tags::LeftOut {
             return self.add_arriving(departure(needs, None), next.track, frontier);
         }
-        for aspect in self.out.variables.aspects(signal) {
+        for proceed in self.proceeds(signal)? {
             self.add_arriving(
-                departure(needs.with([aspect.shown]), Some(aspect.route)),
+                departure(needs.with(proceed.needs.facts), Some(proceed.route)),
                 next.track,
                 frontier,
             )?;

@@ -27,11 +27,15 @@ impl Composer<'_> {
         }
     }
 
+    pub(super) fn any_of(&self, needs: &[Need]) -> Alternatives {
+        needs.iter().map(|&need| self.need(need)).collect()
+    }
+
     /// It comes after every step, since a condition's event may be any of them.
     pub(super) fn add_conditions(&mut self, conditions: &[Condition]) -> Result<(), Limit> {
         for (index, condition) in conditions.iter().enumerate() {
-            let alternatives = |needs: &Vec<Need>| needs.iter().map(|&need| self.need(need)).collect();
-            let mut parts: Vec<Alternatives> = condition.requires.iter().map(alternatives).collect();
+            let mut parts: Vec<Alternatives> =
+                condition.requires.iter().map(|needs| self.any_of(needs)).collect();
             if let Some(event) = condition.event {
                 let labels = self.out.events.indices().filter(|&label| self.out.events[label] == event);
                 parts.push(labels.map(|label| self.out.model.steps[label].needs.clone()).collect());

@@ -14,7 +14,7 @@ use super::Composed;
 use super::variables::Meaning;
 use crate::base::engine::model::{Fact, VarId};
 use crate::base::engine::prove::{HeadStart, Hints, Invariant, WIDTH, Window, hull};
-use crate::railway::scheme::{Lie, RouteId, Scheme, TrackId};
+use crate::railway::scheme::{Lie, Need, Route, RouteId, Scheme, TrackId};
 
 /// How many pairs are kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,9 +97,12 @@ impl Composed {
         for fact in self.model.facts() {
             let route = match self.variables.meanings.get(fact.var) {
                 Some(Meaning::Begun) => continue,
-                Some(Meaning::Signal { .. } | Meaning::Locks { .. } | Meaning::Section { .. })
-                    if fact.value == 0 =>
-                {
+                Some(
+                    Meaning::Signal { .. }
+                    | Meaning::Locks { .. }
+                    | Meaning::Section { .. }
+                    | Meaning::Unauthorised(_),
+                ) if fact.value == 0 => {
                     continue;
                 }
                 Some(Meaning::Locks { .. } | Meaning::Section { .. }) if !pairing.all_locks => continue,
@@ -114,11 +117,17 @@ impl Composed {
         sorted
     }
 
-    /// The routes that start from a signal's variable.
-    fn starting(&self, scheme: &Scheme, var: VarId) -> &[RouteId] {
+    /// The routes that start from a signal's variable, or by an automatic signal from a track's.
+    fn starting(&self, scheme: &Scheme, var: VarId) -> Vec<RouteId> {
         match self.variables.meanings.get(var) {
-            Some(Meaning::Signal { signal, routes }) if scheme.routes[routes[0]].signal == *signal => routes,
-            _ => &[],
+            Some(Meaning::Signal { signal, routes }) if scheme.routes[routes[0]].signal == *signal => {
+                routes.clone()
+            }
+            Some(Meaning::Track { track, .. }) => {
+                let berth = |id: RouteId| scheme.layout.signals[scheme.routes[id].signal].berth;
+                scheme.automatic_routes().filter(|&id| berth(id) == *track).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -153,7 +162,17 @@ impl Composed {
         let around =
             |tracks: Vec<TrackId>| tracks.into_iter().map(|track| of_track[track].clone()).fold(0..0, hull);
         let beside = layout.tracks.indices().map(|track| layout.neighbours(track).chain([track]).collect());
-        scheme.routes.iter().map(|route| layout.touched(route)).chain(beside).map(around).collect()
+        let of_route = |route: &Route| {
+            let needed = route
+                .needs()
+                .filter_map(|need| if let Need::Lies(point, _) = need { Some(point) } else { None });
+            // A lever is on no track, and may lie far along the columns.
+            let points = route.locks.iter().map(|lock| lock.point).chain(needed);
+            let lies =
+                points.map(|point| of_var[self.variables.lies(layout.group(point), Lie::Normal).var].clone());
+            lies.fold(around(layout.touched(route)), hull)
+        };
+        scheme.routes.iter().map(of_route).chain(beside.map(around)).collect()
     }
 
     /// The variables of a track, and of what stands on it.
@@ -193,6 +212,13 @@ impl Composed {
                     routes.iter().map(|&route| stages[route].clone()).fold(0..0, hull)
                 }
                 Meaning::Locks { route, .. } | Meaning::Section { route, .. } => stages[*route].clone(),
+                Meaning::Unauthorised(track) => {
+                    let there = columns
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, fact)| fact.var == self.variables.track[*track]);
+                    there.map(|(column, _)| column..column + 1).fold(0..0, hull)
+                }
                 _ => continue,
             };
             if !window.is_empty() {

@@ -1,10 +1,13 @@
-//! The interlocking's steps but for requests: cancellations, keys, and the release of sections and crossings.
+//! The interlocking's steps but for requests: cancellations, keys, and the opening of crossings.
 
+use super::conditions::Alternatives;
 use super::{Composer, Danger};
 use crate::base::engine::Limit;
 use crate::base::engine::model::compact::{Changes, Needs};
 use crate::base::engine::model::{Choice, Fact, VarId};
-use crate::railway::scheme::{CrossingId, Event, GroupId, HazardKind, Lie, Role, RouteId, TrackId};
+use crate::railway::scheme::{
+    CrossingId, Event, GroupId, HazardKind, Lie, Need, PointId, Role, RouteId, TrackId,
+};
 
 /// Equipment that moves does harm on a track while a variable is not 0.
 #[derive(Clone, Copy)]
@@ -32,17 +35,14 @@ fn distinct(tracks: impl Iterator<Item = TrackId>) -> Vec<TrackId> {
 impl Composer<'_> {
     pub(super) fn add_interlocking(&mut self) -> Result<(), Limit> {
         let (scheme, layout) = (self.scheme, &self.scheme.layout);
-        for route in scheme.routes.indices() {
+        for route in scheme.set_routes() {
             self.add_request(route)?;
-            self.add_cancellation(route);
+            self.add_cancellation(route)?;
             self.add_unlocks(route);
         }
-        let called = scheme.called_groups();
-        for group in layout.groups.indices() {
-            if self.assumptions.keyed() || called.contains(group) {
-                self.add_key(group, Lie::Normal);
-                self.add_key(group, Lie::Reverse);
-            }
+        for group in scheme.loose_groups(self.assumptions).outside(&[]) {
+            self.add_key(group, Lie::Normal)?;
+            self.add_key(group, Lie::Reverse)?;
         }
         for crossing in layout.crossings.indices() {
             self.add_opening(crossing);
@@ -56,10 +56,10 @@ impl Composer<'_> {
         let ends = || layout.groups[group].iter().copied();
         let mut risks = Vec::new();
         let unlocked = ends().filter(|&end| !scheme.is_track_locked(end));
-        for track in distinct(unlocked.map(|end| layout.points[end].track)) {
+        for track in distinct(unlocked.filter_map(|end| layout.points[end].track)) {
             risks.push(Risk { track, var: vars.track[track], harm: HazardKind::Derailment });
         }
-        for track in distinct(ends().map(|end| layout.points[end].track)) {
+        for track in distinct(ends().filter_map(|end| layout.points[end].track)) {
             for cell in vars.cells_of(scheme, track) {
                 risks.push(Risk { track, var: cell.given, harm: HazardKind::Authority });
             }
@@ -67,11 +67,20 @@ impl Composer<'_> {
         Movement { stopped_by: distinct(ends().flat_map(|end| scheme.locking_tracks(end)).copied()), risks }
     }
 
-    fn add_cancellation(&mut self, id: RouteId) {
+    fn add_cancellation(&mut self, id: RouteId) -> Result<(), Limit> {
+        let conditions =
+            self.scheme.routes[id].approach_conditions.iter().map(|needs| self.any_of(needs)).collect();
+        for needs in self.multiplied(Needs::default(), conditions)? {
+            self.add_cancellation_under(id, needs);
+        }
+        Ok(())
+    }
+
+    fn add_cancellation_under(&mut self, id: RouteId, conditions: Needs) {
         let (layout, route, vars) = (&self.scheme.layout, &self.scheme.routes[id], &self.out.variables);
-        let mut needs = Needs::of([vars.shows[&(route.signal, id)]]);
+        let mut needs = conditions.with([vars.shows[&(route.signal, id)]]);
         needs.facts.extend(route.locks.iter().map(|lock| vars.point_lock[&(id, lock.point)].is(1)));
-        needs.facts.extend(vars.crossing_locks[id].iter().map(|lock| lock.is(1)));
+        needs.facts.extend(vars.crossing_locks[id].iter().chain(&vars.stop_locks[id]).map(|lock| lock.is(1)));
         let further = self.scheme.post(route.signal).into_iter().flat_map(|post| &post.approach);
         let approach = route.approach_tracks(layout).iter().chain(further).copied();
         needs.facts.extend(route.proved().chain(approach).map(|track| vars.clear(track)));
@@ -95,23 +104,30 @@ impl Composer<'_> {
         self.step(event, harmless, changes);
     }
 
-    /// Each section waits for the one before it, and the first for the signal.
-    fn add_unlocks(&mut self, id: RouteId) {
-        let route = &self.scheme.routes[id];
-        let mut before = self.out.variables.shows[&(route.signal, id)].var;
-        for (index, &track) in route.sections.iter().enumerate() {
-            let lock = self.out.variables.sections[id][index];
-            let needs = Needs::of([lock.is(1), before.is(0), self.out.variables.clear(track)]);
-            self.step(Event::Unlock(id, track), needs, Changes::of([lock.is(0)]));
-            before = lock;
-        }
+    /// What the conditions in `locked_by` ask, before a group of points moves. `lie_after` is for those that the event sets.
+    pub(super) fn locking_conditions(
+        &self,
+        group: GroupId,
+        lie_after: impl Fn(PointId) -> Option<Lie>,
+    ) -> Vec<Alternatives> {
+        let is_made_true =
+            |need: &Need| matches!(*need, Need::Lies(point, lie) if lie_after(point) == Some(lie));
+        let conditions =
+            self.scheme.conditions_to_move(group).filter(|needs| !needs.iter().any(is_made_true));
+        conditions.map(|needs| self.any_of(needs)).collect()
     }
 
-    fn add_key(&mut self, group: GroupId, lie: Lie) {
+    fn add_key(&mut self, group: GroupId, lie: Lie) -> Result<(), Limit> {
+        let layout = &self.scheme.layout;
         let mut needs = Needs::of([self.out.variables.lies(group, lie.other())]);
         needs.zero.extend(Lie::BOTH.map(|held| self.lists.point_holders(group, held)));
-        let event = Event::Key(self.scheme.layout.groups[group][0], lie);
-        self.add_movement(event, needs, self.movement_of(group), self.out.variables.lies(group, lie));
+        let conditions =
+            self.locking_conditions(group, |point| (layout.group(point) == group).then_some(lie));
+        for needs in self.multiplied(needs, conditions)? {
+            let event = Event::Key(layout.groups[group][0], lie);
+            self.add_movement(event, needs, self.movement_of(group), self.out.variables.lies(group, lie));
+        }
+        Ok(())
     }
 
     fn add_opening(&mut self, crossing: CrossingId) {

@@ -1,5 +1,6 @@
 //! Composes the interlocking machine with the driving-rule automaton into a model.
 
+mod aspects;
 mod cells;
 mod centre;
 mod conditions;
@@ -9,6 +10,7 @@ mod lists;
 mod moves;
 
 mod requests;
+mod sections;
 mod supports;
 mod trains;
 mod variables;

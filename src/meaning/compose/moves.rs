@@ -11,12 +11,20 @@ use crate::base::engine::Limit;
 use crate::base::engine::model::Fact;
 use crate::base::engine::model::compact::{Changes, Needs, SetId};
 use crate::railway::rules::automaton::{Channel, DriverId};
-use crate::railway::scheme::{Cell, Event, HazardKind, Lie, Passage, RouteId, TrackId, Trigger};
+use crate::railway::scheme::{Cell, Event, HazardKind, Lie, Overrun, Passage, RouteId, TrackId, Trigger};
 
 /// Tracks past a route's end on which an overrunning train keeps its tag.
 const OVERRUN_TRACKS: usize = 3;
 /// What each way of setting a track's points will come to in steps.
 const BYTES_FOR_A_SETTING: usize = 4096;
+
+/// How a train comes onto a track.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Entrance {
+    pub track: TrackId,
+    pub from: TrackId,
+    pub is_overrun: bool,
+}
 
 /// Some lies of a track's points, and where they lead a train that comes onto it.
 #[derive(Clone)]
@@ -65,27 +73,35 @@ impl Composer<'_> {
         if !self.assumptions.rules.automaton().allows(driver, Channel::Move) {
             return Ok(());
         }
-        let authorised = Flags { on_sight: flags.on_sight, ..Flags::default() };
-        let Some(signal) = self.scheme.layout.signal_at(passage.track, Some(track)) else {
+        let (layout, authorised) = (&self.scheme.layout, flags.of_authority());
+        let Some(signal) = layout.signal_heeded(passage.track, Some(track), flags.runs_past) else {
             let after = Flags { unauthorised: flags.unauthorised, ..authorised };
             return self.add_move(train.occupant, track, here, after, frontier);
         };
-        // The aspect matters only to a train that has stood, and for whether a trap may catch it.
-        if flags.saw_green || !flags.stood && !frontier.has_traps {
+        // The aspect matters only to a train that has stood, and where an overrun is unlike any other move.
+        if flags.saw_green || !flags.stood && !frontier.minds_overruns {
             return self.add_move(train.occupant, track, here, authorised, frontier);
         }
-        for aspect in self.out.variables.aspects(signal) {
-            self.add_move(train.occupant, track, here.with([aspect.shown]), authorised, frontier)?;
+        for proceed in self.proceeds(signal)? {
+            self.add_move(train.occupant, track, proceed.needs.with([train.fact]), authorised, frontier)?;
         }
-        if !flags.stood {
-            let at_red = here.with_zero(self.lists.aspects[signal]);
-            self.add_move(
-                train.occupant,
-                track,
-                at_red,
-                Flags { unauthorised: true, ..authorised },
-                frontier,
-            )?;
+        let may_overrun = match layout.overrun_at(signal) {
+            Overrun::Any => true,
+            Overrun::Arriving => flags.is_arriving,
+            Overrun::None => false,
+        };
+        if may_overrun && !flags.stood {
+            for at_red in self.reds(signal)? {
+                let mut needs = at_red.with([train.fact]);
+                needs.zero.extend(self.lists.other_overruns.get(&signal));
+                self.add_move(
+                    train.occupant,
+                    track,
+                    needs,
+                    Flags { unauthorised: true, ..authorised },
+                    frontier,
+                )?;
+            }
         }
         Ok(())
     }
@@ -108,6 +124,7 @@ impl Composer<'_> {
             changes.facts.push(self.out.variables.clear(from));
             changes.zeroed.extend(self.lists.released_by(Trigger::Cleared(from)));
         }
+        changes.facts.extend(self.overrun_moved(front, track, flags));
         if let Some(first) = self.out.variables.area.cells.get(&Cell::first(from, track)) {
             let danger = Danger { event: Event::Move(from, track), track, harm: HazardKind::Authority };
             self.hazard(danger, needs.with([first.given.is(0)]));
@@ -120,6 +137,20 @@ impl Composer<'_> {
             track,
             frontier,
         )
+    }
+
+    /// The mark of an unauthorised train goes with its front. Once that has left the plan, it stays on the last track.
+    fn overrun_moved(&self, front: Occupant, track: TrackId, after: Flags) -> Vec<Fact> {
+        let (marks, mut facts) = (&self.out.variables.unauthorised, Vec::new());
+        let leaves = self.scheme.layout.tracks[track].is_exit();
+        let stays = after.unauthorised && leaves && self.assumptions.long();
+        if stays || front.flags.unauthorised {
+            facts.extend(marks[front.passage.track].map(|mark| mark.is(u32::from(stays))));
+        }
+        if after.unauthorised && !leaves {
+            facts.extend(marks[track].map(|mark| mark.is(1)));
+        }
+        facts
     }
 
     /// What a front does to the interlocking in passing a joint.
@@ -153,7 +184,8 @@ impl Composer<'_> {
             frontier.meetings.push(Meeting { danger: collision, needs: departure.needs.clone(), with });
         }
 
-        for setting in self.settings(track, departure.from, frontier)?.iter() {
+        let entrance = Entrance { track, from: departure.from, is_overrun: departure.flags.unauthorised };
+        for setting in self.settings(entrance, frontier)?.iter() {
             let mut needs = departure.needs.with([self.out.variables.clear(track)]);
             needs.facts.extend(&setting.lies);
             match setting.passage {
@@ -180,6 +212,15 @@ impl Composer<'_> {
             let with = Obstacle::Foul { track, of: onto };
             frontier.meetings.push(Meeting { danger: collision, needs: needs.clone(), with });
         }
+        for pair in &layout.foul_pairs {
+            if let Some(other) = pair.other_than(onto.track) {
+                let vars = &self.out.variables;
+                let lies = pair.lies.iter().map(|&(point, lie)| vars.lies(layout.group(point), lie));
+                let mut fouling = needs.with(lies);
+                fouling.choices.insert(0, vars.occupied(other));
+                self.hazard(collision, fouling);
+            }
+        }
         let barriers: Vec<_> =
             layout.crossings_on(onto.track).map(|id| self.out.variables.closed[id]).collect();
         for closed in &barriers {
@@ -187,7 +228,8 @@ impl Composer<'_> {
         }
         needs.facts.extend(barriers.iter().map(|closed| closed.is(1)));
 
-        let (automaton, places) = (self.assumptions.rules.automaton(), layout.places(onto));
+        let (automaton, places) =
+            (self.assumptions.rules.automaton(), layout.places(onto, departure.flags.runs_past));
         let driver = match departure.driver {
             Some(driver) => automaton.after(driver, Channel::Move, places),
             None => automaton.enter(places),
@@ -243,18 +285,18 @@ impl Composer<'_> {
     /// Splits on one point after another until one way is set or none can be.
     pub(super) fn settings(
         &self,
-        track: TrackId,
-        from: TrackId,
+        entrance: Entrance,
         frontier: &mut Frontier,
     ) -> Result<Rc<[Setting]>, Limit> {
-        if let Some(known) = frontier.settings.get(&(track, from)) {
+        let Entrance { track, from, is_overrun } = entrance;
+        if let Some(known) = frontier.settings.get(&entrance) {
             return Ok(Rc::clone(known));
         }
         let (layout, vars) = (&self.scheme.layout, &self.out.variables);
         let (mut settings, mut open) = (Vec::new(), vec![Vec::<Fact>::new()]);
         while let Some(lies) = open.pop() {
             let is_decided = |point, lie| lies.contains(&vars.lies(layout.group(point), lie));
-            let mut ways = layout.ways_from(track, Some(from));
+            let mut ways = layout.ways_open(track, Some(from), is_overrun);
             let Some((to, needed)) =
                 ways.find(|(_, needed)| needed.iter().all(|&(point, lie)| !is_decided(point, lie.other())))
             else {
@@ -273,6 +315,6 @@ impl Composer<'_> {
             }
             self.budget.check(settings.len() * BYTES_FOR_A_SETTING)?;
         }
-        Ok(Rc::clone(frontier.settings.entry((track, from)).or_insert(settings.into())))
+        Ok(Rc::clone(frontier.settings.entry(entrance).or_insert(settings.into())))
     }
 }

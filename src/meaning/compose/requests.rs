@@ -21,6 +21,7 @@ impl Composer<'_> {
         let Route {
             requires,
             crossings,
+            stops,
             // `Lists` and the functions below read these.
             signal: _,
             via: _,
@@ -35,6 +36,8 @@ impl Composer<'_> {
             overlap_release: _,
             replacement: _,
             approach: _,
+            approach_conditions: _,
+            brackets: _,
             calls: _,
             // These change nothing that the interlocking does.
             name: _,
@@ -43,9 +46,16 @@ impl Composer<'_> {
             to: _,
             sections_given: _,
             cells: _,
+            approach_time: _,
+            approach_release: _,
+            detects: _,
+            aspects: _,
+            is_derived: _,
         } = route;
         let mut needs = Needs::of(route.proved().map(|track| vars.clear(track)));
         needs.zero.extend(route.signals().map(|signal| self.lists.aspects[signal]));
+        needs.zero.extend(route.signals().map(|signal| self.lists.stop_holders[signal]));
+        needs.zero.extend(stops.iter().map(|stop| self.lists.aspects[stop.signal]));
         needs.zero.push(self.lists.conflicts[id]);
 
         needs.facts.extend(self.admissions(id));
@@ -57,6 +67,7 @@ impl Composer<'_> {
         let mut parts: Vec<Alternatives> =
             requires.iter().map(|needs| self.alternatives(route, needs)).collect();
         parts.extend(self.track_locks_agree(id));
+        parts.extend(self.points_may_move(route)?);
         let event = Event::Request(id);
         for mut needs in self.multiplied(needs, parts)? {
             for &Exposure { risk, lies_wrong, .. } in &exposures {
@@ -96,6 +107,25 @@ impl Composer<'_> {
             }
         }
         exposures
+    }
+
+    /// For each of a route's points that has conditions in `locked_by`: it lies right already, or they hold.
+    fn points_may_move(&self, route: &Route) -> Result<Vec<Alternatives>, Limit> {
+        let (layout, mut parts) = (&self.scheme.layout, Vec::new());
+        if self.scheme.locking_conditions.is_empty() {
+            return Ok(parts);
+        }
+        for group in layout.groups.indices() {
+            let Some(lie) = route.sets(layout, layout.groups[group][0]) else { continue };
+            let conditions = self.locking_conditions(group, |point| route.sets(layout, point));
+            if !conditions.is_empty() {
+                let moving = Needs::of([self.out.variables.lies(group, lie.other())]);
+                let mut alternatives = self.multiplied(moving, conditions)?;
+                alternatives.push(Needs::of([self.out.variables.lies(group, lie)]));
+                parts.push(alternatives);
+            }
+        }
+        Ok(parts)
     }
 
     /// That an authority passes each way into a moving-block area to which the route is tied.

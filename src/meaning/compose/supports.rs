@@ -10,8 +10,9 @@ impl Composed {
     pub(super) fn supports(&self, scheme: &Scheme, pairing: Pairing) -> Vec<Support> {
         let (layout, mut supports, mut unproved) = (&scheme.layout, Vec::new(), Vec::new());
         for (id, route) in scheme.routes.iter_enumerated() {
-            let outlasts_its_track =
-                |lock: &Lock| lock.release.iter().any(|at| at.track() != layout.points[lock.point].track);
+            let outlasts_its_track = |lock: &Lock| {
+                lock.release.iter().any(|at| Some(at.track()) != layout.points[lock.point].track)
+            };
             let releases_late = route.locks.iter().any(outlasts_its_track);
             let mut path = layout.reach(route).passages;
             path.retain(|passage| !layout.tracks[passage.track].is_exit());
@@ -19,7 +20,7 @@ impl Composed {
             if releases_late {
                 self.support_bodies(id, &path, &mut supports);
             }
-            if pairing.all_locks || !route.class.on_sight() {
+            if pairing.all_locks || !layout.is_on_sight(route) {
                 unproved
                     .extend(path.iter().map(|passage| passage.track).filter(|&track| !route.proves(track)));
             }

@@ -5,15 +5,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::moves::{Meeting, Obstacle, Setting};
+use super::moves::{Entrance, Meeting, Obstacle, Setting};
 use super::variables::{Flags, Occupant};
 use super::{Composer, Tags};
 use crate::base::engine::Limit;
 use crate::base::engine::model::Fact;
 use crate::base::engine::model::compact::{Changes, Needs, SetId};
+use crate::railway::rules::Conduct;
 use crate::railway::rules::automaton::{Channel, DriverId};
 use crate::railway::scheme::{
-    Aspect, Event, IdSet, Passage, Route, RouteId, Scheme, SignalId, TrackId, Trigger,
+    Aspect, Assumptions, Class, Event, IdSet, Overrun, Passage, RouteId, Scheme, SignalId, TrackId, Trigger,
 };
 
 /// An occupant, with the fact that it is on its track.
@@ -29,13 +30,17 @@ pub(super) struct Frontier {
     open: VecDeque<Placed>,
     /// Where each route's tag is kept. Dropping it elsewhere keeps the number of occupants linear.
     pub tagged: FxHashMap<RouteId, Vec<Passage>>,
-    /// By the track, and the one from which a train comes onto it.
-    pub settings: FxHashMap<(TrackId, TrackId), Rc<[Setting]>>,
+    pub settings: FxHashMap<Entrance, Rc<[Setting]>>,
     /// Hazards that depend on what kind of train is in the way, which is known only at the end.
     pub meetings: Vec<Meeting>,
-    pub has_traps: bool,
+    pub minds_overruns: bool,
+    /// From format 3 on, it is not kept where no driver would pass a red signal anyway.
+    minds_standing: bool,
+    has_signals_to_run_past: bool,
+    minds_arrivals: bool,
     pub permissive: IdSet<TrackId>,
     timed: IdSet<TrackId>,
+    in_timed_sections: IdSet<TrackId>,
     /// Where a train keeps the tag of a route that has nothing more to do for its front.
     keeping_tags: IdSet<TrackId>,
     /// Each set of trains that can be in the way of some move.
@@ -43,15 +48,13 @@ pub(super) struct Frontier {
 }
 
 impl Frontier {
-    fn new(scheme: &Scheme, tags: Tags) -> Self {
+    fn new(scheme: &Scheme, assumptions: &Assumptions, tags: Tags) -> Self {
         let layout = &scheme.layout;
         let keeps_tags = |&track: &TrackId| {
             tags == Tags::Everywhere
                 || layout.tracks[track].points.iter().any(|&point| !scheme.is_track_locked(point))
                 || !scheme.track_locking && layout.crossings_on(track).next().is_some()
         };
-        let timers =
-            scheme.routes.iter().flat_map(Route::triggers).filter(|trigger| trigger.time().is_some());
         Self {
             open: VecDeque::new(),
             tagged: FxHashMap::default(),
@@ -59,9 +62,13 @@ impl Frontier {
             keeping_tags: IdSet::of(layout.tracks.len(), layout.tracks.indices().filter(keeps_tags)),
             settings: FxHashMap::default(),
             meetings: Vec::new(),
-            has_traps: scheme.layout.has_traps(),
+            minds_overruns: layout.minds_overruns(),
+            minds_standing: scheme.format < 3 || assumptions.rules.conduct() != Conduct::Stop,
+            has_signals_to_run_past: layout.has_signals_to_run_past(),
+            minds_arrivals: layout.has_overrun(Overrun::Arriving),
             permissive: scheme.permissive_tracks(),
-            timed: IdSet::of(scheme.layout.tracks.len(), timers.map(Trigger::track)),
+            timed: scheme.tracks_with_timers(),
+            in_timed_sections: scheme.tracks_in_timed_sections(),
         }
     }
     /// The tag of a train whose front has left its route, has turned, or has read the next signal.
@@ -72,23 +79,27 @@ impl Frontier {
 
 impl Composer<'_> {
     pub(super) fn add_trains(&mut self) -> Result<(), Limit> {
-        let mut frontier = Frontier::new(self.scheme, self.tags);
+        let mut frontier = Frontier::new(self.scheme, self.assumptions, self.tags);
         self.add_arrivals(&mut frontier);
         self.add_centre(&mut frontier)?;
         while let Some(train) = frontier.open.pop_front() {
             match train.occupant.driver {
                 Some(driver) => {
-                    self.add_readings(train, driver, &mut frontier);
+                    self.add_readings(train, driver, &mut frontier)?;
                     self.add_moves(train, driver, &mut frontier)?;
-                    self.add_turn(train, driver, &mut frontier);
+                    self.add_turn(train, driver, &mut frontier)?;
                 }
                 None => self.add_rear_leaving(train),
             }
             if frontier.timed.contains(train.occupant.passage.track) {
                 self.add_timer(train, &mut frontier);
             }
+            if frontier.in_timed_sections.contains(train.occupant.passage.track) {
+                self.place(self.having_stood(train.occupant, &frontier), &mut frontier);
+            }
             self.within_budget()?;
         }
+        self.add_timed_unlocks(&frontier)?;
         for meeting in frontier.meetings {
             self.add_meeting(meeting, &mut frontier.obstacles)?;
         }
@@ -106,8 +117,18 @@ impl Composer<'_> {
     }
 
     /// None if the driving rules do not allow the event.
-    fn driver_after(&self, driver: DriverId, event: Channel, passage: Passage) -> Option<DriverId> {
-        self.assumptions.rules.automaton().after(driver, event, self.scheme.layout.places(passage))
+    fn driver_after(
+        &self,
+        driver: DriverId,
+        event: Channel,
+        passage: Passage,
+        flags: Flags,
+    ) -> Option<DriverId> {
+        self.assumptions.rules.automaton().after(
+            driver,
+            event,
+            self.scheme.layout.places(passage, flags.runs_past),
+        )
     }
 
     fn add_arrivals(&mut self, frontier: &mut Frontier) {
@@ -127,7 +148,7 @@ impl Composer<'_> {
     }
 
     fn add_arrival(&mut self, event: Event, needs: Needs, passage: Passage, frontier: &mut Frontier) {
-        let driver = self.assumptions.rules.automaton().enter(self.scheme.layout.places(passage));
+        let driver = self.assumptions.rules.automaton().enter(self.scheme.layout.places(passage, false));
         if driver.is_none() {
             return;
         }
@@ -137,37 +158,56 @@ impl Composer<'_> {
         self.counted_step(event, needs.with([self.out.variables.clear(passage.track)]), changes, 1);
     }
 
-    fn add_readings(&mut self, train: Placed, driver: DriverId, frontier: &mut Frontier) {
+    fn add_readings(
+        &mut self,
+        train: Placed,
+        driver: DriverId,
+        frontier: &mut Frontier,
+    ) -> Result<(), Limit> {
         let (layout, front) = (&self.scheme.layout, train.occupant);
-        let Some(signal) = layout.signal_at(front.passage.track, front.passage.to) else { return };
-        if let Some(driver) = self.driver_after(driver, Channel::Red, front.passage) {
-            let at_red = Needs::default().with_zero(self.lists.aspects[signal]);
-            self.add_reading(
-                train,
-                signal,
-                Aspect::Red,
-                at_red,
-                Occupant { driver: Some(driver), ..front },
-                frontier,
-            );
+        let track = front.passage.track;
+        let Some(signal) = layout.signal_heeded(track, front.passage.to, front.flags.runs_past) else {
+            return Ok(());
+        };
+        if let Some(driver) = self.driver_after(driver, Channel::Red, front.passage, front.flags) {
+            for at_red in self.reds(signal)? {
+                self.add_reading(
+                    train,
+                    signal,
+                    Aspect::Red,
+                    at_red,
+                    Occupant { driver: Some(driver), ..front },
+                    frontier,
+                );
+            }
         }
-        let Some(driver) = self.driver_after(driver, Channel::Green, front.passage) else { return };
-        for aspect in self.out.variables.aspects(signal) {
+        if !self.assumptions.rules.automaton().allows(driver, Channel::Green) {
+            return Ok(());
+        }
+        for proceed in self.proceeds(signal)? {
+            let route = &self.scheme.routes[proceed.route];
             let flags = Flags {
-                on_sight: self.scheme.routes[aspect.route].class.on_sight(),
-                saw_green: frontier.has_traps || frontier.timed.contains(front.passage.track),
+                on_sight: layout.is_on_sight(route),
+                runs_past: frontier.has_signals_to_run_past && route.class.runs_past_shunt_signals(),
+                is_arriving: frontier.minds_arrivals && route.class == Class::Main,
+                saw_green: frontier.minds_overruns
+                    || frontier.timed.contains(track)
+                    || frontier.in_timed_sections.contains(track),
                 stood: false,
                 unauthorised: front.flags.unauthorised,
             };
-            let new_tag = (self.tags != Tags::LeftOut).then_some(aspect.route);
+            let Some(driver) = self.driver_after(driver, Channel::Green, front.passage, flags) else {
+                continue;
+            };
+            let new_tag = (self.tags != Tags::LeftOut).then_some(proceed.route);
             let mut after = Occupant { driver: Some(driver), tag: new_tag, next_tag: None, flags, ..front };
-            let track = front.passage.track;
             if !layout.tracks[track].points.is_empty() || layout.crossings_on(track).next().is_some() {
                 after.tag = frontier.tag_at_rest(front);
                 after.next_tag = new_tag;
             }
-            self.add_reading(train, signal, Aspect::Green, Needs::of([aspect.shown]), after, frontier);
+            self.add_reading(train, signal, Aspect::Green, proceed.needs, after, frontier);
         }
+        Ok(())
     }
 
     fn add_reading(
@@ -186,29 +226,41 @@ impl Composer<'_> {
         }
     }
 
-    fn add_turn(&mut self, train: Placed, driver: DriverId, frontier: &mut Frontier) {
+    fn add_turn(&mut self, train: Placed, driver: DriverId, frontier: &mut Frontier) -> Result<(), Limit> {
         let (layout, Passage { track, from, to }) = (&self.scheme.layout, train.occupant.passage);
-        let (signal, passage) = (layout.signal_at(track, to), Passage { track, from: to, to: from });
-        let can_stand = to.is_none() || signal.is_some();
+        let signal = layout.signal_heeded(track, to, train.occupant.flags.runs_past);
+        let (passage, can_stand) = (Passage { track, from: to, to: from }, to.is_none() || signal.is_some());
         if !layout.tracks[track].is_turnback() || !can_stand {
-            return;
+            return Ok(());
         }
-        let Some(driver) = self.driver_after(driver, Channel::Turn, passage) else { return };
         let flags = Flags { unauthorised: train.occupant.flags.unauthorised, ..Flags::default() };
+        let Some(driver) = self.driver_after(driver, Channel::Turn, passage, flags) else { return Ok(()) };
         let tag = frontier.tag_at_rest(train.occupant);
         let turned = Occupant { passage, driver: Some(driver), tag, next_tag: None, flags };
         let changes = Changes::of([self.place(turned, frontier)]);
-        let mut needs = Needs::of([train.fact]);
-        needs.facts.extend(self.out.variables.rear[track].map(|rear| rear.is(1)));
-        needs.zero.extend(signal.map(|signal| self.lists.aspects[signal]));
-        self.step(Event::Turn(track), needs, changes);
+        let reds = match signal {
+            Some(signal) => self.reds(signal)?,
+            None => vec![Needs::default()],
+        };
+        for at_red in reds {
+            let mut needs = at_red.with([train.fact]);
+            needs.facts.extend(self.out.variables.rear[track].map(|rear| rear.is(1)));
+            self.step(Event::Turn(track), needs, changes.clone());
+        }
+        Ok(())
+    }
+
+    /// What an occupant is once a timer has run out under it.
+    pub(super) fn having_stood(&self, mut occupant: Occupant, frontier: &Frontier) -> Occupant {
+        let Passage { track, to, .. } = occupant.passage;
+        let at_signal = occupant.driver.is_some() && self.scheme.layout.signal_at(track, to).is_some();
+        // A driver who has read the signal as green goes on, however long the train stands.
+        occupant.flags.stood = frontier.minds_standing && at_signal && !occupant.flags.saw_green;
+        occupant
     }
 
     fn add_timer(&mut self, train: Placed, frontier: &mut Frontier) {
-        let (mut after, Passage { track, to, .. }) = (train.occupant, train.occupant.passage);
-        let at_signal = after.driver.is_some() && self.scheme.layout.signal_at(track, to).is_some();
-        // A driver who has read the signal as green goes on, however long the train stands.
-        after.flags.stood = at_signal && !after.flags.saw_green;
+        let (after, track) = (self.having_stood(train.occupant, frontier), train.occupant.passage.track);
         let mut changes = Changes::of([self.place(after, frontier)]);
         changes.zeroed.extend(self.lists.released_by(Trigger::Timed(track, 0)));
         self.step(Event::Time(track), Needs::of([train.fact]), changes);
@@ -220,6 +272,7 @@ impl Composer<'_> {
         let next = to.filter(|&next| !self.scheme.layout.tracks[next].is_exit());
         let mut changes = Changes::of([vars.clear(track), rear.is(0)]);
         changes.facts.extend(next.and_then(|next| vars.rear_on(track, next)).map(|rear| rear.is(1)));
+        changes.facts.extend(vars.unauthorised[track].filter(|_| next.is_none()).map(|var| var.is(0)));
         changes.zeroed.extend(self.lists.released_by(Trigger::Cleared(track)));
         let tally = if next.is_some() { 0 } else { -1 };
         self.counted_step(Event::Clear(track), Needs::of([body.fact, rear.is(1)]), changes, tally);

@@ -9,8 +9,8 @@ use super::trains::Placed;
 use crate::base::engine::model::{Choice, Fact, VarId};
 use crate::railway::rules::automaton::DriverId;
 use crate::railway::scheme::{
-    Assumptions, CrossingId, GroupId, Lie, Need, Passage, PointId, Route, RouteId, Scheme, SignalId, TrackId,
-    TrackLock, Trigger, Until,
+    Assumptions, CrossingId, GroupId, Lie, Need, Passage, PointId, Route, RouteId, Scheme, SignalId,
+    SignalKind, TrackId, TrackLock, Trigger, Until,
 };
 
 /// What is on an occupied track. It holds the way ahead, which only a hazard can change.
@@ -32,6 +32,17 @@ pub(super) struct Flags {
     pub stood: bool,
     pub unauthorised: bool,
     pub saw_green: bool,
+    /// Its authority is `main` or `call-on`.
+    pub runs_past: bool,
+    /// Its authority is `main`.
+    pub is_arriving: bool,
+}
+
+impl Flags {
+    /// Those that go with the train's authority, which a move keeps.
+    pub fn of_authority(self) -> Self {
+        Self { unauthorised: false, stood: false, saw_green: false, ..self }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +54,8 @@ pub(super) enum Meaning {
         occupants: Vec<Occupant>,
     },
     Rear(TrackId),
+    /// The foremost track that an unauthorised train is on.
+    Unauthorised(TrackId),
     Lie(GroupId),
     /// 0 for none of them, then one value for each route.
     Signal {
@@ -70,13 +83,6 @@ pub(super) enum Meaning {
     },
 }
 
-/// That a signal shows proceed for a route.
-#[derive(Clone, Copy)]
-pub(super) struct Proceed {
-    pub route: RouteId,
-    pub shown: Fact,
-}
-
 /// What a fact says of a train.
 #[derive(Clone, Copy)]
 pub(crate) struct TrainFact {
@@ -92,13 +98,18 @@ pub(crate) struct Variables {
     pub(super) track: IndexVec<TrackId, VarId>,
     /// Whether a long train's rear is on the track.
     pub(super) rear: IndexVec<TrackId, Option<VarId>>,
+    /// Only where overlaps are shared.
+    pub(super) unauthorised: IndexVec<TrackId, Option<VarId>>,
     lie: IndexVec<GroupId, Option<VarId>>,
     pub(super) signal: IndexVec<SignalId, Vec<VarId>>,
     pub(super) shows: FxHashMap<(SignalId, RouteId), Fact>,
     pub(super) point_lock: FxHashMap<(RouteId, PointId), VarId>,
     /// Only for routes whose route lock some row or condition asks about.
     pub(super) route_lock: IndexVec<RouteId, Option<VarId>>,
+    /// For each track of a route's `sections`. Those of one section share a variable.
     pub(super) sections: IndexVec<RouteId, Vec<VarId>>,
+    /// In the order of the route's `stops`.
+    pub(super) stop_locks: IndexVec<RouteId, Vec<VarId>>,
     pub(super) overlap: IndexVec<RouteId, Option<VarId>>,
     /// In the order of the route's `crossings`.
     pub(super) crossing_locks: IndexVec<RouteId, Vec<VarId>>,
@@ -122,6 +133,7 @@ impl Variables {
             begun: None,
             track: index_vec![VarId::new(0); layout.tracks.len()],
             rear: index_vec![None; layout.tracks.len()],
+            unauthorised: index_vec![None; layout.tracks.len()],
             lie: index_vec![None; layout.groups.len()],
             signal: index_vec![Vec::new(); layout.signals.len()],
             shows: FxHashMap::default(),
@@ -129,6 +141,7 @@ impl Variables {
             route_lock: index_vec![None; scheme.routes.len()],
 
             sections: index_vec![Vec::new(); scheme.routes.len()],
+            stop_locks: index_vec![Vec::new(); scheme.routes.len()],
             overlap: index_vec![None; scheme.routes.len()],
             crossing_locks: index_vec![Vec::new(); scheme.routes.len()],
             closed: index_vec![VarId::new(0); layout.crossings.len()],
@@ -151,6 +164,9 @@ impl Variables {
         for track in layout.tracks_by_distance() {
             this.add_track(scheme, assumptions, track);
             for &signal in &layout.tracks[track].signals {
+                if layout.signals[signal].kind == SignalKind::Automatic {
+                    continue;
+                }
                 this.add_signal(scheme, signal, &starting[signal], &passing[signal]);
                 for &route in &starting[signal] {
                     let mut made = this.add_locks(scheme, route);
@@ -161,7 +177,14 @@ impl Variables {
                 }
             }
         }
+        layout.groups.indices().for_each(|group| this.add_lie(group));
         this
+    }
+
+    fn add_lie(&mut self, group: GroupId) {
+        if self.lie[group].is_none() {
+            self.lie[group] = Some(self.push(Meaning::Lie(group)));
+        }
     }
 
     fn add_track(&mut self, scheme: &Scheme, assumptions: &Assumptions, track: TrackId) {
@@ -175,10 +198,11 @@ impl Variables {
                 self.rear[track] = Some(self.push(Meaning::Rear(track)));
             }
         }
-        for group in layout.tracks[track].points.iter().map(|&point| layout.group(point)) {
-            if self.lie[group].is_none() {
-                self.lie[group] = Some(self.push(Meaning::Lie(group)));
-            }
+        if layout.practice.shares_overlaps {
+            self.unauthorised[track] = Some(self.push(Meaning::Unauthorised(track)));
+        }
+        for &point in &layout.tracks[track].points {
+            self.add_lie(layout.group(point));
         }
         for crossing in layout.crossings_on(track) {
             if layout.crossings[crossing].tracks[0] == track {
@@ -255,9 +279,11 @@ impl Variables {
     /// All but the route lock.
     fn add_locks(&mut self, scheme: &Scheme, id: RouteId) -> LocksMade {
         let (layout, route, mut made) = (&scheme.layout, &scheme.routes[id], LocksMade::default());
-        for &track in &route.sections {
-            let var = self.push(Meaning::Section { route: id, track });
-            self.sections[id].push(var);
+        // A lever is on no track, and goes beside the first route that sets it.
+        route.locks.iter().for_each(|lock| self.add_lie(layout.group(lock.point)));
+        for section in route.whole_sections() {
+            let var = self.push(Meaning::Section { route: id, track: section.tracks(route)[0] });
+            self.sections[id].resize(section.places.end, var);
         }
         if !route.overlap.is_empty() {
             self.overlap[id] = Some(self.lock(id, layout.overlap_ends(route), &mut made));
@@ -270,6 +296,10 @@ impl Variables {
             let var = self.held(id, route.crossing_held(layout, closure), &mut made);
             self.crossing_locks[id].push(var);
         }
+        for stop in &route.stops {
+            let var = self.held(id, route.stop_held(layout, stop), &mut made);
+            self.stop_locks[id].push(var);
+        }
         made
     }
 
@@ -281,18 +311,8 @@ impl Variables {
     }
 
     pub(super) fn lies(&self, group: GroupId, lie: Lie) -> Fact {
-        let var = self.lie[group].expect("every point is on a track, and every track has been visited");
+        let var = self.lie[group].expect("every group has been given a variable");
         var.is(u32::from(lie == Lie::Reverse))
-    }
-
-    /// Each route that the signal can show proceed for.
-    pub(super) fn aspects(&self, signal: SignalId) -> Vec<Proceed> {
-        let mut aspects = Vec::new();
-        for &var in &self.signal[signal] {
-            let routes = self.routes_of(var).iter().zip(1..);
-            aspects.extend(routes.map(|(&route, value)| Proceed { route, shown: var.is(value) }));
-        }
-        aspects
     }
 
     pub(super) fn routes_of(&self, signal: VarId) -> &[RouteId] {
@@ -311,7 +331,9 @@ impl Variables {
             .locks
             .iter()
             .map(move |lock| self.point_lock[&(id, lock.point)])
-            .chain(self.sections[id].iter().chain(&self.crossing_locks[id]).copied())
+            .chain(
+                self.sections[id].iter().chain(&self.crossing_locks[id]).chain(&self.stop_locks[id]).copied(),
+            )
             .chain(self.overlap[id])
             .chain(self.route_lock[id])
     }
@@ -355,6 +377,7 @@ impl Variables {
             Meaning::Radio { values } => *values,
             Meaning::Begun
             | Meaning::Rear(_)
+            | Meaning::Unauthorised(_)
             | Meaning::Lie(_)
             | Meaning::Locks { .. }
             | Meaning::Section { .. }

@@ -23,12 +23,14 @@ fn occupant(scheme: &Scheme, Occupant { passage, driver, tag, next_tag, flags }:
     if let Some(route) = next_tag {
         text += &format!(" then {}", name(scheme, route));
     }
-    let Flags { on_sight, stood, unauthorised, saw_green } = flags;
+    let Flags { on_sight, stood, unauthorised, saw_green, runs_past, is_arriving } = flags;
     for (is_set, words) in [
         (on_sight, " on sight"),
         (stood, " stood"),
         (unauthorised, " unauthorised"),
         (saw_green, " saw green"),
+        (runs_past, " runs past"),
+        (is_arriving, " arriving"),
     ] {
         if is_set {
             text += words;
@@ -53,6 +55,9 @@ impl Variables {
             }
             Some(Meaning::Rear(track)) => {
                 format!("track {} {}", name(scheme, *track), pick("no rear", "rear"))
+            }
+            Some(Meaning::Unauthorised(track)) => {
+                format!("track {} {}", name(scheme, *track), pick("no overrun", "overrun"))
             }
             Some(Meaning::Lie(group)) => {
                 format!(

@@ -222,8 +222,11 @@ impl Interpreter<'_> {
 
     /// The hazard of moving a point.
     pub(super) fn movement_in_authority(&self, state: &State, point: PointId) -> Option<Hazard> {
-        let cell =
-            state.centre.given.iter().find(|cell| cell.track == self.scheme.layout.points[point].track)?;
+        let cell = state
+            .centre
+            .given
+            .iter()
+            .find(|cell| Some(cell.track) == self.scheme.layout.points[point].track)?;
         Some(Hazard { point: Some(point), ..self.unsafe_authority(state, Cause::PointMoved, *cell) })
     }
 

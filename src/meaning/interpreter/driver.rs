@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Interpreter;
 use crate::railway::rules::syntax::{Action, Condition, Operand, Place, Process, ProcessId};
-use crate::railway::scheme::{Aspect, Passage};
+use crate::railway::scheme::{Aspect, Class, Passage};
 
 /// A process, and the aspects that the inputs around it have bound.
 type Term = (ProcessId, Vec<Aspect>);
@@ -28,6 +28,19 @@ pub(super) enum Deed {
     Read(Aspect),
 }
 
+/// Where a front is, with the authority that says which signals are there for it.
+#[derive(Clone, Copy)]
+pub(super) struct Spot {
+    pub passage: Passage,
+    pub authority: Option<Class>,
+}
+
+impl Spot {
+    pub fn with_no_authority(passage: Passage) -> Self {
+        Self { passage, authority: None }
+    }
+}
+
 fn value(operand: Operand, bound: &[Aspect]) -> Aspect {
     match operand {
         Operand::Aspect(aspect) => aspect,
@@ -36,12 +49,12 @@ fn value(operand: Operand, bound: &[Aspect]) -> Aspect {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn new_driver(&self, at: Passage) -> Driver {
+    pub(super) fn new_driver(&self, at: Spot) -> Driver {
         self.settle(vec![(self.assumptions.rules.script().definitions[0].body, Vec::new())], at)
     }
 
     /// The driver after a deed that leaves the front at `at`, if the rules allow the deed.
-    pub(super) fn after(&self, driver: &Driver, deed: Deed, at: Passage) -> Option<Driver> {
+    pub(super) fn after(&self, driver: &Driver, deed: Deed, at: Spot) -> Option<Driver> {
         let mut next = Vec::new();
         for (process, bound) in &driver.0 {
             let Process::Prefix(action, rest) = self.assumptions.rules.script().processes[*process] else {
@@ -64,7 +77,7 @@ impl Interpreter<'_> {
     }
 
     /// Takes every step that nobody sees: calls, choices, guards and `stay`.
-    fn settle(&self, mut terms: Vec<Term>, at: Passage) -> Driver {
+    fn settle(&self, mut terms: Vec<Term>, at: Spot) -> Driver {
         let script = self.assumptions.rules.script();
         let (mut ready, mut called) = (BTreeSet::new(), Vec::new());
         while let Some((process, bound)) = terms.pop() {
@@ -85,13 +98,13 @@ impl Interpreter<'_> {
         Driver(ready)
     }
 
-    fn holds(&self, condition: &Condition, bound: &[Aspect], at: Passage) -> bool {
+    fn holds(&self, condition: &Condition, bound: &[Aspect], at: Spot) -> bool {
         let layout = &self.scheme.layout;
-        let track = &layout.tracks[at.track];
+        let track = &layout.tracks[at.passage.track];
         match condition {
             Condition::Always => true,
-            Condition::Is(Place::AtSignal) => layout.signal_at(at.track, at.to).is_some(),
-            Condition::Is(Place::AtBuffer) => at.to.is_none(),
+            Condition::Is(Place::AtSignal) => self.signal_before(at.passage, at.authority).is_some(),
+            Condition::Is(Place::AtBuffer) => at.passage.to.is_none(),
             Condition::Is(Place::OnEntry) => track.is_entry(),
             Condition::Is(Place::OnTurnback) => track.is_turnback(),
             Condition::Is(Place::OnPoints) => !track.points.is_empty(),

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Interpreter, Outcome, State};
-use crate::railway::scheme::{Event, Lie};
+use crate::railway::rules::Conduct;
+use crate::railway::scheme::{Class, Event, Lie, Overrun};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Explored {
@@ -63,18 +64,30 @@ impl Interpreter<'_> {
     fn as_counted(&self, mut state: State) -> State {
         state.arrivals = 0;
         let layout = &self.scheme.layout;
+        let (minds_overruns, timers) = (layout.minds_overruns(), self.scheme.tracks_with_timers());
+        let (timed_sections, minds_standing) = (
+            self.scheme.tracks_in_timed_sections(),
+            self.scheme.format < 3 || self.assumptions.rules.conduct() != Conduct::Stop,
+        );
+        let effects = |authority: Option<Class>| {
+            [
+                authority.is_some_and(|class| layout.practice.on_sight.contains(&class)),
+                authority.is_some_and(Class::runs_past_shunt_signals) && layout.has_signals_to_run_past(),
+                authority == Some(Class::Main) && layout.has_overrun(Overrun::Arriving),
+            ]
+        };
         for train in &mut state.trains {
-            let (running, traps) = (train.front().is_some(), layout.has_traps());
+            let running = train.front().is_some();
             train.number = 0;
-            train.on_sight &= running;
+            let own = effects(train.authority.filter(|_| running));
+            let mut alike = [None, Some(Class::Main), Some(Class::Shunt), Some(Class::CallOn)].into_iter();
+            train.authority = alike.find(|&other| effects(other) == own).flatten();
             let at_signal = train.front().filter(|front| layout.signal_at(front.track, front.to).is_some());
-            let may_stand = at_signal.is_some_and(|front| {
-                let mut triggers = self.scheme.routes.iter().flat_map(|route| route.triggers());
-                triggers.any(|trigger| trigger.time().is_some() && trigger.track() == front.track)
-            });
-            train.stood &= at_signal.is_some() && !train.saw_green;
-            train.unauthorised &= running && traps;
-            train.saw_green &= traps || may_stand;
+            let may_stand = at_signal
+                .is_some_and(|front| timers.contains(front.track) || timed_sections.contains(front.track));
+            train.stood &= minds_standing && at_signal.is_some() && !train.saw_green;
+            train.unauthorised &= running && minds_overruns || layout.practice.shares_overlaps;
+            train.saw_green &= minds_overruns || may_stand;
         }
         state.trains.sort();
         let named = self.scheme.named_in_conflicts();

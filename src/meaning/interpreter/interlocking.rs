@@ -4,6 +4,7 @@ use super::locks::GoesWith;
 use super::{Hazard, Interpreter, Obstacle, Reasons, Ruling, State};
 use crate::railway::scheme::{
     ApproachLocking, Cause, CrossingId, Entry, Item, Lie, Need, PointId, Route, RouteId, TrackId, Trigger,
+    Worked,
 };
 
 impl Interpreter<'_> {
@@ -20,6 +21,7 @@ impl Interpreter<'_> {
             state.closed.insert(closure.crossing);
             state.crossing_locks.insert((id, closure.crossing));
         }
+        state.stop_locks.extend(route.stops.iter().map(|stop| (id, stop.signal)));
         state.route_locks.insert(id);
         state.proceed.extend(route.signals().map(|signal| (signal, id)));
         Ok(hazard)
@@ -33,6 +35,7 @@ impl Interpreter<'_> {
             locks,
             conflicts,
             requires,
+            stops,
             // The functions below read these.
             clear: _,
             overlap: _,
@@ -44,6 +47,8 @@ impl Interpreter<'_> {
             release: _,
             overlap_release: _,
             approach: _,
+            approach_conditions: _,
+            brackets: _,
             replacement: _,
             // These change nothing that the interlocking does.
             name: _,
@@ -52,13 +57,30 @@ impl Interpreter<'_> {
             to: _,
             sections_given: _,
             cells: _,
+            approach_time: _,
+            approach_release: _,
+            detects: _,
+            aspects: _,
+            is_derived: _,
         } = route;
+        if self.scheme.layout.is_automatic(route) {
+            return Obstacle::NoSuchEvent.into();
+        }
+        for stop in stops.iter().filter(|stop| state.proceed.contains_key(&stop.signal)) {
+            reasons.add_for(id, Item::Stop(stop.signal), Obstacle::AtProceed(stop.signal));
+        }
+        for &(holder, signal) in &state.stop_locks {
+            if route.signals().any(|own| own == signal) {
+                reasons.add(Obstacle::Lock(Entry { route: holder, item: Item::Stop(signal) }));
+            }
+        }
         for signal in route.signals().filter(|signal| state.proceed.contains_key(signal)) {
             reasons.add(Obstacle::AtProceed(signal));
         }
         self.trains_on_proved_tracks(state, id, &mut reasons);
         for lock in locks.iter().filter(|lock| state.lie(lock.point) != lock.lie) {
-            for obstacle in self.holding_point(state, lock.point) {
+            let lie_after = |point| route.sets(&self.scheme.layout, point);
+            for obstacle in self.holding_point(state, lock.point, lie_after) {
                 reasons.add_for(id, Item::Lock(route.listed_as(&self.scheme.layout, lock.point)), obstacle);
             }
         }
@@ -75,7 +97,7 @@ impl Interpreter<'_> {
         reasons
     }
 
-    fn trains_on_proved_tracks(&self, state: &State, id: RouteId, reasons: &mut Reasons) {
+    pub(super) fn trains_on_proved_tracks(&self, state: &State, id: RouteId, reasons: &mut Reasons) {
         let route = &self.scheme.routes[id];
         for &track in route.clear.iter().filter(|&&track| state.occupied(track)) {
             reasons.add_for(id, Item::Clear(track), Obstacle::Train(track));
@@ -105,6 +127,9 @@ impl Interpreter<'_> {
 
     fn against_release(&self, state: &State, id: RouteId) -> Reasons {
         let (layout, route, mut reasons) = (&self.scheme.layout, &self.scheme.routes[id], Reasons::default());
+        if layout.is_automatic(route) {
+            return Obstacle::NoSuchEvent.into();
+        }
         if state.proceed.get(&route.signal) != Some(&id) {
             reasons.add(Obstacle::NothingToDo);
         }
@@ -114,6 +139,14 @@ impl Interpreter<'_> {
         for closure in &route.crossings {
             if !state.crossing_locks.contains(&(id, closure.crossing)) {
                 reasons.add_for(id, Item::Crossing(closure.crossing), Obstacle::NotHeld);
+            }
+        }
+        for stop in route.stops.iter().filter(|stop| !state.stop_locks.contains(&(id, stop.signal))) {
+            reasons.add_for(id, Item::Stop(stop.signal), Obstacle::NotHeld);
+        }
+        for (index, needs) in route.approach_conditions.iter().enumerate() {
+            if !needs.iter().any(|&need| state.meets(need)) {
+                reasons.add_for(id, Item::ApproachCondition(index), Obstacle::Unmet);
             }
         }
         self.trains_on_proved_tracks(state, id, &mut reasons);
@@ -141,6 +174,10 @@ impl Interpreter<'_> {
         let (route, mut reasons) = (&self.scheme.routes[id], Reasons::default());
         let index =
             route.sections.iter().position(|&section| section == track).ok_or(Obstacle::NoSuchEvent)?;
+        let section = self.section_with(id, track);
+        if section.tracks[0] != track {
+            return Err(Obstacle::NoSuchEvent.into());
+        }
         let mut refuse = |obstacle| reasons.add_for(id, Item::Section(track), obstacle);
         if index == 0 && state.proceed.get(&route.signal) == Some(&id) {
             refuse(Obstacle::AtProceed(route.signal));
@@ -148,17 +185,22 @@ impl Interpreter<'_> {
         if index > 0 && state.section_locks.contains_key(&(id, route.sections[index - 1])) {
             refuse(Obstacle::Lock(Entry { route: id, item: Item::Section(route.sections[index - 1]) }));
         }
-        if state.occupied(track) {
-            refuse(Obstacle::Train(track));
+        for &own in section.tracks.iter().filter(|&&own| !section.is_timed && state.occupied(own)) {
+            refuse(Obstacle::Train(own));
         }
         if !state.section_locks.contains_key(&(id, track)) {
             refuse(Obstacle::NotHeld);
         }
         reasons.none()?;
-        state.section_locks.remove(&(id, track));
+        for own in &section.tracks {
+            state.section_locks.remove(&(id, *own));
+        }
         self.drop_locks(state, |holder, with| {
-            holder == id && matches!(with, GoesWith::Section(section) if section == track)
+            holder == id && matches!(with, GoesWith::Section(own) if section.tracks.contains(&own))
         });
+        for train in &mut state.trains {
+            train.stood |= train.front().is_some_and(|front| section.tracks.contains(&front.track));
+        }
         Ok(None)
     }
 
@@ -202,22 +244,41 @@ impl Interpreter<'_> {
 
     pub(super) fn key(&self, state: &mut State, point: PointId, lie: Lie) -> Ruling {
         let (ends, mut reasons) = (self.scheme.layout.coupled(point), Reasons::default());
-        let mut calls = self.scheme.routes.iter().flat_map(|route| &route.calls);
-        if ends[0] != point || !self.assumptions.keyed() && !calls.any(|(called, _)| ends.contains(called)) {
+        if ends[0] != point || !self.can_be_keyed(ends) {
             reasons.add(Obstacle::NoSuchEvent);
         }
         if state.lie(point) == lie {
             reasons.add(Obstacle::NothingToDo);
         }
-        for obstacle in self.holding_point(state, point) {
+        for obstacle in self.holding_point(state, point, |other| ends.contains(&other).then_some(lie)) {
             reasons.add(obstacle);
         }
         reasons.none()?;
         Ok(self.throw(state, point, lie))
     }
 
-    /// All that stops a point from moving, at any of its coupled ends.
-    fn holding_point(&self, state: &State, point: PointId) -> Vec<Obstacle> {
+    fn can_be_keyed(&self, ends: &[PointId]) -> bool {
+        let (points, routes) = (&self.scheme.layout.points, &self.scheme.routes);
+        if ends.iter().any(|&end| matches!(points[end].worked, Worked::Spring | Worked::Secured)) {
+            return false;
+        }
+        let is_called =
+            || routes.iter().flat_map(|route| &route.calls).any(|(called, _)| ends.contains(called));
+        let is_by_hand = ends.iter().any(|&end| points[end].is_lever() || points[end].worked == Worked::Hand);
+        let is_set = || {
+            routes.iter().flat_map(|route| &route.locks).any(|lock| ends.contains(&lock.point))
+                || self.scheme.set_by_other_rows.contains(&points[ends[0]].group)
+        };
+        self.assumptions.keyed() || is_by_hand || is_called() || self.scheme.format > 2 && !is_set()
+    }
+
+    /// All that stops a point from moving, at any of its coupled ends. `lie_after` is for the points that the event sets.
+    fn holding_point(
+        &self,
+        state: &State,
+        point: PointId,
+        lie_after: impl Fn(PointId) -> Option<Lie>,
+    ) -> Vec<Obstacle> {
         let (layout, mut obstacles) = (&self.scheme.layout, Vec::new());
         for &end in layout.coupled(point) {
             for &(route, _) in state.point_locks.iter().filter(|&&(_, locked)| locked == end) {
@@ -226,12 +287,23 @@ impl Interpreter<'_> {
             }
             let locking = match &layout.points[end].locked_by {
                 Some(tracks) => &tracks[..],
-                None if self.scheme.track_locking => &[layout.points[end].track],
+                None if self.scheme.track_locking && layout.points[end].worked != Worked::Hand => {
+                    layout.points[end].track.as_slice()
+                }
                 None => &[],
             };
             obstacles.extend(
                 locking.iter().copied().filter(|&track| state.occupied(track)).map(Obstacle::TrackLocking),
             );
+            let holds = |&need: &Need| {
+                state.meets(need) || matches!(need, Need::Lies(other, lie) if lie_after(other) == Some(lie))
+            };
+            for condition in self.scheme.locking_conditions.iter().filter(|condition| condition.point == end)
+            {
+                if !condition.needs.iter().any(holds) {
+                    obstacles.push(Obstacle::LockingCondition(end));
+                }
+            }
         }
         obstacles.sort_unstable();
         obstacles.dedup();
@@ -243,8 +315,10 @@ impl Interpreter<'_> {
         for &end in self.scheme.layout.coupled(point) {
             let moves = state.lie(end) != lie;
             state.reversed.set(end.index(), lie == Lie::Reverse);
-            if moves && hazard.is_none() {
-                let track = self.scheme.layout.points[end].track;
+            if moves
+                && hazard.is_none()
+                && let Some(track) = self.scheme.layout.points[end].track
+            {
                 hazard = match state.train_on(track) {
                     Some(train) => Some(Hazard {
                         point: Some(end),

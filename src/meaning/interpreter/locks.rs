@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Interpreter, Obstacle, Reasons, State};
-use crate::railway::scheme::{Entry, Item, Lie, PointId, Route, RouteId, Side, TrackId, Triggers};
+use crate::railway::scheme::{Entry, Item, Lie, Passage, PointId, Route, RouteId, Side, TrackId, Triggers};
 
 #[derive(Clone, Copy)]
 pub(super) enum GoesWith<'a> {
@@ -13,7 +13,25 @@ pub(super) enum GoesWith<'a> {
     Section(TrackId),
 }
 
+/// Tracks that a route releases together.
+pub(super) struct WholeSection {
+    pub tracks: Vec<TrackId>,
+    pub is_timed: bool,
+}
+
 impl Interpreter<'_> {
+    /// The section of a route that has one of its `sections` tracks.
+    pub(super) fn section_with(&self, id: RouteId, track: TrackId) -> WholeSection {
+        let route = &self.scheme.routes[id];
+        let bracket =
+            |track: &TrackId| route.brackets.iter().position(|bracket| bracket.tracks.contains(track));
+        let mut sections =
+            route.sections.chunk_by(|one, next| bracket(one).is_some() && bracket(one) == bracket(next));
+        WholeSection {
+            tracks: sections.find(|section| section.contains(&track)).unwrap_or_default().to_vec(),
+            is_timed: bracket(&track).is_some_and(|index| route.brackets[index].milliseconds.is_some()),
+        }
+    }
     /// Where a route's points let a train go on to from a track.
     fn ways_on(&self, route: &Route, track: TrackId, from: TrackId) -> Vec<Side> {
         let layout = &self.scheme.layout;
@@ -28,6 +46,10 @@ impl Interpreter<'_> {
     }
 
     pub fn last_tracks(&self, id: RouteId) -> Vec<TrackId> {
+        self.last_passages(id).into_iter().map(|last| last.track).collect()
+    }
+
+    pub(super) fn last_passages(&self, id: RouteId) -> Vec<Passage> {
         let (layout, route) = (&self.scheme.layout, &self.scheme.routes[id]);
         let signal = &layout.signals[route.signal];
         let mut last = Vec::new();
@@ -36,13 +58,16 @@ impl Interpreter<'_> {
         while let Some(&(track, from)) = reached.get(followed) {
             followed += 1;
             for to in self.ways_on(route, track, from) {
-                let stops = layout.signal_at(track, to).is_some_and(|next| !route.via.contains(&next));
+                let passage = Passage { track, from: Some(from), to };
+                let stops = self
+                    .signal_before(passage, Some(route.class))
+                    .is_some_and(|next| !route.via.contains(&next));
                 match to {
                     Some(to) if !stops && reached.contains(&(to, track)) => {}
                     Some(to) if !stops => reached.push((to, track)),
                     // A trap is no buffer stop.
                     None if !layout.tracks[track].is_plain() => {}
-                    _ => last.push(track),
+                    _ => last.push(passage),
                 }
             }
         }
@@ -87,12 +112,15 @@ impl Interpreter<'_> {
                 continue;
             }
             let is_called_on = wanted == Item::Section(track)
-                && route.class.on_sight()
+                && self.scheme.layout.practice.on_sight.contains(&route.class)
                 && state.occupied(track)
                 && self.ends_on(id, track);
             let side = self.sides(route, &[track])[0];
             for ((&(holder, _), &held_from), item) in held {
-                if !is_called_on && (side.is_none() || held_from != side) {
+                let is_shared = self.scheme.layout.practice.shares_overlaps
+                    && wanted == Item::Overlap(track)
+                    && item == wanted;
+                if !is_called_on && !is_shared && (side.is_none() || held_from != side) {
                     reasons.add_for(id, wanted, Obstacle::Lock(Entry { route: holder, item }));
                 }
             }
@@ -129,23 +157,28 @@ impl Interpreter<'_> {
             }
         }
         let with_points: Vec<_> =
-            route.locks.iter().map(|lock| self.scheme.layout.points[lock.point].track).collect();
+            route.locks.iter().filter_map(|lock| self.scheme.layout.points[lock.point].track).collect();
         last_of(&with_points)
             .or(route.sections.last())
             .map_or(GoesWith::Entry(entry), |&section| GoesWith::Section(section))
     }
 
-    /// Drops the locks on points and crossings that `goes` picks.
+    /// Drops the locks on points, crossings and signals that `goes` picks.
     pub(super) fn drop_locks(&self, state: &mut State, goes: impl Fn(RouteId, GoesWith) -> bool) {
         let (routes, layout) = (&self.scheme.routes, &self.scheme.layout);
         state.point_locks.retain(|&(id, point)| {
-            let with = |entry| {
-                self.goes_with(&routes[id], entry, || {
-                    let coupled = layout.coupled(point).iter().map(|&end| layout.points[end].track);
-                    [vec![layout.points[point].track], coupled.collect()]
-                })
+            let with = |entry| match (layout.points[point].track, routes[id].sections.last()) {
+                (Some(own), _) => {
+                    self.goes_with(&routes[id], entry, || [vec![own], layout.homes(point).collect()])
+                }
+                (None, Some(&last)) if Triggers::is_empty(entry) => GoesWith::Section(last),
+                (None, _) => GoesWith::Entry(entry),
             };
             routes[id].lock(point).is_some_and(|lock| !goes(id, with(&lock.release)))
+        });
+        state.stop_locks.retain(|&(id, signal)| {
+            let with = |entry| self.goes_with(&routes[id], entry, || [Vec::new(), Vec::new()]);
+            routes[id].stop(signal).is_some_and(|stop| !goes(id, with(&stop.release)))
         });
         state.crossing_locks.retain(|&(id, crossing)| {
             let with = |entry| {

@@ -3,6 +3,7 @@
 //! It shares the parsers with the composer and nothing else, so that a slip in either shows as a
 //! disagreement. It is written to be read, not to be fast.
 
+mod automatic;
 mod centre;
 mod driver;
 #[cfg(test)]
@@ -20,8 +21,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use bitvec::vec::BitVec;
 
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, Condition, CrossingId, Event, Lie, Need, Passage, PointId, RouteId, Scheme,
-    Side, SignalId, TrackId,
+    Aspect, Assumptions, Cause, Class, Condition, CrossingId, Event, Lie, Need, Passage, PointId, RouteId,
+    Scheme, Side, SignalId, TrackId,
 };
 use centre::Centre;
 use driver::Driver;
@@ -37,7 +38,8 @@ pub(crate) struct Train {
     front_cell: u8,
     /// None once the front has left by an exit.
     driver: Option<Driver>,
-    pub on_sight: bool,
+    /// The class of the route for which its driver last read a signal as green.
+    pub authority: Option<Class>,
     /// A timer has run out under its front, so it does not pass a red signal that it has not read as green.
     pub stood: bool,
     pub unauthorised: bool,
@@ -54,7 +56,7 @@ impl Train {
             rear_cell: 1,
             front_cell: 1,
             driver,
-            on_sight: false,
+            authority: None,
             stood: false,
             unauthorised: false,
             saw_green: false,
@@ -77,6 +79,8 @@ pub(crate) struct State {
     pub overlap_locks: BTreeMap<(RouteId, TrackId), Side>,
     pub closed: BTreeSet<CrossingId>,
     pub crossing_locks: BTreeSet<(RouteId, CrossingId)>,
+    /// Each route, with a signal that it holds at stop.
+    pub stop_locks: BTreeSet<(RouteId, SignalId)>,
     pub centre: Centre,
     pub trains: Vec<Train>,
     pub may_start: bool,
@@ -166,7 +170,7 @@ impl<'a> Interpreter<'a> {
 
     pub fn initial(&self) -> State {
         let layout = &self.scheme.layout;
-        State {
+        let mut state = State {
             reversed: BitVec::repeat(false, layout.points.len()),
             proceed: BTreeMap::new(),
             point_locks: BTreeSet::new(),
@@ -175,11 +179,14 @@ impl<'a> Interpreter<'a> {
             overlap_locks: BTreeMap::new(),
             closed: BTreeSet::new(),
             crossing_locks: BTreeSet::new(),
+            stop_locks: BTreeSet::new(),
             centre: Centre::default(),
             trains: Vec::new(),
             may_start: layout.tracks.iter().any(|track| track.start.is_some()),
             arrivals: 0,
-        }
+        };
+        self.work_automatic_signals(&mut state);
+        state
     }
 
     pub fn apply(&self, state: &mut State, event: Event) -> Outcome {
@@ -206,6 +213,9 @@ impl<'a> Interpreter<'a> {
             && matches!(event, Event::Request(_) | Event::Key(..) | Event::Move(..) | Event::Turn(_))
         {
             state.may_start = false;
+        }
+        if ruling.is_ok() {
+            self.work_automatic_signals(state);
         }
         match ruling {
             Ok(None) => Outcome::Done,
@@ -261,6 +271,7 @@ impl<'a> Interpreter<'a> {
         held.sort_by_key(|&(id, track)| {
             (id, self.scheme.routes[id].sections.iter().position(|&own| own == track))
         });
+        held.retain(|&(id, track)| self.section_with(id, track).tracks[0] == track);
         let unlocks = held.into_iter().map(|(route, track)| Event::Unlock(route, track));
         unlocks.chain(state.closed.iter().map(|&crossing| Event::Open(crossing))).collect()
     }
@@ -270,7 +281,7 @@ impl<'a> Interpreter<'a> {
         let mut events = vec![Event::Clear(train.on[0].track)];
         if let Some(front) = train.front() {
             events.extend(front.to.map(|to| Event::Move(front.track, to)));
-            let signal = self.scheme.layout.signal_at(front.track, front.to);
+            let signal = self.signal_before(front, train.authority);
             events.extend(signal.map(|signal| Event::Read(signal, state.aspect(signal))));
             events.push(Event::Turn(front.track));
         }

@@ -1,6 +1,6 @@
 //! Why an event is refused.
 
-use crate::railway::scheme::{Cell, Entry, Item, RouteId, SignalId, TrackId};
+use crate::railway::scheme::{Cell, Entry, Item, PointId, RouteId, SignalId, TrackId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Reason {
@@ -15,7 +15,9 @@ pub(crate) enum Obstacle {
     Train(TrackId),
     /// A train on this track holds a point or a crossing still.
     TrackLocking(TrackId),
-    /// The lock that this entry took, on a point, a crossing or a track.
+    /// A condition in the `locked_by` of this point does not hold.
+    LockingCondition(PointId),
+    /// The lock that this entry took, on a point, a crossing, a signal or a track.
     Lock(Entry),
     RouteLock(RouteId),
     AtProceed(SignalId),
@@ -36,6 +38,8 @@ pub(crate) enum Obstacle {
     DrivingRules,
     /// The train has stood at the signal, and does not pass it at red.
     HasStood(SignalId),
+    /// The railway takes it that this train does not pass the signal at red.
+    NoOverrun(SignalId),
     /// The centre has not given this cell, or not let a train up to it.
     NoAuthority(Cell),
     CellInUse(Cell),

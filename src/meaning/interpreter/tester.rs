@@ -12,6 +12,8 @@ pub(crate) enum Action {
     Key(PointId, Lie),
     Request(RouteId),
     Cancel(RouteId),
+    /// Look at the signal of an automatic row. It counts as granted if that shows proceed.
+    Watch(RouteId),
     Open(CrossingId),
 }
 
@@ -26,16 +28,27 @@ impl Interpreter<'_> {
         let ruling = match action {
             Action::Occupy(track) => self.shunt(state, track),
             Action::Vacate(track) => self.unshunt(state, track),
-            Action::Wait(track) => self.work(state, Event::Time(track)),
+            Action::Wait(track) => match self.work(state, Event::Time(track)) {
+                Err(_) if self.scheme.tracks_in_timed_sections().contains(track) => Ok(()),
+                ruling => ruling,
+            },
             Action::Key(point, lie) => {
                 self.work(state, Event::Key(self.scheme.layout.coupled(point)[0], lie))
             }
             Action::Request(route) => self.work(state, Event::Request(route)),
+            Action::Watch(route) => self.against_automatic(state, route).none(),
             Action::Cancel(route) => self.work(state, Event::Release(route)),
             Action::Open(crossing) => self.work(state, Event::Open(crossing)),
         };
-        for unlock in self.tidyings(state).into_iter().filter(|event| matches!(event, Event::Unlock(..))) {
-            self.apply(state, unlock);
+        self.work_automatic_signals(state);
+        for event in self.tidyings(state) {
+            let Event::Unlock(route, first) = event else { continue };
+            let tracks = self.section_with(route, first).tracks;
+            let has_waited = matches!(action, Action::Wait(track) if tracks.contains(&track));
+            // A timed section goes from under a train only once its time is up.
+            if has_waited || tracks.iter().all(|&track| !state.occupied(track)) {
+                self.apply(state, event);
+            }
         }
         ruling
     }

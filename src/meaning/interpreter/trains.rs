@@ -1,9 +1,10 @@
 //! What trains do.
 
-use super::driver::{Deed, Driver};
+use super::driver::{Deed, Driver, Spot};
 use super::{Hazard, Interpreter, Obstacle, Reasons, Ruling, State, Train};
 use crate::railway::scheme::{
-    Aspect, Cause, Cell, Lie, Need, Passage, PointId, Side, SignalId, TrackId, Trigger,
+    Aspect, Cause, Cell, Class, Lie, Need, Overrun, Passage, PointId, RouteId, Side, SignalId, TrackId,
+    Trigger,
 };
 
 impl Interpreter<'_> {
@@ -32,7 +33,7 @@ impl Interpreter<'_> {
         if state.occupied(at.track) {
             reasons.add(Obstacle::Train(at.track));
         }
-        let driver = self.after(&self.new_driver(at), Deed::Enter, at);
+        let driver = self.entering_driver(at);
         if driver.is_none() {
             reasons.add(Obstacle::DrivingRules);
         }
@@ -40,6 +41,23 @@ impl Interpreter<'_> {
         state.arrivals += 1;
         state.trains.push(Train::new(at, driver, state.arrivals));
         Ok(None)
+    }
+
+    fn entering_driver(&self, at: Passage) -> Option<Driver> {
+        let spot = Spot::with_no_authority(at);
+        self.after(&self.new_driver(spot), Deed::Enter, spot)
+    }
+
+    /// The signal that a front faces. A shunt signal is not there for a train whose authority is `main` or `call-on`.
+    pub fn signal_before(&self, front: Passage, authority: Option<Class>) -> Option<SignalId> {
+        let signal = self.scheme.layout.signal_at(front.track, front.to)?;
+        let runs_past = matches!(authority, Some(Class::Main | Class::CallOn))
+            && self.scheme.layout.signals[signal].is_run_past;
+        if runs_past { None } else { Some(signal) }
+    }
+
+    pub fn is_on_sight(&self, train: &Train) -> bool {
+        train.authority.is_some_and(|class| self.scheme.layout.practice.on_sight.contains(&class))
     }
 
     /// The train whose front is on a track: its index, where it is, and its driver.
@@ -56,23 +74,31 @@ impl Interpreter<'_> {
         }
         let facing = Self::front_on(state, post.berth).filter(|(_, front, _)| front.to == Some(post.ahead));
         let (index, front, driver) = facing.ok_or(Obstacle::NoTrain)?;
+        if self.signal_before(front, state.trains[index].authority).is_none() {
+            return Err(Obstacle::NoSuchEvent.into());
+        }
         match (state.aspect(signal), aspect) {
             (Aspect::Red, Aspect::Green) => return Err(Obstacle::AtRed(signal).into()),
             (Aspect::Green, Aspect::Red) => return Err(Obstacle::AtProceed(signal).into()),
             _ => {}
         }
-        state.trains[index].driver =
-            Some(self.after(driver, Deed::Read(aspect), front).ok_or(Obstacle::DrivingRules)?);
-        if let Some(&route) = state.proceed.get(&signal) {
-            let train = &mut state.trains[index];
-            (train.on_sight, train.saw_green) = (self.scheme.routes[route].class.on_sight(), true);
-        }
+        let given = state.proceed.get(&signal).map(|&route| self.scheme.routes[route].class);
+        let spot = Spot { passage: front, authority: given.or(state.trains[index].authority) };
+        let driver = self.after(driver, Deed::Read(aspect), spot).ok_or(Obstacle::DrivingRules)?;
+        let train = &mut state.trains[index];
+        (train.driver, train.authority) = (Some(driver), spot.authority);
+        train.saw_green |= given.is_some();
         Ok(None)
     }
 
     /// Where the points now lead from that side of a track, if anywhere.
     pub fn way_set(&self, state: &State, track: TrackId, from: Side) -> Option<Passage> {
-        let mut ways = self.scheme.layout.ways_from(track, from);
+        self.way_taken(state, track, from, false)
+    }
+
+    /// The same for a train that may be unauthorised, and so run through a trailable point.
+    fn way_taken(&self, state: &State, track: TrackId, from: Side, unauthorised: bool) -> Option<Passage> {
+        let mut ways = self.scheme.layout.ways_open(track, from, unauthorised);
         let (to, _) = ways.find(|(_, lies)| lies.iter().all(|&(point, lie)| state.lie(point) == lie))?;
         Some(Passage { track, from, to })
     }
@@ -80,12 +106,16 @@ impl Interpreter<'_> {
     pub(super) fn move_on(&self, state: &mut State, from: TrackId, track: TrackId) -> Ruling {
         let (layout, cell) = (&self.scheme.layout, Cell::first(from, track));
         let index = self.front_before(state, cell).ok_or(Obstacle::NoTrain)?;
-        let (train, way) = (&state.trains[index], self.way_set(state, track, Some(from)));
-        let onto = way.unwrap_or(Passage { track, from: Some(from), to: None });
-        let (leaves, signal) = (layout.tracks[track].is_exit(), layout.signal_at(from, Some(track)));
+        let (train, leaves) = (&state.trains[index], layout.tracks[track].is_exit());
+        let signal =
+            self.signal_before(Passage { track: from, from: None, to: Some(track) }, train.authority);
         let (was_inside, inside) = (self.scheme.in_area(from), self.scheme.in_area(track));
         let authorised = state.centre.given.contains(&cell)
             || signal.is_some_and(|signal| state.centre.open.contains(&signal));
+        let at_red = signal.map(|signal| state.aspect(signal) == Aspect::Red);
+        let unauthorised = !authorised && at_red.map_or(train.unauthorised, |red| red && !train.saw_green);
+        let way = self.way_taken(state, track, Some(from), unauthorised);
+        let onto = way.unwrap_or(Passage { track, from: Some(from), to: None });
         let mut reasons = Reasons::default();
         if was_inside && !authorised {
             reasons.add(Obstacle::NoAuthority(cell));
@@ -93,23 +123,22 @@ impl Interpreter<'_> {
         // In the area a driver reads no signals, and so takes up the rules afresh on leaving it.
         let driver = match (was_inside, inside) {
             (true, true) => Some(Driver::under_radio()),
-            (true, false) => self.after(&self.new_driver(onto), Deed::Enter, onto),
+            (true, false) => self.entering_driver(onto),
             (false, _) => {
-                let moved = train.driver.as_ref().and_then(|driver| self.after(driver, Deed::Move, onto));
+                let spot = Spot { passage: onto, authority: train.authority };
+                let moved = train.driver.as_ref().and_then(|driver| self.after(driver, Deed::Move, spot));
                 moved.map(|driver| if inside { Driver::under_radio() } else { driver })
             }
         };
         if driver.is_none() {
             reasons.add(Obstacle::DrivingRules);
         }
-        let at_red = signal.map(|signal| state.aspect(signal) == Aspect::Red);
-        let unauthorised = !authorised && at_red.map_or(train.unauthorised, |red| red && !train.saw_green);
         let hazard = match (leaves, inside) {
             (true, _) => None,
             (_, true) => (!authorised).then(|| Hazard::new(Cause::EnteredWithout, track, train.number)),
             _ => self.hazard(state, index, onto, way.is_some(), unauthorised),
         };
-        let waits = train.on_sight
+        let waits = self.is_on_sight(train)
             && hazard.is_some_and(|hazard| match hazard.cause {
                 Cause::HeadOn | Cause::Flank => self.is_permissive(track),
                 cause => cause == Cause::RearEnd,
@@ -118,21 +147,26 @@ impl Interpreter<'_> {
             reasons.add(Obstacle::Train(track));
         }
         if let Some(signal) = signal
-            && train.stood
-            && !train.saw_green
             && at_red == Some(true)
+            && !train.saw_green
         {
-            reasons.add(Obstacle::HasStood(signal));
+            if train.stood {
+                reasons.add(Obstacle::HasStood(signal));
+            }
+            if !self.may_overrun(state, index, signal) {
+                reasons.add(Obstacle::NoOverrun(signal));
+            }
         }
         reasons.none()?;
 
-        if let Some(signal) = signal {
+        // A shunt signal that is not there for this train goes back all the same.
+        if let Some(signal) = layout.signal_at(from, Some(track)) {
             self.put_back(state, signal);
         }
         self.note_front(state, index, cell);
         let train = &mut state.trains[index];
         (train.unauthorised, train.stood, train.saw_green) = (unauthorised, false, false);
-        (train.front_cell, train.on_sight) = (1, train.on_sight && !inside);
+        (train.front_cell, train.authority) = (1, train.authority.filter(|_| !inside));
         train.driver = if leaves { None } else { driver };
         train.on.extend((!leaves).then_some(onto));
         self.fire(state, Trigger::Occupied(track));
@@ -140,6 +174,32 @@ impl Interpreter<'_> {
             self.leave_rear_track(state, index);
         }
         Ok(hazard)
+    }
+
+    /// Whether the railway allows for this train to pass a red signal that it has not read as green.
+    fn may_overrun(&self, state: &State, mover: usize, signal: SignalId) -> bool {
+        let layout = &self.scheme.layout;
+        let is_allowed = match layout.signals[signal].overrun.unwrap_or(layout.practice.overrun) {
+            Overrun::Any => true,
+            Overrun::Arriving => state.trains[mover].authority == Some(Class::Main),
+            Overrun::None => false,
+        };
+        let is_second =
+            state.trains.iter().enumerate().any(|(index, other)| index != mover && other.unauthorised);
+        is_allowed
+            && !(layout.practice.shares_overlaps && is_second && self.has_overlap_for_every_arrival(signal))
+    }
+
+    /// Whether some main route ends at a signal, and each main or automatic one that does has an overlap.
+    fn has_overlap_for_every_arrival(&self, signal: SignalId) -> bool {
+        let (post, routes) = (&self.scheme.layout.signals[signal], &self.scheme.routes);
+        let ends_there = |id: &RouteId| {
+            self.last_passages(*id).iter().any(|last| last.track == post.berth && last.to == Some(post.ahead))
+        };
+        let arrivals: Vec<RouteId> =
+            routes.indices().filter(|&id| routes[id].class == Class::Main).filter(ends_there).collect();
+        arrivals.iter().any(|&id| !self.scheme.layout.is_automatic(&routes[id]))
+            && arrivals.iter().all(|&id| !routes[id].overlap.is_empty())
     }
 
     /// A passed signal goes to red, unless its route has a `replacement` that does that.
@@ -151,9 +211,13 @@ impl Interpreter<'_> {
     }
 
     fn is_permissive(&self, track: TrackId) -> bool {
-        self.scheme.routes.iter_enumerated().filter(|(_, route)| route.class.on_sight()).any(|(id, route)| {
-            self.ends_on(id, track) || route.needs().any(|need| need == Need::Occupied(track))
-        })
+        self.scheme
+            .routes
+            .iter_enumerated()
+            .filter(|(_, route)| self.scheme.layout.practice.on_sight.contains(&route.class))
+            .any(|(id, route)| {
+                self.ends_on(id, track) || route.needs().any(|need| need == Need::Occupied(track))
+            })
     }
 
     fn hazard(
@@ -226,7 +290,11 @@ impl Interpreter<'_> {
                 && uses(on_leg, on_junction.track)
         };
         let fouled = |train: &&Train| train.on.iter().any(|&there| foul(onto, there) || foul(there, onto));
-        state.trains.iter().find(fouled).map(|train| train.number)
+        let by_pair = self.scheme.layout.foul_pairs.iter().find_map(|pair| {
+            let applies = pair.lies.iter().all(|&(point, lie)| state.lie(point) == lie);
+            state.train_on(pair.other_than(onto.track).filter(|_| applies)?)
+        });
+        state.trains.iter().find(fouled).or(by_pair).map(|train| train.number)
     }
 
     pub(super) fn clear(&self, state: &mut State, track: TrackId) -> Ruling {
@@ -255,20 +323,20 @@ impl Interpreter<'_> {
         if state.trains[index].on.len() > 1 {
             reasons.add(Obstacle::Train(state.trains[index].on[0].track));
         }
-        match layout.signal_at(track, front.to) {
+        match self.signal_before(front, state.trains[index].authority) {
             Some(signal) if state.aspect(signal) == Aspect::Green => reasons.add(Obstacle::AtProceed(signal)),
             None if front.to.is_some() => reasons.add(Obstacle::NoSuchEvent),
             _ => {}
         }
         let turned = Passage { track, from: front.to, to: front.from };
-        let driver = self.after(driver, Deed::Turn, turned);
+        let driver = self.after(driver, Deed::Turn, Spot::with_no_authority(turned));
         if driver.is_none() {
             reasons.add(Obstacle::DrivingRules);
         }
         reasons.none()?;
         state.trains[index].driver = driver;
         let train = &mut state.trains[index];
-        (train.on, train.on_sight, train.stood, train.saw_green) = (vec![turned], false, false, false);
+        (train.on, train.authority, train.stood, train.saw_green) = (vec![turned], None, false, false);
         Ok(None)
     }
 }

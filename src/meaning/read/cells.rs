@@ -6,9 +6,10 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use super::draft::{LockDraft, Name, NeedDraft, TriggerDraft, Wanted};
-use crate::base::source::Problems;
+use super::widths::{WIDE_SEPARATORS, ordinary};
 use crate::base::source::limits::{CELL_BYTES, CONDITION_BYTES, NAME_BYTES, NAMES};
-use crate::railway::scheme::Lie;
+use crate::base::source::{Problems, printable};
+use crate::railway::scheme::{AspectRule, Lie};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/cells.pest"]
@@ -32,9 +33,13 @@ fn piece(cell: &Name, part: &str) -> Name {
 #[derive(Default)]
 pub(super) struct Splitter {
     names: usize,
+    has_wide_separators: bool,
 }
 
 impl Splitter {
+    pub fn for_format(format: u8) -> Self {
+        Self { names: 0, has_wide_separators: format > 2 }
+    }
     pub fn words(&mut self, cell: &Name, problems: &mut Problems) -> Vec<Name> {
         if self.names > NAMES {
             return Vec::new();
@@ -43,7 +48,8 @@ impl Splitter {
             problems.error(cell.span, format!("this cell is over the limit of {} kB", CELL_BYTES / 1024));
             return Vec::new();
         }
-        let words = cell.text.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+        let is_wide = |c: char| self.has_wide_separators && WIDE_SEPARATORS.contains(&c);
+        let words = cell.text.split(|c: char| c.is_whitespace() || c == ',' || c == ';' || is_wide(c));
         let words: Vec<_> = words.filter(|word| !word.is_empty()).map(|word| piece(cell, word)).collect();
         self.names += words.len();
         if self.names > NAMES {
@@ -84,6 +90,31 @@ fn seconds<'a>(parts: impl Iterator<Item = Pair<'a, Rule>>) -> Option<f64> {
 /// A cell that holds only a time, in seconds.
 pub(super) fn duration(text: &str) -> Option<f64> {
     seconds(parts(Rule::duration, text))
+}
+
+/// The tracks in one bracket of `sections`, and its time in seconds.
+pub(super) fn section(inside: &Name) -> (Name, Option<f64>) {
+    let tracks =
+        parts(Rule::section, &inside.text).next().map_or(inside.clone(), |tracks| name(inside, &tracks));
+    (tracks, seconds(parts(Rule::section, &inside.text)))
+}
+
+/// As [`duration`], in any width, and within any brackets.
+pub(super) fn time(text: &str) -> Option<f64> {
+    duration(ordinary(text).trim_matches(['(', ')', ' ']))
+}
+
+/// The rules of an `aspects` cell.
+pub(super) fn aspect_rules(cell: &Name) -> Vec<Name> {
+    pieces(Rule::conditions, cell)
+}
+
+pub(super) fn aspect_rule(text: &str) -> Option<AspectRule> {
+    let aspects = parts(Rule::aspect_rule, if text.len() <= CONDITION_BYTES { text } else { "" });
+    let mut aspects = aspects
+        .filter(|part| part.as_rule() == Rule::aspect)
+        .map(|part| printable(part.as_str()).into_owned());
+    Some(AspectRule { shown: aspects.next()?, when: aspects.collect() })
 }
 
 /// A cell of triggers. Format 1 has one, with no time. `cleared` is what a bare track means.

@@ -2,14 +2,16 @@
 
 pub(crate) use crate::base::source::Name;
 use crate::base::source::yaml::Node;
-use crate::base::source::{Diagnostic, Span};
-use crate::railway::scheme::{Assume, ByColumn, Column, Lie, Position, Radio};
+use crate::base::source::{Diagnostic, Span, Spanned};
+use crate::railway::scheme::{
+    Assume, ByColumn, Column, Lie, Overrun, Position, Practice, Radio, SignalKind, Worked,
+};
 
-pub(super) fn needs_format_2(span: Span, what: &str) -> Diagnostic {
-    Diagnostic::error(
-        span,
-        format!("{what} belongs to scheme format 2: write `format: 2` at the top of the scheme"),
-    )
+pub(super) fn needs_format(format: u8, span: Span, what: &str) -> Diagnostic {
+    let message = format!(
+        "{what} belongs to scheme format {format}: write `format: {format}` at the top of the scheme"
+    );
+    Diagnostic::error(span, message)
 }
 
 #[derive(Clone, Debug)]
@@ -19,6 +21,41 @@ pub(crate) struct PointDraft {
     pub track: Option<Name>,
     pub legs: Option<[Name; 3]>,
     pub locked_by: Option<Vec<Name>>,
+    /// Those in `locked_by`.
+    pub conditions: Vec<Vec<NeedDraft>>,
+    pub worked: Option<Spanned<Worked>>,
+    pub trailable: Option<Span>,
+    pub is_lever: bool,
+}
+
+impl PointDraft {
+    pub fn new(name: Name, track: Option<Name>, legs: Option<[Name; 3]>) -> Self {
+        Self {
+            name,
+            track,
+            legs,
+            locked_by: None,
+            conditions: Vec::new(),
+            worked: None,
+            trailable: None,
+            is_lever: false,
+        }
+    }
+}
+
+/// Two tracks, and some lies.
+#[derive(Clone, Debug)]
+pub(crate) struct Between {
+    pub between: [Name; 2],
+    pub lies: Vec<(Name, Lie)>,
+}
+
+/// A bracket in `sections`, by its first and last tracks.
+#[derive(Clone, Debug)]
+pub(crate) struct BracketDraft {
+    pub ends: [Name; 2],
+    /// In seconds.
+    pub time: Option<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,8 +69,15 @@ pub(crate) struct WayDraft {
 pub(crate) struct SignalDraft {
     pub name: Name,
     pub joint: Option<[Name; 2]>,
-    pub shunt: bool,
+    pub kind: SignalKind,
+    pub overrun: Option<Overrun>,
     pub also: Vec<Name>,
+}
+
+impl SignalDraft {
+    pub fn new(name: Name, joint: Option<[Name; 2]>) -> Self {
+        Self { name, joint, kind: SignalKind::Main, overrun: None, also: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +125,9 @@ pub(crate) struct RouteDraft {
     pub triggers: Vec<(Column, TriggerDraft)>,
     pub locks: Vec<LockDraft>,
     pub conditions: Vec<Vec<NeedDraft>>,
+    pub approach_conditions: Vec<Vec<NeedDraft>>,
+    pub brackets: Vec<BracketDraft>,
+    pub detects: Vec<LockDraft>,
     pub keywords: Vec<(Column, Keyword)>,
     /// Neighbours in a list of tracks that stand for all between them too.
     pub ranges: Vec<[Name; 2]>,
@@ -91,8 +138,43 @@ pub(crate) struct RouteDraft {
 
 impl RouteDraft {
     pub fn new(name: Name) -> Self {
-        let (names, triggers, locks, conditions, keywords, ranges, cells) = Default::default();
-        Self { name, names, triggers, locks, conditions, keywords, ranges, signal_from_above: false, cells }
+        Self {
+            name,
+            names: ByColumn::default(),
+            triggers: Vec::new(),
+            locks: Vec::new(),
+            conditions: Vec::new(),
+            approach_conditions: Vec::new(),
+            brackets: Vec::new(),
+            detects: Vec::new(),
+            keywords: Vec::new(),
+            ranges: Vec::new(),
+            signal_from_above: false,
+            cells: ByColumn::default(),
+        }
+    }
+
+    /// Where the conditions in a column's brackets go.
+    pub fn conditions_of(&mut self, column: Column) -> &mut Vec<Vec<NeedDraft>> {
+        if column == Column::Approach { &mut self.approach_conditions } else { &mut self.conditions }
+    }
+
+    /// Adds one bracket's tracks to `sections`.
+    pub fn add_bracket(&mut self, tracks: Vec<Name>, time: Option<f64>, span: Span) {
+        // An empty one is left for the validator to report.
+        let ends = [tracks.first(), tracks.last()].map(|end| end.cloned().unwrap_or(Name::new("", span)));
+        self.brackets.push(BracketDraft { ends, time });
+        self.names[Column::Sections].extend(tracks);
+    }
+
+    /// Every name that its cells use.
+    pub fn names_mut(&mut self) -> impl Iterator<Item = &mut Name> {
+        let needs = self.conditions.iter_mut().chain(&mut self.approach_conditions).flatten();
+        (self.names.all_mut().flatten())
+            .chain(self.triggers.iter_mut().map(|(_, trigger)| &mut trigger.track))
+            .chain(self.locks.iter_mut().chain(&mut self.detects).map(|lock| &mut lock.point))
+            .chain(self.brackets.iter_mut().flat_map(|bracket| &mut bracket.ends))
+            .chain(needs.map(|(name, _)| name))
     }
 
     /// A row continued over several lines is blamed at its first.
@@ -157,6 +239,8 @@ pub(crate) struct Draft {
     /// Each with its index in `coupled`.
     pub group_names: Vec<(Name, usize)>,
     pub foul_joints: Vec<[Name; 2]>,
+    pub foul_pairs: Vec<Between>,
+    pub practice: Practice,
     pub crossings: Vec<(Name, Vec<Name>)>,
     pub sectional: bool,
     pub track_locking: bool,
@@ -170,11 +254,32 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    /// All that can head a release table: points, named groups and level crossings.
-    pub fn lockable(&self) -> impl Iterator<Item = &str> {
+    /// For an import, which has the oldest format that can say what it found.
+    pub fn use_format(&mut self, format: u8) {
+        self.format = self.format.max(format);
+    }
+    /// Points, levers, named groups and level crossings.
+    pub fn points_and_crossings(&self) -> impl Iterator<Item = &str> {
         let others =
             self.group_names.iter().map(|group| &group.0).chain(self.crossings.iter().map(|own| &own.0));
         self.points.iter().map(|point| &point.name).chain(others).map(|name| name.text.as_str())
+    }
+
+    pub fn signal_names(&self) -> impl Iterator<Item = &str> {
+        self.signals
+            .iter()
+            .flat_map(|signal| signal.also.iter().chain([&signal.name]))
+            .map(|name| name.text.as_str())
+    }
+
+    /// All that can head a release table.
+    pub fn lockable(&self) -> impl Iterator<Item = &str> {
+        self.points_and_crossings().chain(self.signal_names().filter(|_| self.format > 2))
+    }
+
+    /// Every name of the layout.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.lockable().chain(self.lines.iter().flatten().map(|track| track.text.as_str()))
     }
 
     pub fn new(top: Span) -> Self {
@@ -195,6 +300,8 @@ impl Draft {
             signals: Vec::new(),
             group_names: Vec::new(),
             foul_joints: Vec::new(),
+            foul_pairs: Vec::new(),
+            practice: Practice::default(),
             crossings: Vec::new(),
             sectional: false,
             track_locking: false,

@@ -3,10 +3,12 @@
 mod cells;
 mod draft;
 pub(crate) mod import;
+mod notation;
 pub(crate) mod protocol;
 mod scissors;
 pub(crate) mod sheet;
 mod validate;
+mod widths;
 mod xml;
 pub(crate) mod yaml;
 
@@ -48,6 +50,9 @@ pub(crate) fn parse(path: &Path, source: SourceId, part: Part, reader: &mut Read
         }
         FileKind::Scheme => {
             let mut draft = yaml::read(source, path.parent().unwrap_or(Path::new("")), part, reader)?;
+            if draft.format > 2 {
+                widths::respell(&mut draft);
+            }
             scissors::separate(&mut draft, &mut reader.problems);
             Some(Scheme { file: Some(source), ..validate::validate(draft, &mut reader.problems) })
         }

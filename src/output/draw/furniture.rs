@@ -5,7 +5,7 @@ use index_vec::index_vec;
 use super::graph::{Graph, Kind, NodeId, Tip};
 use super::labels::{HEIGHT, Rectangle, Space, width};
 use super::rails::Rails;
-use super::{Caption, Mark, Plan, Segment, Spot};
+use super::{Caption, Mark, Plan, Segment, Spot, symbols};
 use crate::railway::scheme::{Leg, Lie, PointId, Scheme, Side};
 
 const BLADE: f64 = 17.0;
@@ -83,6 +83,7 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
     for (index, &id) in nodes.iter().enumerate() {
         furnisher.name_node(id, index == 0 || graph.nodes[nodes[index - 1]].track != graph.nodes[id].track);
     }
+    furnisher.add_levers();
     furnisher.name_area();
     furnisher.frame(&nodes)
 }
@@ -210,8 +211,21 @@ impl<'a> Furnisher<'a, '_> {
     }
 
     fn label(&mut self, text: &str, class: &'static str, point: Option<PointId>, wanted: &[Spot]) {
-        let room = if point.is_some() { format!("{text} N") } else { text.to_owned() };
-        let area = self.space.place(&room, wanted);
+        let symbol = point.and_then(|point| symbols::of(&self.plan.scheme.layout.points[point]));
+        let name = if point.is_some() { format!("{text} N") } else { text.to_owned() };
+        let mut area =
+            self.space.place(&format!("{}{name}", if symbol.is_some() { symbols::ROOM } else { "" }), wanted);
+        if let Some(symbol) = symbol {
+            let room = width(&format!("{}{name}", symbols::ROOM)) - width(&name);
+            let middle = area.centre.moved(room / 2.0 - area.half.x - 1.0, 0.0);
+            let spots: Vec<Spot> = symbol.iter().map(|&(x, y)| middle.moved(x, y)).collect();
+            self.plan.marks.push(Mark {
+                class: "working",
+                path: path(&spots),
+                area: Rectangle::around(spots),
+            });
+            (area.centre.x, area.half.x) = (area.centre.x + room / 2.0, area.half.x - room / 2.0);
+        }
         self.plan.labels.push(Caption {
             text: text.to_owned(),
             class,
@@ -276,6 +290,24 @@ impl<'a> Furnisher<'a, '_> {
         for point in node.kind.point().into_iter().chain(in_track) {
             let [near, far] = [0.0, 1.0].map(|line| spots(&format!("{} N", scheme.name(point)), line));
             self.label(scheme.name(point), "point-name", Some(point), &[near[0], far[0], near[1], far[1]]);
+        }
+    }
+
+    /// A lever goes beside the middle of the tracks that lock it, or else beside the first signal whose row names it.
+    fn add_levers(&mut self) {
+        let scheme = self.plan.scheme;
+        for (id, lever) in scheme.layout.points.iter_enumerated().filter(|(_, point)| point.is_lever()) {
+            let locking = lever.locked_by.as_deref().unwrap_or_default();
+            let by_row = || {
+                scheme
+                    .routes
+                    .iter()
+                    .find(|route| route.names_lever(id))
+                    .map(|route| scheme.layout.signals[route.signal].ahead)
+            };
+            let track = locking.get(locking.len() / 2).copied().or_else(by_row).unwrap_or(0.into());
+            let near = self.plan.centres[track];
+            self.label(&lever.name, "point-name", Some(id), &[near.moved(0.0, -50.0), near.moved(0.0, 50.0)]);
         }
     }
 

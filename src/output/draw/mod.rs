@@ -12,11 +12,12 @@ mod orient;
 mod rails;
 mod rows;
 mod sheets;
+mod symbols;
 
 use index_vec::IndexVec;
 
 use crate::railway::scheme::{
-    Cell, CrossingId, Leg, Lie, Passage, PointId, Role, Scheme, Side, SignalId, TrackId,
+    Cell, CrossingId, Leg, Lie, Passage, PointId, Role, Scheme, Side, SignalId, TrackId, Way,
 };
 use graph::{Graph, Kind};
 use labels::Rectangle;
@@ -128,10 +129,9 @@ impl<'a> Plan<'a> {
     /// The segments that a train covers on a passage.
     pub fn segments_of(&self, passage: Passage) -> impl Iterator<Item = usize> + '_ {
         let layout = &self.scheme.layout;
-        let lies = layout
-            .ways_from(passage.track, passage.from)
-            .find(|(to, _)| *to == passage.to)
-            .map_or(&[][..], |(_, lies)| lies);
+        let is_taken =
+            |way: &&Way| way.ends == [passage.from, passage.to] || way.ends == [passage.to, passage.from];
+        let lies = layout.tracks[passage.track].ways.iter().find(is_taken).map_or(&[][..], |way| &way.lies);
         self.of_track[passage.track].iter().copied().filter(move |&index| match &self.segments[index] {
             Segment { leads: Some(Leg::Point(other)), point, .. } => {
                 [*point, Some(*other)].iter().all(|own| lies.iter().any(|need| Some(need.0) == *own))
@@ -150,6 +150,10 @@ impl<'a> Plan<'a> {
         let half =
             |&index: &usize| if self.segments[index].leads == from.map(Leg::Track) { near } else { far };
         self.segments_of(Passage { track: cell.track, from, to }).filter(half).collect()
+    }
+
+    fn kind(&self, signal: &SignalId) -> &'static str {
+        self.scheme.layout.signals[*signal].kind.word()
     }
 
     fn is_marker(&self, signal: &SignalId) -> bool {

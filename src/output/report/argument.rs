@@ -63,7 +63,7 @@ fn holding(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
     };
     let until = |lock: &Lock| match route.point_held(layout, lock) {
         Until::Fired(triggers) if triggers.is_empty() => "until it is cancelled".into(),
-        Until::Fired(triggers) if triggers.any == [Trigger::Cleared(layout.points[lock.point].track)] => {
+        Until::Fired(triggers) if matches!(triggers.any[..], [Trigger::Cleared(track)] if layout.lies_in(lock.point, track)) => {
             "until the train has passed over".into()
         }
         Until::Fired(triggers) => format!("until {}", triggers.text(scheme)),
@@ -80,7 +80,8 @@ fn holding(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
         .chunk_by(|a, b| a.0 == b.0)
         .map(|alike| format!("{} {}", list(alike.iter().map(|lock| &lock.1)), alike[0].0));
     let crossings = route.crossings.iter().map(|own| format!("{} closed", scheme.name(own.crossing)));
-    let held = alike.chain(crossings).collect::<Vec<_>>().join("; ");
+    let stops = route.stops.iter().map(|stop| format!("{} at stop", scheme.name(stop.signal)));
+    let held = alike.chain(crossings).chain(stops).collect::<Vec<_>>().join("; ");
     if held.is_empty() { text } else { format!("{text} It locks {held}.") }
 }
 
@@ -91,6 +92,7 @@ fn rivals(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
             _ if scheme.routes[other].signal == scheme.routes[id].signal => 0,
             Some(Item::Lock(_)) => 1,
             Some(Item::Section(_) | Item::Overlap(_)) => 2,
+            Some(Item::Stop(_)) => 0,
             Some(_) => 3,
             None if sharing.seeing(other, id).is_empty() => 5,
             None => 4,

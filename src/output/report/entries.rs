@@ -9,7 +9,7 @@ impl Entry {
     pub(super) fn label(self, scheme: &Scheme) -> String {
         let (column, name) = (self.column(scheme).name(), self.name(scheme));
         match self.item {
-            Item::Trigger(Held::Point(_) | Held::Crossing(_), trigger) => {
+            Item::Trigger(Held::Point(_) | Held::Crossing(_) | Held::Stop(_), trigger) => {
                 format!("{column} {name} on {}", trigger.text(scheme))
             }
             Item::Trigger(_, trigger) => format!("{column} on {}", trigger.text(scheme)),

@@ -18,6 +18,10 @@ impl Edit {
             Change::Close(crossing, Some(trigger)) if row.closure(crossing).is_some() => {
                 format!("release {route}'s lock on {item} on `{}`", trigger.text(scheme))
             }
+            Change::Stop(signal, Some(trigger)) if row.stop(signal).is_some() => {
+                format!("release {route}'s lock on {item} on `{}`", trigger.text(scheme))
+            }
+            Change::Stop(_, release) => format!("add {item} to the `stop` of {route}{}", released(release)),
             Change::Close(_, release) => {
                 format!("add {item} to the `crossings` of {route}{}", released(release))
             }
@@ -31,7 +35,11 @@ impl Edit {
                     None => format!("add `{new}` to the `requires` of {route}"),
                 }
             }
-            Change::Class(_) | Change::Sections(_) | Change::ReleaseOverlap(_) | Change::Replace(_) => {
+            Change::Class(_)
+            | Change::Sections(_)
+            | Change::Untime(_)
+            | Change::ReleaseOverlap(_)
+            | Change::Replace(_) => {
                 format!(
                     "make the `{}` of {route} `{}`",
                     column.name(),
@@ -172,7 +180,7 @@ impl Advice {
             Self::NotLockedByOwnTrack(point) => format!(
                 "The `locked_by` of {} does not name its own track, {}.",
                 scheme.name(point),
-                scheme.name(scheme.layout.points[point].track)
+                scheme.names(scheme.layout.points[point].track)
             ),
             Self::RestsOn(strain) => format!(
                 "The accident rests on the assumption of {}: with `{}` the scheme is safe.",

@@ -9,6 +9,7 @@ use crate::analysis::verify::margins::Standing;
 use crate::analysis::verify::{Answer, Reason, StageOutcome, StageRecord};
 use crate::base::engine::Limit;
 use crate::base::source::is_unprintable;
+use crate::railway::scheme::Strain;
 
 /// JSON leaves some control characters unescaped, and this may be going to a terminal.
 pub(crate) fn line(value: &Value) -> String {
@@ -56,11 +57,26 @@ impl Report {
             Answer::Proved(_) => object["checked"] = json!(true),
             Answer::Focused | Answer::Unsafe(_) | Answer::Reached => {}
         }
+        let layout = &scheme.layout;
+        if scheme.format > 2 && self.lint.assumptions.has(Strain::Overruns) {
+            let own = layout
+                .signals
+                .iter()
+                .filter_map(|signal| Some((signal.name.clone(), json!(signal.overrun?.word()))));
+            object["overrun_assumed"] = json!({
+             "overrun": layout.practice.overrun.word(),
+             "signals": Value::Object(own.collect()),
+             "overlaps": if layout.practice.shares_overlaps { "shared" } else { "exclusive" },
+            });
+        }
         object["stages"] = self.stages.iter().map(stage_json).collect();
         let faults: Vec<_> = self.counterexamples().iter().zip(&self.faults).map(fault_json).collect();
         merge(&mut object, faults.first().cloned().unwrap_or_default());
         if self.rest.is_some() {
             object["faults"] = faults.into();
+        }
+        if !self.overruns.is_empty() {
+            object["overruns"] = self.overruns_json();
         }
         if let Some(unusable) = &self.unusable {
             let margins = self.margins.iter().map(|margin| {

@@ -15,6 +15,7 @@ mod headway;
 #[cfg(feature = "html")]
 pub(crate) mod html;
 pub(crate) mod json;
+mod overruns;
 pub(crate) mod protocol;
 mod radio;
 mod repair;
@@ -26,6 +27,7 @@ mod text;
 mod typed;
 mod why;
 pub(crate) mod wording;
+mod written_tests;
 
 pub use braking::{StoppingDistance, Within};
 pub use capacity::Capacity;
@@ -41,6 +43,7 @@ pub use why::{EntryReason, EntryRole, Reasons};
 
 use crate::analysis::blame::faults::{Fault, Rest};
 use crate::analysis::verify::margins::Margin;
+use crate::analysis::verify::overruns::SignalOverrun;
 use crate::analysis::verify::passage::Passing;
 use crate::analysis::verify::{Answer, Engine, StageRecord};
 use crate::railway::scheme::{RouteId, Scheme};
@@ -78,6 +81,8 @@ pub struct Report {
     /// Only when every fault was asked for.
     pub(crate) rest: Option<Rest>,
     pub(crate) margins: Vec<Margin>,
+    /// Only when every fault was asked for, under overruns.
+    pub(crate) overruns: Vec<SignalOverrun>,
     /// Only with a safe verdict on a moving-block area.
     pub(crate) passing: Option<Passing>,
     /// Only with a safe verdict from the default engine.

@@ -10,7 +10,8 @@ use crate::analysis::verify::Accident;
 use crate::base::source::{capitalised, count, list};
 use crate::meaning::interpreter::{Hazard, Interpreter, State};
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, Cell, Event, IdSet, Lie, PointId, RouteId, Scheme, TrackId,
+    Aspect, Assumptions, Cause, Cell, Event, IdSet, Lie, Passage, PointId, RouteId, Scheme, SignalKind,
+    TrackId, Worked, seconds,
 };
 
 /// An approach over this many routes or more is told in one line.
@@ -57,6 +58,9 @@ pub(super) fn accident(scheme: &Scheme, hazard: Hazard, train: &str, other: &str
             format!("{train} is on {track} while level crossing {crossings} is open to the road")
         }
         Cause::Foul if is_alone => format!("{train} on {track} is foul of its own rear"),
+        Cause::Foul if scheme.layout.foul_joints.iter().all(|joint| !joint.contains(&hazard.track)) => {
+            format!("{train} on {track} is foul of {other}, on a track that lies too near")
+        }
         Cause::Foul => format!("{train} on {track} is foul of {other}, across a joint too near the points"),
         _ if is_alone => format!("{train} runs into its own rear on {track}"),
         Cause::RearEnd => format!("{train} runs into the rear of {other} on {track}"),
@@ -174,18 +178,14 @@ impl Teller<'_> {
         let nth = |index: Option<usize>| index.map_or(0, |index| before.trains[index].number);
         let mut sentences = vec![match event {
             Event::Request(route) => {
-                let class = Some(scheme.routes[route].class).filter(|class| class.on_sight());
+                let class = Some(scheme.routes[route].class).filter(|class| class.is_subsidiary());
                 format!(
                     "Signaller sets {}route {}",
                     class.map(|class| format!("{} ", class.word())).unwrap_or_default(),
                     scheme.name(route)
                 )
             }
-            Event::Unlock(route, track) => format!(
-                "{} is clear, and route {} gives up that section",
-                scheme.name(track),
-                scheme.name(route)
-            ),
+            Event::Unlock(route, track) => self.unlocking(route, track, before),
             Event::Time(track) => format!(
                 "Train {} has been on {} until its timer runs out",
                 train(before, track),
@@ -196,7 +196,14 @@ impl Teller<'_> {
                 let signal = scheme.name(scheme.routes[route].signal);
                 format!("Signaller cancels route {}, and {signal} returns to red", scheme.name(route))
             }
-            Event::Key(point, lie) => format!("Signaller keys {} {}", scheme.name(point), lie.word()),
+            Event::Key(point, lie) => {
+                let (name, lie) = (scheme.name(point), lie.word());
+                match layout.points[point].worked {
+                    _ if layout.points[point].is_lever() => format!("Signaller turns lever {name} {lie}"),
+                    Worked::Hand => format!("{name} is thrown {lie} by hand"),
+                    _ => format!("Signaller keys {name} {lie}"),
+                }
+            }
             Event::Enter(track) => format!("Train {} enters at {}", train(after, track), scheme.name(track)),
             Event::Start(track, ahead) => {
                 let signal = scheme.names(layout.signal_at(track, Some(ahead)));
@@ -205,8 +212,10 @@ impl Teller<'_> {
             Event::Read(signal, aspect) => {
                 let number = train(before, layout.signals[signal].berth);
                 self.authority.extend(before.proceed.get(&signal).map(|&route| (number, route)));
-                let on_sight =
-                    before.proceed.get(&signal).is_some_and(|&route| scheme.routes[route].class.on_sight());
+                let on_sight = before
+                    .proceed
+                    .get(&signal)
+                    .is_some_and(|&route| layout.is_on_sight(&scheme.routes[route]));
                 let how = if on_sight { ", and is to drive on sight" } else { "" };
                 format!("The driver of train {number} sees {} at {}{how}", scheme.name(signal), aspect.word())
             }
@@ -243,8 +252,35 @@ impl Teller<'_> {
         let replaced = Some(scheme.names(replaced))
             .filter(|names| !names.is_empty() && !matches!(event, Event::Release(_)));
         sentences.extend(replaced.map(|signals| format!("This puts {signals} back to red")));
+        if matches!(event, Event::Key(..) | Event::Request(_)) {
+            let is_new = |signal: &_| {
+                !before.proceed.contains_key(signal) && layout.signals[*signal].kind == SignalKind::Automatic
+            };
+            let cleared = scheme.names(after.proceed.keys().copied().filter(is_new));
+            sentences.extend((!cleared.is_empty()).then(|| format!("This clears {cleared}")));
+        }
         sentences.extend(self.releases(step, before, after));
         sentences
+    }
+
+    fn unlocking(&self, id: RouteId, first: TrackId, before: &State) -> String {
+        let (scheme, route) = (self.scheme, &self.scheme.routes[id]);
+        let section = route.section_of(first);
+        let tracks = section.as_ref().map_or(&[][..], |section| section.tracks(route));
+        let (names, is_occupied) =
+            (scheme.names(tracks.iter().copied()), tracks.iter().any(|&track| before.occupied(track)));
+        match section.and_then(|section| section.milliseconds) {
+            Some(time) if is_occupied => format!(
+                "After {}, route {} gives up {names} with a train still there",
+                seconds(time),
+                route.name
+            ),
+            _ => format!(
+                "{names} {} clear, and route {} gives up that section",
+                if tracks.len() > 1 { "are" } else { "is" },
+                route.name
+            ),
+        }
     }
 
     fn movement(&self, train: usize, from: TrackId, to: TrackId, before: &State, after: &State) -> String {
@@ -259,7 +295,23 @@ impl Teller<'_> {
             false if caught => format!("is caught by the trap on {target}"),
             false => format!("moves from {origin} to {target}"),
         };
+        let is_turned_away =
+            !layout.tracks[to].is_exit() && self.interpreter.way_set(before, to, Some(from)).is_none();
+        let has_trailed = is_turned_away
+            && after
+                .train_on(to)
+                .and_then(|own| own.front())
+                .is_some_and(|front| front.track == to && front.to.is_some());
+        let went = if has_trailed { format!("{went}, running through trailable points") } else { went };
+        let authority = before.trains.iter().find(|own| own.number == train).and_then(|own| own.authority);
+        let is_heeded = self
+            .interpreter
+            .signal_before(Passage { track: from, from: None, to: Some(to) }, authority)
+            .is_some();
         match layout.signal_at(from, Some(to)).map(|signal| (scheme.name(signal), before.aspect(signal))) {
+            Some((signal, _)) if !is_heeded => {
+                format!("Train {train} {went}, past the shunt signal {signal}, which does not apply to it")
+            }
             Some((signal, Aspect::Green)) if after.proceed.keys().any(|&own| scheme.name(own) == signal) => {
                 format!("Train {train} {went}, and {signal} stays at green")
             }
@@ -301,7 +353,7 @@ impl Teller<'_> {
 
     fn endangered(&self, point: PointId, state: &State) -> Option<String> {
         let (scheme, layout) = (self.scheme, &self.scheme.layout);
-        let track = layout.points[point].track;
+        let track = layout.points[point].track?;
         let heading_for_it = state.trains.iter().find(|train| {
             let (Some(front), Some(&route)) = (train.front(), self.authority.get(&train.number)) else {
                 return false;
@@ -342,6 +394,7 @@ impl Teller<'_> {
             ),
             some("an overlap on", scheme.names(route.overlap.iter().copied())),
             some("level crossing", scheme.names(route.crossings.iter().map(|closure| closure.crossing))),
+            list(route.stops.iter().map(|stop| format!("{} at stop", scheme.name(stop.signal)))),
         ];
         let mut sentences =
             vec![match held.into_iter().filter(|what| !what.is_empty()).collect::<Vec<_>>().join("; ") {
@@ -377,6 +430,10 @@ impl Teller<'_> {
             crossings.map(|&(route, crossing)| {
                 format!("{}'s lock on {}", scheme.name(route), scheme.name(crossing))
             }),
+        );
+        let stops = before.stop_locks.difference(&after.stop_locks);
+        locks.extend(
+            stops.map(|&(route, signal)| format!("{}'s lock on {}", scheme.name(route), scheme.name(signal))),
         );
         let overlaps = before.overlap_locks.keys().filter(|lock| !after.overlap_locks.contains_key(lock));
         locks.extend(overlaps.map(|&(route, _)| format!("{}'s overlap", scheme.name(route))));

@@ -1,15 +1,18 @@
 //! Test sheets, for a person at the real interlocking.
 
+use std::time::Duration;
+
 use serde_json::{Value, json};
 
 use super::json::{line, merge};
 use super::text::hanging;
+use super::written_tests::{WrittenTest, written_tests};
 use crate::analysis::test_sheets::{Mask, Masked, Probe, Shown, Test};
 use crate::base::source::{count, list, printable};
 use crate::meaning::interpreter::Action;
 use crate::output::write::csv::csv;
 
-use crate::railway::scheme::{Entry, Item, RouteId, Scheme, Trigger};
+use crate::railway::scheme::{Entry, Item, RouteId, Scheme, Trigger, seconds};
 
 /// Each with its width in a workbook.
 const HEADINGS: [(&str, u8); 9] = [
@@ -25,6 +28,8 @@ const HEADINGS: [(&str, u8); 9] = [
 ];
 const START: &str = "Each test starts with every track clear, every signal red, every point normal, every crossing open and no route set.";
 
+const START_IN_FORMAT_3: &str = "Each test starts with every track clear, every controlled signal red, every point and lever normal, every crossing open and no route set.";
+
 /// Tests for the real interlocking, each of which is known to catch the loss of its entry.
 pub struct TestSheets {
     pub(crate) scheme: Scheme,
@@ -39,6 +44,10 @@ impl TestSheets {
         self.is_unsafe
     }
 
+    fn start(&self) -> &'static str {
+        if self.scheme.format > 2 { START_IN_FORMAT_3 } else { START }
+    }
+
     fn action(&self, route: RouteId, action: Action) -> String {
         let scheme = &self.scheme;
         match action {
@@ -47,7 +56,9 @@ impl TestSheets {
             Action::Wait(track) => {
                 let rows = std::iter::once(&scheme.routes[route]).chain(&scheme.routes);
                 let mut times = rows.filter_map(|row| {
-                    row.triggers().filter(|own| own.track() == track).filter_map(Trigger::time).max()
+                    let of_section = row.section_of(track).and_then(|section| section.milliseconds);
+                    let timers = row.triggers().filter(|own| own.track() == track).filter_map(Trigger::time);
+                    timers.chain(of_section.map(|time| Duration::from_millis(time.into()))).max()
                 });
                 let time = times
                     .next()
@@ -57,26 +68,44 @@ impl TestSheets {
             }
             Action::Key(point, lie) => format!("Key {} {}.", scheme.name(point), lie.word()),
             Action::Request(route) => format!("Request {}.", scheme.name(route)),
+            Action::Watch(route) => format!("Look at {}.", scheme.routes[route].post(&scheme.layout)),
             Action::Cancel(route) => format!("Cancel {}.", scheme.name(route)),
             Action::Open(crossing) => format!("Open {} to the road.", scheme.name(crossing)),
         }
     }
 
     fn steps(&self, route: RouteId, probe: &Probe) -> Vec<String> {
-        probe.steps.iter().map(|&step| self.action(route, step)).collect()
+        probe
+            .steps
+            .iter()
+            .filter(|step| !matches!(step, Action::Watch(_)))
+            .map(|&step| self.action(route, step))
+            .collect()
     }
 
     fn sight(&self, probe: &Probe) -> String {
-        let (scheme, stays) = (&self.scheme, if probe.granted { "is" } else { "stays" });
+        let (scheme, stays) = (
+            &self.scheme,
+            if probe.granted || matches!(probe.action, Action::Watch(_)) { "is" } else { "stays" },
+        );
         let post = |route: RouteId| scheme.routes[route].post(&scheme.layout);
         if let (Action::Cancel(route), false) = (probe.action, probe.granted) {
-            return format!("{} goes to red, but {} stays locked.", post(route), scheme.name(route));
+            let time = scheme.routes[route].approach_time.map(|time| format!(" for {}", seconds(time)));
+            return format!(
+                "{} goes to red, but {} stays locked{}.",
+                post(route),
+                scheme.name(route),
+                time.unwrap_or_default()
+            );
         }
         let shown = match probe.shown {
             Shown::Signal(route, None) => format!("{} {stays} red", post(route)),
             Shown::Signal(_, Some((route, class))) => {
-                let aspect =
-                    if class.on_sight() { format!("a {} aspect", class.word()) } else { "proceed".into() };
+                let aspect = if class.is_subsidiary() {
+                    format!("a {} aspect", class.word())
+                } else {
+                    "proceed".into()
+                };
                 format!(
                     "{} {}shows {aspect} for {}",
                     post(route),
@@ -95,7 +124,7 @@ impl TestSheets {
             }
         };
         match probe.action {
-            Action::Occupy(_) | Action::Vacate(_) | Action::Wait(_) => format!("{shown}."),
+            Action::Occupy(_) | Action::Vacate(_) | Action::Wait(_) | Action::Watch(_) => format!("{shown}."),
             _ => format!("It is {}, and {shown}.", if probe.granted { "granted" } else { "refused" }),
         }
     }
@@ -138,6 +167,16 @@ impl TestSheets {
         }
     }
 
+    /// For the columns that the model does not have. Each begins as its route's own test does.
+    fn written(&self) -> Vec<WrittenTest> {
+        let routes = self.tests.iter().filter(|test| test.entry.is_none());
+        routes
+            .flat_map(|test| {
+                written_tests(&self.scheme, test.route, &self.steps(test.route, &test.probes[0]))
+            })
+            .collect()
+    }
+
     /// The tests and then the masked entries, each with its route.
     fn rows(&self) -> Vec<(RouteId, Vec<String>)> {
         let row = |route: RouteId, number: String, entry, rest: [String; 3]| {
@@ -163,20 +202,34 @@ impl TestSheets {
                 [String::new(), String::new(), self.why_masked(own).replace('`', "")],
             )
         });
-        let mut rows: Vec<_> = tests.chain(masked).collect();
+        let written = (self.tests.len() + 1..).zip(self.written()).map(|(number, test)| {
+            let entry = format!("{} {}", test.column.name(), test.item);
+            let mut cells = vec![
+                number.to_string(),
+                self.scheme.name(test.route).into(),
+                entry,
+                test.set_up.join(" "),
+                test.action,
+                test.expected,
+            ];
+            cells.resize(HEADINGS.len(), String::new());
+            (test.route, cells)
+        });
+        let mut rows: Vec<_> = tests.chain(written).chain(masked).collect();
         rows.sort_by_key(|row| row.0);
         rows
     }
 
     /// One line that counts the tests.
     pub fn summary(&self) -> String {
-        let (tests, masked) = (count(self.tests.len(), "test"), count(self.masked.len(), "entry"));
+        let (tests, masked) =
+            (count(self.tests.len() + self.written().len(), "test"), count(self.masked.len(), "entry"));
         format!("{}: {tests}; {masked} with no test.\n", printable(&self.scheme.path))
     }
 
     /// Route by route, for a terminal or a printer.
     pub fn text(&self) -> String {
-        let (mut out, width) = (hanging("", START), self.tests.len().to_string().len().max(4));
+        let (mut out, width) = (hanging("", self.start()), self.tests.len().to_string().len().max(4));
         for route in self.rows().chunk_by(|a, b| a.0 == b.0) {
             let row = &self.scheme.routes[route[0].0];
             out += &format!("\nRoute {}, from {}\n", row.name, row.post(&self.scheme.layout));
@@ -210,7 +263,7 @@ impl TestSheets {
         let sheets: Vec<_> = by_signal
             .map(|rows| (scheme.name(scheme.routes[rows[0].0].signal).to_owned(), Self::table(rows.to_vec())))
             .collect();
-        workbook(&scheme.name, START, &HEADINGS.map(|heading| heading.1), &sheets)
+        workbook(&scheme.name, self.start(), &HEADINGS.map(|heading| heading.1), &sheets)
             .map_err(|error| Error::plain(format!("cannot make the workbook: {error}")))
     }
 
@@ -230,6 +283,11 @@ impl TestSheets {
             let steps = [self.steps(id, first), vec![self.action(id, first.action)]].concat();
             about(id, test.entry, json!({"number": number, "steps": steps, "granted": first.granted, "expect": self.expected(test)}))
         });
+        let written = (self.tests.len() + 1..).zip(self.written()).map(|(number, test)| {
+ let steps = [test.set_up, vec![test.action]].concat();
+ json!({"route": scheme.name(test.route), "column": test.column.name(), "item": test.item, "number": number, "steps": steps, "granted": true, "expect": test.expected})
+});
+        let tests = tests.chain(written);
         let masked = self.masked.iter().map(|own| {
             let entries = own.masks.iter().filter_map(|mask| {
                 if let Mask::Entry(entry) = mask { Some(entry.json(scheme)) } else { None }
@@ -241,7 +299,7 @@ impl TestSheets {
             )
         });
         line(
-            &json!({"scheme": scheme.path, "name": scheme.name, "start": START, "tests": tests.collect::<Value>(), "masked": masked.collect::<Value>()}),
+            &json!({"scheme": scheme.path, "name": scheme.name, "start": self.start(), "tests": tests.collect::<Value>(), "masked": masked.collect::<Value>()}),
         )
     }
 }

@@ -10,7 +10,7 @@ use crate::base::engine::Limit;
 use crate::base::source::{capitalised, count, digits, list, printable, quoted};
 use crate::meaning::compose::Danger;
 use crate::railway::rules::Conduct;
-use crate::railway::scheme::{Assumptions, Scheme, Strain};
+use crate::railway::scheme::{Assumptions, Overrun, Scheme, Strain};
 
 const PROPERTIES: &str =
     "No train can run into another or through a point set against it, and no point can move under a train.";
@@ -33,7 +33,10 @@ const NOT_COVERED_IN_AN_AREA: &str = " Under moving block, trains are taken to s
 pub(super) fn properties(scheme: &Scheme) -> String {
     let layout = &scheme.layout;
     let more = [
-        (!layout.foul_joints.is_empty(), " No two trains can foul each other."),
+        (
+            !layout.foul_joints.is_empty() || !layout.foul_pairs.is_empty(),
+            " No two trains can foul each other.",
+        ),
         (!layout.crossings.is_empty(), " No train can be on an open level crossing."),
         (layout.has_traps(), " No authorised train can run into a trap."),
         (
@@ -64,6 +67,35 @@ pub(crate) fn assumed(assumptions: &Assumptions) -> String {
         Conduct::Unknown => format!("drivers who follow {}", printable(assumptions.rules.name())),
     };
     format!("{trains}, {length}; {points}; {drivers}")
+}
+
+/// What the scheme leaves out of the overruns that the driving rules allow, as sentences that each begin with a space.
+pub(super) fn overruns_assumed(scheme: &Scheme, assumptions: &Assumptions) -> String {
+    let (layout, mut text) = (&scheme.layout, String::new());
+    if !assumptions.has(Strain::Overruns) {
+        return text;
+    }
+    for (overrun, who) in [
+        (Overrun::Arriving, "Only a train that arrives on a main route overruns"),
+        (Overrun::None, "No train overruns"),
+    ] {
+        let (with, others): (Vec<_>, Vec<_>) =
+            layout.signals.indices().partition(|&signal| layout.overrun_at(signal) == overrun);
+        let signals = if with.is_empty() {
+            continue;
+        } else if others.is_empty() {
+            "a signal".to_owned()
+        } else if others.len() < with.len() {
+            format!("a signal other than {}", scheme.names(others))
+        } else {
+            scheme.names(with)
+        };
+        text += &format!(" {who} {signals} (`overrun: {}`).", overrun.word());
+    }
+    if layout.practice.shares_overlaps {
+        text += " Two trains do not overrun at once into overlaps (`overlaps: shared`).";
+    }
+    text
 }
 
 impl Strain {
@@ -200,7 +232,14 @@ impl Report {
             Answer::Unsafe(_) | Answer::Reached => {}
         }
         let locking = if scheme.track_locking { "; track locking" } else { "" };
-        facts.push(("Assumed", format!("{}{locking}.", capitalised(&assumed(assumptions)))));
+        facts.push((
+            "Assumed",
+            format!(
+                "{}{locking}.{}",
+                capitalised(&assumed(assumptions)),
+                overruns_assumed(scheme, assumptions)
+            ),
+        ));
         let read = match &scheme.columns_read()[..] {
             [] => "only each route's signal".to_owned(),
             [only] => (*only).to_owned(),
@@ -288,6 +327,10 @@ impl Report {
                 "Also safe with {}.",
                 with(Standing::Yes).map(|margin| margin.strain.what()).collect::<Vec<_>>().join(", or with ")
             ));
+        }
+        if with(Standing::Yes).any(|margin| margin.strain == Strain::Overruns) {
+            let limits = overruns_assumed(self.scheme(), &self.lint.assumptions.with(Strain::Overruns));
+            sentences.extend((!limits.is_empty()).then(|| limits.trim_start().to_owned()));
         }
         for margin in &self.margins {
             if let Standing::No(hazard) = margin.holds {

@@ -18,7 +18,9 @@ pub(crate) fn csv(rows: impl Iterator<Item = impl AsRef<[String]>>) -> String {
 impl Scheme {
     /// The control table as CSV. No cell will be taken for a formula.
     pub fn control_table_csv(&self) -> String {
-        csv(self.control_table(&self.columns_shown()))
+        // Derived rows come last, and the reader derives them again.
+        let written = self.routes.iter().filter(|route| !route.is_derived).count();
+        csv(self.control_table(&self.columns_shown()).take(1 + written))
     }
 
     /// The release tables as CSV rows of point, route and trigger. No cell will be taken for a formula.
@@ -42,7 +44,9 @@ impl Scheme {
         let row = |route: &Route| {
             let cell = |&column: &Column| match route.entries(column, self) {
                 // A blank would say that there is no approach locking.
-                blank if blank.is_empty() && column == Column::Approach => {
+                blank
+                    if blank.is_empty() && column == Column::Approach && !self.layout.is_automatic(route) =>
+                {
                     self.name(self.layout.signals[route.signal].berth).into()
                 }
                 entries => entries.join(column.holds().separator()),

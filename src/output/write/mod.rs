@@ -3,6 +3,7 @@
 pub(crate) mod csv;
 pub(crate) mod log;
 pub(crate) mod rewrite;
+pub(crate) mod schema;
 #[cfg(feature = "sheets")]
 pub(crate) mod workbook;
 mod yaml;

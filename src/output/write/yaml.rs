@@ -3,7 +3,8 @@
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{is_unprintable, printable};
 use crate::railway::scheme::{
-    Area, Column, Leg, Lie, Named, PointId, Route, RouteId, Scheme, Track, Triggers,
+    Area, Column, Leg, Lie, Named, PointId, Practice, Route, RouteId, Scheme, SignalKind, Track, TrackId,
+    Triggers, Worked,
 };
 
 /// Quotes whatever another YAML reader would not take for this text.
@@ -62,7 +63,11 @@ impl Scheme {
     /// The scheme as one YAML document, tables included. The reader's notes head it as comments.
     pub fn to_yaml(&self) -> String {
         let mut out = self.layout_yaml();
-        section(&mut out, "control_table", self.routes.iter().map(|route| self.row(route)));
+        section(
+            &mut out,
+            "control_table",
+            self.routes.iter().filter(|route| !route.is_derived).map(|route| self.row(route)),
+        );
         let releases = self.release_tables().into_iter().filter_map(|(name, table)| {
             let entries = table
                 .iter()
@@ -91,10 +96,11 @@ impl Scheme {
         cell(ids.into_iter().map(|id| self.name(id)))
     }
 
-    /// For each point and then each crossing, the routes that lock it, with their release entries.
+    /// For each point, then each crossing and then each signal, the routes that lock it, with their release entries.
     pub(crate) fn release_tables(&self) -> Vec<(&str, Vec<(RouteId, &Triggers)>)> {
         let (points, crossings) = (&self.layout.points, &self.layout.crossings);
         let names = points.iter().map(|point| &point.name).chain(crossings.iter().map(|own| &own.name));
+        let names = names.chain(self.layout.signals.iter().map(|signal| &signal.name));
         let mut tables: Vec<_> = names.map(|name| (name.as_str(), Vec::new())).collect();
         for (id, route) in self.routes.iter_enumerated() {
             route.locks.iter().for_each(|lock| tables[lock.point.index()].1.push((id, &lock.release)));
@@ -102,6 +108,9 @@ impl Scheme {
                 .crossings
                 .iter()
                 .for_each(|own| tables[points.len() + own.crossing.index()].1.push((id, &own.release)));
+            for stop in &route.stops {
+                tables[points.len() + crossings.len() + stop.signal.index()].1.push((id, &stop.release));
+            }
         }
         tables
     }
@@ -114,9 +123,64 @@ impl Scheme {
         match column.holds().separator() {
             _ if entries.is_empty() => None,
             _ if has_brackets => Some(sequence(entries)),
+            _ if self.format > 2 && matches!(column, Column::Sections | Column::Approach) => {
+                Some(self.with_brackets(&entries))
+            }
             " " if column.holds().is_list() => cell(entries),
             separator => Some(scalar(&entries.join(separator))),
         }
+    }
+
+    /// A cell of tracks, of which some entries may be in brackets.
+    fn with_brackets(&self, entries: &[String]) -> String {
+        let is_plain = |entry: &String| {
+            let is_simple = |text: &str| !text.contains(|c: char| ",;()（）、".contains(c));
+            match entry.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+                Some(inside) => {
+                    is_simple(inside) && self.layout.tracks.iter().all(|track| track.name != *entry)
+                }
+                None => is_simple(entry) && !entry.contains(char::is_whitespace),
+            }
+        };
+        if entries.iter().all(is_plain) { scalar(&entries.join(" ")) } else { sequence(entries) }
+    }
+
+    fn locked_by_yaml(&self, point: PointId) -> Option<String> {
+        let entries = self.locked_by_entries(point)?;
+        if entries.is_empty() {
+            Some("[]".into())
+        } else if self.format > 2 {
+            Some(self.with_brackets(&entries))
+        } else {
+            cell(entries)
+        }
+    }
+
+    fn practice_yaml(&self) -> String {
+        let (practice, usual, mut out) = (&self.layout.practice, Practice::default(), String::new());
+        if practice.on_sight != usual.on_sight {
+            out += &format!(
+                "on_sight: {}\n",
+                cell(practice.on_sight.iter().map(|class| class.word())).unwrap_or("none".into())
+            );
+        }
+        if practice.overrun != usual.overrun {
+            out += &format!("overrun: {}\n", practice.overrun.word());
+        }
+        if practice.shares_overlaps {
+            out += "overlaps: shared\n";
+        }
+        out
+    }
+
+    fn between(&self, tracks: impl IntoIterator<Item = TrackId>, lies: &[(PointId, Lie)]) -> String {
+        let lying = |lie| self.cell(lies.iter().filter(|need| need.1 == lie).map(|need| need.0));
+        let between = sequence(tracks.into_iter().map(|end| self.name(end)));
+        mapping([
+            ("between", Some(between)),
+            ("normal", lying(Lie::Normal)),
+            ("reverse", lying(Lie::Reverse)),
+        ])
     }
 
     fn row(&self, route: &Route) -> String {
@@ -145,6 +209,7 @@ impl Scheme {
         if self.sectional {
             out += "route_locking: sectional\n";
         }
+        out += &self.practice_yaml();
         let line = |line: &Vec<_>| format!("- {}", sequence(line.iter().map(|&track| self.name(track))));
         section(&mut out, "lines", layout.lines.iter().map(line));
         let mut role = |key: &str, has: fn(&Track) -> bool| {
@@ -157,29 +222,32 @@ impl Scheme {
         role("exits", Track::is_exit);
         role("starts", |track| track.start.is_some());
         role("turnbacks", Track::is_turnback);
-        let points = layout.points.iter().map(|point| {
-            let leg = |index: usize| {
-                point.legs.map(|legs| match legs[index] {
-                    Leg::Track(track) => self.word(track),
-                    Leg::Point(other) => self.word(other),
-                    Leg::Trap => "trap".into(),
-                })
-            };
-            let track = Some(self.word(point.track));
-            let locked_by = point
-                .locked_by
-                .as_ref()
-                .map(|tracks| self.cell(tracks.iter().copied()).unwrap_or("[]".into()));
-            let cells = [
-                ("track", track),
-                ("toe", leg(0)),
-                ("normal", leg(1)),
-                ("reverse", leg(2)),
-                ("locked_by", locked_by),
-            ];
-            format!("{}: {}", scalar(&point.name), mapping(cells))
-        });
+        let points =
+            layout.points.iter_enumerated().filter(|(_, point)| !point.is_lever()).map(|(id, point)| {
+                let leg = |index: usize| {
+                    point.legs.map(|legs| match legs[index] {
+                        Leg::Track(track) => self.word(track),
+                        Leg::Point(other) => self.word(other),
+                        Leg::Trap => "trap".into(),
+                    })
+                };
+                let cells = [
+                    ("track", point.track.map(|track| self.word(track))),
+                    ("toe", leg(0)),
+                    ("normal", leg(1)),
+                    ("reverse", leg(2)),
+                    ("locked_by", self.locked_by_yaml(id)),
+                    ("worked", (point.worked != Worked::Power).then(|| point.worked.word().into())),
+                    ("trailable", point.is_trailable.then(|| "true".into())),
+                ];
+                format!("{}: {}", scalar(&point.name), mapping(cells))
+            });
         section(&mut out, "points", points);
+        let levers = layout.points.iter_enumerated().filter(|(_, point)| point.is_lever());
+        let levers = levers.map(|(id, lever)| {
+            format!("{}: {}", scalar(&lever.name), mapping([("locked_by", self.locked_by_yaml(id))]))
+        });
+        section(&mut out, "levers", levers);
         let ends = |group: &[PointId]| sequence(group.iter().map(|&point| self.name(point)));
         let named = layout
             .group_names
@@ -195,6 +263,11 @@ impl Scheme {
                 .iter()
                 .map(|joint| format!("- {}", sequence(joint.map(|track| self.name(track))))),
         );
+        section(
+            &mut out,
+            "fouls",
+            layout.foul_pairs.iter().map(|pair| format!("- {}", self.between(pair.tracks, &pair.lies))),
+        );
         let crossings = layout.crossings.iter().map(|own| {
             format!("{}: {}", scalar(&own.name), sequence(own.tracks.iter().map(|&track| self.name(track))))
         });
@@ -204,7 +277,8 @@ impl Scheme {
             let cells = [
                 ("from", Some(self.word(signal.berth))),
                 ("to", Some(self.word(signal.ahead))),
-                ("type", signal.shunt.then(|| "shunt".into())),
+                ("type", (signal.kind != SignalKind::Main).then(|| signal.kind.word().into())),
+                ("overrun", signal.overrun.map(|overrun| overrun.word().into())),
                 ("also", cell(&signal.also)),
             ];
             format!("{}: {}", scalar(&signal.name), mapping(cells))
@@ -214,16 +288,11 @@ impl Scheme {
     }
 
     fn ways(&self, track: &Track) -> Option<String> {
-        let declared = track.ways.iter().filter(|way| way.declared).map(|way| {
-            let lying = |lie| self.cell(way.lies.iter().filter(|need| need.1 == lie).map(|need| need.0));
-            let between = sequence(way.ends.iter().flatten().map(|&end| self.name(end)));
-            let cells = [
-                ("between", Some(between)),
-                ("normal", lying(Lie::Normal)),
-                ("reverse", lying(Lie::Reverse)),
-            ];
-            format!("\n    - {}", mapping(cells))
-        });
+        let declared = track
+            .ways
+            .iter()
+            .filter(|way| way.declared)
+            .map(|way| format!("\n    - {}", self.between(way.ends.into_iter().flatten(), &way.lies)));
         let declared: String = declared.collect();
         (!declared.is_empty()).then(|| format!("{}:{declared}", scalar(&track.name)))
     }

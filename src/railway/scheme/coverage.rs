@@ -1,6 +1,6 @@
 //! What a verdict rests on: what was read, what had to be derived, and what was left out.
 
-use super::{Column, Holds, RouteId, Scheme, SignalId};
+use super::{Column, Holds, RouteId, Scheme, SignalId, SignalKind};
 use crate::base::source::{Caution, Concern, Span};
 
 const UNREAD_INPUT: &str = "unread-input";
@@ -34,7 +34,7 @@ impl Scheme {
     /// The columns whose entries came from the user's files, and so are put to the test.
     pub(crate) fn columns_read(&self) -> Vec<&'static str> {
         let filled = |column: Column| {
-            self.routes.iter().any(|route| {
+            self.routes.iter().filter(|route| !route.is_derived).any(|route| {
                 !route.entries(column, self).is_empty()
                     || column == Column::Release && route.locks.iter().any(|lock| !lock.release.is_empty())
                     || column == Column::Sections && !route.sections.is_empty()
@@ -43,14 +43,15 @@ impl Scheme {
         // The signal and the destination only say which route a row is.
         let controls =
             Column::all().filter(|column| !matches!(column.holds(), Holds::Signal | Holds::Destination));
-        let read = controls.filter(|&column| filled(column)).map(Column::name);
+        let read =
+            controls.filter(|&column| !column.is_beside_the_verdict() && filled(column)).map(Column::name);
         read.filter(|name| !self.derived.contains(name)).collect()
     }
 
     /// Each route that a shunt signal cuts short, so that the rest of its row is not put to the test.
     pub(crate) fn cut_routes(&self) -> Vec<(RouteId, SignalId)> {
         let mut cut = Vec::new();
-        if self.layout.signals.iter().any(|signal| signal.shunt) {
+        if self.layout.signals.iter().any(|signal| signal.kind == SignalKind::Shunt) {
             for (id, route) in self.routes.iter_enumerated() {
                 cut.extend(self.layout.cut_at(route).into_iter().map(|signal| (id, signal)));
             }

@@ -2,7 +2,7 @@
 
 use super::{
     ApproachLocking, Class, Closure, Column, CrossingId, Lie, Lock, Need, PointId, Route, RouteId, Scheme,
-    TrackId, Trigger, Triggers, intended_path,
+    SignalId, StopLock, TrackId, Trigger, Triggers, intended_path,
 };
 use crate::base::source::Span;
 
@@ -36,11 +36,28 @@ pub(crate) enum Change {
     Approach(TrackId),
     Replace(Trigger),
     Close(CrossingId, Option<Trigger>),
+    /// A signal is held at stop, or held until later.
+    Stop(SignalId, Option<Trigger>),
+    /// The section with this track waits until it is clear, and not for a time.
+    Untime(TrackId),
 }
 
 impl Edit {
     pub fn apply(self, scheme: &mut Scheme) {
         scheme.routes[self.route] = self.applied(scheme);
+    }
+
+    /// Whether the table may hold it.
+    pub fn can_be_written(self, scheme: &Scheme) -> bool {
+        let (layout, route) = (&scheme.layout, &scheme.routes[self.route]);
+        match self.change {
+            _ if route.is_derived => false,
+            Change::Clear(_) | Change::Require(..) | Change::Overlap(_) => true,
+            _ if layout.is_automatic(route) => false,
+            Change::AddPoint { point, .. } => !layout.is_fixed(layout.group(point)),
+            Change::Stop(signal, _) => route.signals().all(|own| own != signal),
+            _ => true,
+        }
     }
 
     /// The row as it would be.
@@ -84,6 +101,15 @@ impl Edit {
             Change::Approach(track) => {
                 route.approach = ApproachLocking::Tracks([route.approach_tracks(layout), &[track]].concat())
             }
+            Change::Stop(signal, release) => {
+                route.stops.retain(|stop| stop.signal != signal);
+                route.stops.push(StopLock { signal, release: cell(release) });
+            }
+            Change::Untime(track) => {
+                for bracket in route.brackets.iter_mut().filter(|bracket| bracket.tracks.contains(&track)) {
+                    bracket.milliseconds = None;
+                }
+            }
             Change::Replace(trigger) => route.replacement = cell(Some(trigger)),
             Change::Close(crossing, release) => {
                 route.crossings.retain(|closure| closure.crossing != crossing);
@@ -106,7 +132,9 @@ impl Edit {
             Change::ReleasePoint(..) | Change::ReleaseRoute(_) => Column::Release,
             Change::Class(_) => Column::Class,
             Change::Require(..) => Column::Requires,
-            Change::Sections(_) => Column::Sections,
+            Change::Sections(_) | Change::Untime(_) => Column::Sections,
+            Change::Stop(signal, _) if scheme.routes[self.route].stop(signal).is_some() => Column::Release,
+            Change::Stop(..) => Column::Stop,
             Change::Overlap(_) => Column::Overlap,
             Change::ReleaseOverlap(_) => Column::OverlapRelease,
             Change::Approach(_) => Column::Approach,
@@ -123,6 +151,7 @@ impl Edit {
         match self.change {
             Change::Clear(track)
             | Change::Sections(track)
+            | Change::Untime(track)
             | Change::Overlap(track)
             | Change::Approach(track) => scheme.name(track),
             Change::Conflict(other) => scheme.name(other),
@@ -131,6 +160,7 @@ impl Edit {
             }
             Change::Require(need, _) => need.subject(scheme).0,
             Change::Close(crossing, _) => scheme.name(crossing),
+            Change::Stop(signal, _) => scheme.name(signal),
             Change::ReleaseRoute(_) | Change::Class(_) | Change::ReleaseOverlap(_) | Change::Replace(_) => {
                 scheme.name(self.route)
             }
@@ -145,6 +175,7 @@ impl Edit {
                 route.lock(point).map(|lock| lock.release.span.unwrap_or(lock.span))
             }
             Change::Close(crossing, _) => route.closure(crossing).and_then(|closure| closure.release.span),
+            Change::Stop(signal, _) => route.stop(signal).and_then(|stop| stop.release.span),
             Change::Require(Need::Clear(_), _) => {
                 route.cells[Column::Requires].or(route.cells[Column::Clear])
             }

@@ -1,8 +1,8 @@
 //! The entries of the tables one by one, and what a row is without each.
 
 use super::{
-    ApproachLocking, Class, Column, CrossingId, Layout, Need, PointId, Route, RouteId, Scheme, TrackId,
-    Trigger, Triggers,
+    ApproachLocking, Class, Column, CrossingId, Layout, Need, PointId, Route, RouteId, Scheme, SignalId,
+    TrackId, Trigger, Triggers,
 };
 use crate::base::source::Span;
 
@@ -25,6 +25,9 @@ pub(crate) enum Item {
     Overlap(TrackId),
     Approach(TrackId),
     TimedApproach,
+    /// By its place among the conditions in `approach`.
+    ApproachCondition(usize),
+    Stop(SignalId),
     Crossing(CrossingId),
     Call(PointId),
     Trigger(Held, Trigger),
@@ -35,6 +38,7 @@ pub(crate) enum Item {
 pub(crate) enum Held {
     Point(PointId),
     Crossing(CrossingId),
+    Stop(SignalId),
     Route,
     Overlap,
     Aspect,
@@ -73,7 +77,8 @@ impl Route {
             (Held::Overlap, &self.overlap_release),
             (Held::Aspect, &self.replacement),
         ];
-        points.chain(crossings).chain(own)
+        let stops = self.stops.iter().map(|stop| (Held::Stop(stop.signal), &stop.release));
+        points.chain(crossings).chain(stops).chain(own)
     }
 
     fn until_mut(&mut self, held: Held) -> Option<&mut Triggers> {
@@ -83,6 +88,9 @@ impl Route {
             }
             Held::Crossing(crossing) => {
                 self.crossings.iter_mut().find(|own| own.crossing == crossing).map(|own| &mut own.release)
+            }
+            Held::Stop(signal) => {
+                self.stops.iter_mut().find(|stop| stop.signal == signal).map(|stop| &mut stop.release)
             }
             Held::Route => Some(&mut self.release),
             Held::Overlap => Some(&mut self.overlap_release),
@@ -100,6 +108,9 @@ impl Scheme {
     /// What is written for a route. Locks that coupling brings and sections that `route_locking` gives are not.
     pub(crate) fn entries_of(&self, id: RouteId) -> Vec<Entry> {
         let (layout, route) = (&*self.layout, &self.routes[id]);
+        if route.is_derived {
+            return Vec::new();
+        }
         let listed = route
             .locks
             .iter()
@@ -107,7 +118,7 @@ impl Scheme {
         let mut items: Vec<_> = listed.map(|lock| Item::Lock(lock.point)).collect();
         items.extend(route.clear.iter().copied().map(Item::Clear));
         items.extend(route.conflicts.iter().copied().map(Item::Conflict));
-        items.extend(route.class.on_sight().then_some(Item::Class));
+        items.extend(route.class.is_subsidiary().then_some(Item::Class));
         items.extend((0..route.requires.len()).map(Item::Condition));
         items.extend(route.sections.iter().copied().filter(|_| route.sections_given).map(Item::Section));
         items.extend(route.overlap.iter().copied().map(Item::Overlap));
@@ -116,6 +127,8 @@ impl Scheme {
             ApproachLocking::Timed => items.push(Item::TimedApproach),
             ApproachLocking::Tracks(tracks) => items.extend(tracks.iter().copied().map(Item::Approach)),
         }
+        items.extend((0..route.approach_conditions.len()).map(Item::ApproachCondition));
+        items.extend(route.stops.iter().map(|stop| Item::Stop(stop.signal)));
         items.extend(route.crossings.iter().map(|closure| Item::Crossing(closure.crossing)));
         items.extend(route.calls.iter().map(|call| Item::Call(call.0)));
         for (held, cell) in route.held_until() {
@@ -173,6 +186,8 @@ impl Entry {
                 route.approach = ApproachLocking::Tracks(rest.collect());
             }
             Item::TimedApproach => route.approach = ApproachLocking::Tracks(Vec::new()),
+            Item::ApproachCondition(index) => _ = route.approach_conditions.remove(index),
+            Item::Stop(signal) => route.stops.retain(|stop| stop.signal != signal),
             Item::Crossing(crossing) => route.crossings.retain(|own| own.crossing != crossing),
             Item::Call(point) => route.calls.retain(|call| call.0 != point),
             Item::Trigger(held, trigger) => {
@@ -207,7 +222,8 @@ impl Entry {
             Item::Condition(_) => Column::Requires,
             Item::Section(_) => Column::Sections,
             Item::Overlap(_) => Column::Overlap,
-            Item::Approach(_) | Item::TimedApproach => Column::Approach,
+            Item::Approach(_) | Item::TimedApproach | Item::ApproachCondition(_) => Column::Approach,
+            Item::Stop(_) => Column::Stop,
             Item::Crossing(_) => Column::Crossings,
             Item::Call(_) => Column::Calls,
             Item::Trigger(Held::Overlap, _) => Column::OverlapRelease,
@@ -236,6 +252,10 @@ impl Entry {
             Item::Class => route.class.word(),
             Item::Condition(index) => return Need::any_text(&route.requires[index], scheme),
             Item::TimedApproach => "timed",
+            Item::ApproachCondition(index) => {
+                return Need::any_text(&route.approach_conditions[index], scheme);
+            }
+            Item::Stop(signal) | Item::Trigger(Held::Stop(signal), _) => scheme.name(signal),
             Item::Crossing(crossing) | Item::Trigger(Held::Crossing(crossing), _) => scheme.name(crossing),
             Item::Trigger(..) => &route.name,
         }

@@ -1,6 +1,6 @@
 //! What lies beside and beyond a route's path.
 
-use super::{End, Layout, Leg, Lie, Need, Passage, Path, PointId, Route, SignalId, TrackId};
+use super::{End, Layout, Leg, Lie, Need, Overrun, Passage, Path, PointId, Route, SignalId, TrackId};
 
 /// A point that can turn other trains away from a track of a path.
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ impl Layout {
             let sides = self.neighbours(passage.track).filter(|&side| !passage.uses(side));
             for (point, lie) in sides.filter_map(|side| self.turning_point(passage.track, side)) {
                 let is_trap = self.points[point].legs.is_some_and(|legs| legs.contains(&Leg::Trap));
-                let off_path = path.position(self.points[point].track).is_none();
+                let off_path = self.points[point].track.is_some_and(|track| path.position(track).is_none());
                 flanks.extend(off_path.then_some(Flank { guarded: passage.track, point, lie, is_trap }));
             }
         }
@@ -84,8 +84,32 @@ impl Layout {
                     fouls.push((track, self.barring(ways)));
                 }
             }
+            fouls.extend(
+                self.unproved_pairs(route, passages, own.track).into_iter().map(|track| (track, None)),
+            );
         }
         fouls
+    }
+
+    /// The tracks that `fouls` pairs with one of a route's own, and that nothing in its row keeps clear.
+    fn unproved_pairs(&self, route: &Route, passages: &[Passage], own: TrackId) -> Vec<TrackId> {
+        let mut tracks = Vec::new();
+        for pair in &self.foul_pairs {
+            let Some(other) = pair.other_than(own) else { continue };
+            let is_excluded =
+                pair.lies.iter().any(|&(point, lie)| route.sets(self, point) == Some(lie.other()));
+            let is_held = route
+                .locks
+                .iter()
+                .any(|lock| self.points[lock.point].locked_by.iter().flatten().any(|&track| track == other));
+            let is_proved = route.proves(other) || route.needs().any(|need| need == Need::Clear(other));
+            let is_on_route =
+                other == self.signals[route.signal].berth || passages.iter().any(|at| at.track == other);
+            if !(is_excluded || is_held || is_proved || is_on_route) {
+                tracks.push(other);
+            }
+        }
+        tracks
     }
 
     /// The signals that a train can come to face, and overrun, with no route. Each is with where it set off.
@@ -108,7 +132,8 @@ impl Layout {
             }
         }
         faced.retain(|&(_, signal)| {
-            !self.tracks[self.signals[signal].berth].is_entry()
+            self.overrun_at(signal) == Overrun::Any
+                && !self.tracks[self.signals[signal].berth].is_entry()
                 && !self.tracks[self.signals[signal].ahead].is_exit()
         });
         faced.sort_unstable_by_key(|faced| faced.1);

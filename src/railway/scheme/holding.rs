@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Closure, End, GroupId, IdSet, Layout, Lock, Need, Passage, Path, PointId, Route, RouteId, Scheme, Side,
+    Closure, End, IdSet, Layout, Lock, Need, Passage, Path, PointId, Route, RouteId, Scheme, Side, StopLock,
     TrackId, Trigger, Triggers,
 };
 
@@ -21,9 +21,18 @@ pub(crate) enum Until<'a> {
 
 impl Route {
     pub fn point_held<'a>(&self, layout: &Layout, lock: &'a Lock) -> Until<'a> {
-        let coupled =
-            |track| layout.coupled(lock.point).iter().any(|&point| layout.points[point].track == track);
-        self.held(layout, &lock.release, [&|track| track == layout.points[lock.point].track, &coupled])
+        let Some(own) = layout.points[lock.point].track else {
+            return match self.sections.len().checked_sub(1) {
+                Some(last) if lock.release.is_empty() => Until::Section(last),
+                _ => Until::Fired(&lock.release),
+            };
+        };
+        let coupled = |track| layout.homes(lock.point).any(|home| home == track);
+        self.held(layout, &lock.release, [&|track| track == own, &coupled])
+    }
+
+    pub fn stop_held<'a>(&self, layout: &Layout, stop: &'a StopLock) -> Until<'a> {
+        self.held(layout, &stop.release, [&|_| false, &|_| false])
     }
 
     pub fn crossing_held<'a>(&self, layout: &Layout, closure: &'a Closure) -> Until<'a> {
@@ -48,7 +57,7 @@ impl Route {
         }
         (homes.into_iter().find_map(with))
             .or_else(|| {
-                section(&|track| self.locks.iter().any(|lock| layout.points[lock.point].track == track))
+                section(&|track| self.locks.iter().any(|lock| layout.points[lock.point].track == Some(track)))
             })
             .or_else(|| section(&|_| true))
             .unwrap_or(Until::Fired(entry))
@@ -69,7 +78,7 @@ impl Route {
         let beyond = path.passages.last().and_then(|last| last.to).filter(|&track| self.proves(track));
         let is_beyond =
             |track| self.overlap.contains(&track) || beyond == Some(track) && path.position(track).is_none();
-        layout.coupled(point).iter().any(|&end| is_beyond(layout.points[end].track))
+        layout.homes(point).any(is_beyond)
     }
 
     /// When a point that is not on the path may be let go.
@@ -93,7 +102,7 @@ impl Route {
                 }
             }
         }
-        if !self.sections_given {
+        if !self.sections_given && !layout.is_automatic(self) {
             self.sections = if sectional { layout.sure_tracks(self) } else { Vec::new() };
         }
     }
@@ -109,7 +118,7 @@ impl Layout {
             tracks.extend((!tracks.contains(&track)).then_some(track));
             let mut ways = self.onward(at).filter(|&next| self.allows(route, next));
             let (Some(only), None) = (ways.next(), ways.next()) else { break };
-            if self.signal_at(track, only.to).is_some_and(|next| !route.via.contains(&next)) {
+            if self.signal_at(track, only.to).is_some_and(|next| !self.passes(route, next)) {
                 break;
             }
             at = only;
@@ -135,7 +144,7 @@ impl Layout {
     }
 
     /// The sides of a route's track locks: those of its sections, then those of its overlap.
-    pub fn sides(&self, route: &Route) -> Vec<Side> {
+    pub(super) fn sides(&self, route: &Route) -> Vec<Side> {
         let wanted: Vec<TrackId> = route.sections.iter().chain(&route.overlap).copied().collect();
         if wanted.is_empty() {
             return Vec::new();
@@ -169,7 +178,7 @@ impl Layout {
 impl Scheme {
     /// The tracks short of which a train on sight waits, whichever way the train there faces.
     pub(crate) fn permissive_tracks(&self) -> IdSet<TrackId> {
-        let on_sight = self.routes.iter().filter(|route| route.class.on_sight());
+        let on_sight = self.routes.iter().filter(|route| self.layout.is_on_sight(route));
         let tracks = on_sight.flat_map(|route| {
             let named = route
                 .needs()
@@ -187,27 +196,5 @@ impl Scheme {
             Need::Free(other) => other == id,
             Need::Clear(_) | Need::Occupied(_) | Need::Set(_) => false,
         }
-    }
-
-    /// The tracks whose occupation stops a point from moving.
-    pub(crate) fn locking_tracks(&self, point: PointId) -> &[TrackId] {
-        let point = &self.layout.points[point];
-        match &point.locked_by {
-            Some(tracks) => tracks,
-            None if self.track_locking => std::slice::from_ref(&point.track),
-            None => &[],
-        }
-    }
-
-    /// Whether a point cannot move while its own track is occupied.
-    pub(crate) fn is_track_locked(&self, point: PointId) -> bool {
-        let own = self.layout.points[point].track;
-        self.layout.coupled(point).iter().any(|&end| self.locking_tracks(end).contains(&own))
-    }
-
-    /// The groups of points that some route calls, and that may therefore move whenever they are free.
-    pub(crate) fn called_groups(&self) -> IdSet<GroupId> {
-        let called = self.routes.iter().flat_map(|route| &route.calls);
-        IdSet::of(self.layout.groups.len(), called.map(|call| self.layout.group(call.0)))
     }
 }

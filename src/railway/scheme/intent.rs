@@ -32,10 +32,13 @@ pub(crate) fn lasts(layout: &Layout, route: &Route, path: &Path, until: Until) -
         }
         Until::Section(index) => {
             // The section under the train holds all the later ones, if it is still held itself.
-            let mut first = 0;
-            let holds = |track: &TrackId| {
-                let at = route.sections.iter().position(|own| own == track);
-                at.filter(|at| (first..=index).contains(at)).inspect(|&at| first = at).is_some()
+            let (mut first, last) = (0, route.section_at(index).places.end);
+            let holds = |track: &TrackId| match route.section_of(*track) {
+                Some(section) if !section.is_timed() && (first..last).contains(&section.places.start) => {
+                    first = section.places.start;
+                    true
+                }
+                _ => false,
             };
             1 + path.tracks().take_while(holds).count()
         }
@@ -84,7 +87,12 @@ pub(crate) fn intended_path(layout: &Layout, route: &Route) -> Option<Path> {
         let spare_points = route
             .locks
             .iter()
-            .filter(|lock| !lock.flank && !lock.implied && !path.runs_over(lock.point))
+            .filter(|lock| {
+                !lock.flank
+                    && !lock.implied
+                    && !layout.points[lock.point].is_lever()
+                    && !path.runs_over(lock.point)
+            })
             .count();
         let astray =
             route.to.map_or(matches!(path.end, End::Trap(_)), |to| !arrives(layout, path.end, to.value));
@@ -96,6 +104,6 @@ pub(crate) fn intended_path(layout: &Layout, route: &Route) -> Option<Path> {
         let bound = best.insert(least).0.checked_sub(1).filter(|_| !settled);
         bound.map_or(ControlFlow::Break(()), ControlFlow::Continue)
     };
-    layout.each_path(route.signal, |signal| route.via.contains(&signal), cost, visit);
+    layout.each_path(route.signal, |signal| layout.passes(route, signal), cost, visit);
     best.map(|(_, path)| path)
 }

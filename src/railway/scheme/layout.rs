@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use petgraph::graph::{NodeIndex, UnGraph};
 
-use super::{CrossingId, GroupId, PointId, SignalId, TrackId};
+use super::{Course, CrossingId, GroupId, Overrun, PointId, Practice, SignalId, SignalKind, TrackId, Worked};
 use crate::base::source::Span;
 use crate::railway::rules::automaton::Places;
 use crate::railway::rules::syntax::Place;
@@ -24,6 +24,13 @@ impl Lie {
         match self {
             Self::Normal => Self::Reverse,
             Self::Reverse => Self::Normal,
+        }
+    }
+
+    pub fn letter(self) -> char {
+        match self {
+            Self::Normal => 'N',
+            Self::Reverse => 'R',
         }
     }
 
@@ -70,6 +77,8 @@ pub(crate) struct Track {
     pub turnback: Option<Span>,
     pub points: Vec<PointId>,
     pub ways: Vec<Way>,
+    /// Worked out from the ways.
+    pub courses: Vec<Course>,
     /// The signals whose berth this is.
     pub signals: Vec<SignalId>,
 }
@@ -103,12 +112,15 @@ pub(crate) enum Leg {
 pub(crate) struct Point {
     pub name: String,
     pub span: Span,
-    pub track: TrackId,
+    /// None for a lever.
+    pub track: Option<TrackId>,
     pub group: GroupId,
     /// Toe, normal and reverse; none when `ways` describes the point.
     pub legs: Option<[Leg; 3]>,
     /// In place of `track_locking`.
     pub locked_by: Option<Vec<TrackId>>,
+    pub worked: Worked,
+    pub is_trailable: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -117,7 +129,11 @@ pub(crate) struct Signal {
     pub span: Span,
     pub berth: TrackId,
     pub ahead: TrackId,
-    pub shunt: bool,
+    pub kind: SignalKind,
+    /// A shunt signal that is not there for a train whose authority is `main` or `call-on`.
+    pub is_run_past: bool,
+    /// In place of the scheme's.
+    pub overrun: Option<Overrun>,
     /// Other names on the same post.
     pub also: Vec<String>,
 }
@@ -138,6 +154,23 @@ pub(crate) struct Crossing {
     pub tracks: Vec<TrackId>,
 }
 
+/// Two tracks that are no neighbours, on which trains are in each other's way while some points lie so.
+#[derive(Clone, Debug)]
+pub(crate) struct FoulPair {
+    pub tracks: [TrackId; 2],
+    pub lies: Vec<(PointId, Lie)>,
+}
+
+impl FoulPair {
+    /// None if the track is not one of the two.
+    pub fn other_than(&self, track: TrackId) -> Option<TrackId> {
+        match self.tracks {
+            [own, other] | [other, own] if own == track => Some(other),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Layout {
     pub lines: Vec<Vec<TrackId>>,
@@ -150,7 +183,9 @@ pub(crate) struct Layout {
     pub group_names: Vec<(GroupId, String)>,
     /// Each is too near the ways through its first track that do not use it.
     pub foul_joints: Vec<[TrackId; 2]>,
+    pub foul_pairs: Vec<FoulPair>,
     pub crossings: IndexVec<CrossingId, Crossing>,
+    pub practice: Practice,
 }
 
 impl Layout {
@@ -160,10 +195,22 @@ impl Layout {
 
     /// Where a train that comes onto the track by a side can leave it, and the lies that this needs.
     pub fn ways_from(&self, track: TrackId, from: Side) -> impl Iterator<Item = (Side, &[(PointId, Lie)])> {
-        self.tracks[track].ways.iter().filter_map(move |way| match way.ends {
-            [near, far] | [far, near] if near == from => Some((far, way.lies.as_slice())),
-            _ => None,
-        })
+        self.ways_open(track, from, false)
+    }
+
+    /// The same for a train that may be unauthorised.
+    pub fn ways_open(
+        &self,
+        track: TrackId,
+        from: Side,
+        is_overrun: bool,
+    ) -> impl Iterator<Item = (Side, &[(PointId, Lie)])> {
+        self.tracks[track].courses.iter().filter(move |course| course.from == from).filter_map(
+            move |course| {
+                let lies = if is_overrun { &course.overrun_lies } else { &course.lies };
+                Some((course.to, lies.as_deref()?))
+            },
+        )
     }
 
     /// The far side of a plain track.
@@ -175,11 +222,11 @@ impl Layout {
         self.tracks[berth].signals.iter().copied().find(|&signal| Some(self.signals[signal].ahead) == ahead)
     }
 
-    /// What driving rules can ask about a place.
-    pub fn places(&self, at: Passage) -> Places {
+    /// What driving rules can ask about a place. `runs_past` is for a train that takes no notice of shunt signals.
+    pub fn places(&self, at: Passage, runs_past: bool) -> Places {
         let track = &self.tracks[at.track];
         Places::new(|place| match place {
-            Place::AtSignal => self.signal_at(at.track, at.to).is_some(),
+            Place::AtSignal => self.signal_heeded(at.track, at.to, runs_past).is_some(),
             Place::AtBuffer => at.to.is_none(),
             Place::OnEntry => track.is_entry(),
             Place::OnTurnback => track.is_turnback(),

@@ -12,14 +12,18 @@ mod flanks;
 mod holding;
 mod intent;
 mod layout;
+mod levers;
 pub(crate) mod limits;
 mod paths;
+mod practice;
 mod rivals;
+mod sections;
 mod set;
 mod sharing;
 mod tables;
 mod track_locks;
 mod triggers;
+mod working;
 
 use std::sync::Arc;
 
@@ -39,14 +43,18 @@ pub use event::Cause;
 pub(crate) use event::{Event, HazardKind};
 pub(crate) use holding::Until;
 pub(crate) use intent::{arrives, first_phase, intended_path, lasts, phase};
-pub(crate) use layout::{Crossing, Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
+pub(crate) use layout::{Crossing, FoulPair, Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
+pub(crate) use levers::GovernedLine;
 pub(crate) use paths::{End, Path};
+pub(crate) use practice::{Overrun, Practice, SignalKind};
 pub(crate) use rivals::{Clash, add_conflicts, clashes};
+pub(crate) use sections::{Bracket, Section};
 pub(crate) use set::IdSet;
 pub(crate) use sharing::Sharing;
-pub(crate) use tables::{ApproachLocking, Class, Closure, Destination, Lock, Route};
+pub(crate) use tables::{ApproachLocking, AspectRule, Class, Closure, Destination, Lock, Route, StopLock};
 pub(crate) use track_locks::TrackLock;
-pub(crate) use triggers::{Need, Requirement, Trigger, Triggers};
+pub(crate) use triggers::{Need, Requirement, Trigger, Triggers, seconds};
+pub(crate) use working::{Course, LockingCondition, Worked};
 
 use crate::base::source::yaml::Node;
 use crate::base::source::{Caution, Diagnostic, Error, Problem, SourceId, Sources, Span};
@@ -62,7 +70,7 @@ define_index_type! { pub(crate) struct RouteId = u32; }
 define_index_type! { pub(crate) struct CrossingId = u32; }
 
 /// The newest scheme format.
-pub(crate) const FORMAT: u8 = 2;
+pub(crate) const FORMAT: u8 = 3;
 
 /// Where the engineer would like a track to be drawn.
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +90,9 @@ pub struct Scheme {
     pub(crate) track_locking: bool,
     /// `route_locking: sectional`.
     pub(crate) sectional: bool,
+    pub(crate) locking_conditions: Vec<LockingCondition>,
+    /// In a copy with only some rows, the groups of points that the others set.
+    pub(crate) set_by_other_rows: Vec<GroupId>,
     pub(crate) area: Option<Arc<Area>>,
     pub(crate) assume: Assume,
     pub(crate) allowances: Vec<Allowance>,
@@ -135,9 +146,12 @@ impl Scheme {
         Err(self.error(Diagnostic::error(self.table_span, message).help(help)))
     }
 
-    /// The same plan with other rows, and so with none of the warnings that were allowed for these.
+    /// The same plan with other rows, and so with no allowed warning, and no condition on a point that names a route.
     pub(crate) fn with_routes(&self, routes: IndexVec<RouteId, Route>) -> Self {
+        let names_no_route = |own: &&LockingCondition| own.needs.iter().all(|need| need.route().is_none());
         Self {
+            locking_conditions: self.locking_conditions.iter().filter(names_no_route).cloned().collect(),
+            set_by_other_rows: Vec::new(),
             routes,
             allowances: Vec::new(),
             path: self.path.clone(),
@@ -166,10 +180,8 @@ impl Scheme {
 
     /// The routes whose route lock some row asks about.
     pub(crate) fn named_in_conflicts(&self) -> IdSet<RouteId> {
-        let named = self
-            .routes
-            .iter()
-            .flat_map(|route| route.conflicts.iter().copied().chain(route.needs().filter_map(Need::route)));
+        let listed = self.routes.iter().flat_map(|route| &route.conflicts).copied();
+        let named = listed.chain(self.all_needs().filter_map(Need::route));
         IdSet::of(self.routes.len(), named)
     }
 

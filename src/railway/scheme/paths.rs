@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use super::{Class, Destination, Layout, Lie, Need, Passage, PointId, Route, SignalId, TrackId, Trigger};
+use super::{
+    Class, Destination, Layout, Lie, Need, Passage, PointId, Route, SignalId, SignalKind, TrackId, Trigger,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
@@ -92,18 +94,23 @@ impl Layout {
         tracks.extend(route.proved().chain(route.sections.iter().copied()));
         tracks.extend(route.needs().filter_map(|need| match need {
             Need::Clear(track) | Need::Occupied(track) => Some(track),
-            Need::Lies(point, _) => Some(self.points[point].track),
+            Need::Lies(point, _) => self.points[point].track,
             Need::Red(signal) => Some(self.signals[signal].berth),
             Need::Set(_) | Need::Free(_) => None,
         }));
         tracks.extend(route.crossings.iter().flat_map(|closure| &self.crossings[closure.crossing].tracks));
-        tracks.extend(
-            route
-                .locks
-                .iter()
-                .flat_map(|lock| self.coupled(lock.point))
-                .map(|&point| self.points[point].track),
-        );
+        for lock in &route.locks {
+            tracks.extend(self.homes(lock.point));
+            if self.points[lock.point].is_lever() {
+                tracks.extend(self.points[lock.point].locked_by.iter().flatten());
+            }
+        }
+        tracks.extend(route.stops.iter().map(|stop| self.signals[stop.signal].berth));
+        for pair in &self.foul_pairs {
+            if pair.tracks.iter().any(|track| tracks.contains(track)) {
+                tracks.extend(pair.tracks);
+            }
+        }
         tracks.extend(route.triggers().map(Trigger::track));
         tracks.sort_unstable();
         tracks.dedup();
@@ -124,7 +131,7 @@ impl Layout {
                 }
                 reach.passages.push(passage);
                 match self.end_of(passage) {
-                    Some(End::Signal(via)) if route.via.contains(&via) => open.extend(to.zip(Some(track))),
+                    Some(End::Signal(next)) if self.passes(route, next) => open.extend(to.zip(Some(track))),
                     Some(end) => reach.ends.push((passage, end)),
                     None => open.extend(to.zip(Some(track))),
                 }
@@ -142,7 +149,7 @@ impl Layout {
         for (_, end) in self.reach(route).ends {
             let End::Signal(signal) = end else { continue };
             let is_named = route.to.is_some_and(|to| to.value == Destination::Signal(signal));
-            if self.signals[signal].shunt && !is_named && !signals.contains(&signal) {
+            if self.signals[signal].kind == SignalKind::Shunt && !is_named && !signals.contains(&signal) {
                 signals.push(signal);
             }
         }

@@ -35,7 +35,8 @@ fn holds(layout: &Layout, route: &Route, path: &Path) -> FxHashMap<GroupId, (Lie
         hold.1 = hold.1.max(until);
     }
     for &(point, lie) in &path.lies {
-        let passed = path.position(layout.points[point].track).map_or(0, |index| index + 2);
+        let passed =
+            layout.points[point].track.and_then(|track| path.position(track)).map_or(0, |index| index + 2);
         let hold = holds.entry(layout.group(point)).or_insert((lie, passed));
         *hold = (lie, hold.1.max(passed));
     }
@@ -78,8 +79,7 @@ pub(crate) fn clashes(scheme: &Scheme, paths: &IndexVec<RouteId, Option<Path>>) 
         starting: index_vec![none.clone(); layout.signals.len()],
         needing: index_vec![[none.clone(), none]; layout.groups.len()],
     };
-    let routes: Vec<_> =
-        paths.iter_enumerated().filter_map(|(id, path)| Some((id, path.as_ref()?))).collect();
+    let routes: Vec<_> = scheme.set_routes().filter_map(|id| Some((id, paths[id].as_ref()?))).collect();
     for &(id, path) in &routes {
         let route = &scheme.routes[id];
         path.occupied()
@@ -137,7 +137,7 @@ impl Rivalry<'_> {
         let (path, other_path) = (self.paths[first].as_ref()?, self.paths[second].as_ref()?);
         let ours = path.passages[last_shared];
         // Two trains on sight stop short of each other there.
-        if route.class.on_sight() && other.class.on_sight() && self.permissive.contains(ours.track) {
+        if layout.is_on_sight(route) && layout.is_on_sight(other) && self.permissive.contains(ours.track) {
             return None;
         }
         let sure = |need| other.sure_needs(layout).any(|own| own == need);
@@ -147,14 +147,19 @@ impl Rivalry<'_> {
         let opposed = self.held[first]
             .iter()
             .filter(|&(&group, hold)| self.needing[group][hold.0.other() as usize].contains(second));
-        let shared_signals = route
-            .signals()
-            .filter(|&signal| other.signals().any(|own| own == signal) || sure(Need::Red(signal)));
+        let shared_signals = route.signals().filter(|&signal| {
+            other.signals().any(|own| own == signal)
+                || sure(Need::Red(signal))
+                || other.stop(signal).is_some()
+        });
         let green =
             shared_signals.filter_map(|signal| path.position(layout.signals[signal].ahead)).map(|at| at + 1);
+        let stops = route.stops.iter().filter(|stop| other.signals().any(|own| own == stop.signal));
+        let held_at_stop = stops.map(|stop| lasts(layout, route, path, route.stop_held(layout, stop)));
         let barred = opposed
             .map(|(_, hold)| hold.1)
             .chain(green)
+            .chain(held_at_stop)
             .chain(disagreeing.map(|&(_, gone)| gone))
             .max()
             .unwrap_or(0);
@@ -164,8 +169,14 @@ impl Rivalry<'_> {
                 // A route on sight need not prove its path clear, but its train does not run into a rear.
                 let on_path = other_path
                     .position(at.track)
-                    .is_some_and(|index| !other.class.on_sight() || other_path.passages[index] == at);
-                !other.proves(at.track) && !sure(Need::Clear(at.track)) && !on_path
+                    .is_some_and(|index| !layout.is_on_sight(other) || other_path.passages[index] == at);
+                // A point or a lever that the train holds still is as good as a lock.
+                let holds_still = other.locks.iter().any(|lock| {
+                    route.sets(layout, lock.point) == Some(lock.lie.other())
+                        && self.scheme.format > 2
+                        && self.scheme.locking_tracks(lock.point).contains(&at.track)
+                });
+                !other.proves(at.track) && !sure(Need::Clear(at.track)) && !on_path && !holds_still
             })
         };
         let exposed = (barred..=last_shared).rfind(unseen)?;

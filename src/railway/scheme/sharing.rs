@@ -31,7 +31,11 @@ impl<'a> Sharing<'a> {
     pub fn claimed(&self, id: RouteId) -> impl Iterator<Item = TrackId> + '_ {
         let layout = &self.scheme.layout;
         self.paths[id].iter().flat_map(|path| {
-            path.occupied().chain(path.passages.iter().flat_map(|&at| layout.fouled(at).map(|foul| foul.0)))
+            let by_joints = path.passages.iter().flat_map(|&at| layout.fouled(at).map(|foul| foul.0));
+            let by_pairs = path
+                .tracks()
+                .flat_map(|track| layout.foul_pairs.iter().filter_map(move |pair| pair.other_than(track)));
+            path.occupied().chain(by_joints).chain(by_pairs)
         })
     }
 
@@ -64,9 +68,11 @@ impl<'a> Sharing<'a> {
         };
         let conditions =
             route.requires.iter().enumerate().filter(move |(_, needs)| needs.iter().all(is_denied));
+        let stops = route.stops.iter().filter(move |stop| other.signals().any(|shown| shown == stop.signal));
         (route.conflicts.contains(&set).then_some(Item::Conflict(set)).into_iter())
             .chain(points.map(|lock| Item::Lock(lock.point)))
             .chain(opposed)
+            .chain(stops.map(|stop| Item::Stop(stop.signal)))
             .chain(conditions.map(|(index, _)| Item::Condition(index)))
             .map(move |item| Entry { route: id, item })
     }

@@ -1,8 +1,8 @@
 //! The control table, with the release tables folded into its rows.
 
 use super::{
-    ByColumn, Column, CrossingId, Layout, Lie, Named, Need, PointId, Requirement, RouteId, Scheme, SignalId,
-    TrackId, Trigger, Triggers,
+    Bracket, ByColumn, Column, CrossingId, Layout, Lie, Named, Need, PointId, Requirement, RouteId, Scheme,
+    SignalId, TrackId, Trigger, Triggers, seconds,
 };
 use crate::base::source::{Span, Spanned};
 
@@ -31,13 +31,37 @@ pub(crate) struct Closure {
     pub release: Triggers,
 }
 
+/// A signal that a route needs red, and holds so.
+#[derive(Clone, Debug)]
+pub(crate) struct StopLock {
+    pub signal: SignalId,
+    pub release: Triggers,
+}
+
+/// What a signal shows, while the next one shows any of some aspects. With none, it always does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct AspectRule {
+    pub shown: String,
+    pub when: Vec<String>,
+}
+
+impl AspectRule {
+    pub fn text(&self) -> String {
+        if self.when.is_empty() {
+            self.shown.clone()
+        } else {
+            format!("{} when {}", self.shown, self.when.join(" or "))
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Destination {
     Signal(SignalId),
     Track(TrackId),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Class {
     #[default]
     Main,
@@ -54,7 +78,8 @@ impl Class {
         }
     }
 
-    pub fn on_sight(self) -> bool {
+    /// A shunt move or a call-on, whether or not the railway drives those on sight.
+    pub fn is_subsidiary(self) -> bool {
         self != Self::Main
     }
 }
@@ -85,14 +110,24 @@ pub(crate) struct Route {
     pub class: Class,
     pub requires: Vec<Requirement>,
     pub sections: Vec<TrackId>,
+    pub brackets: Vec<Bracket>,
     /// Otherwise they follow from `route_locking`.
     pub sections_given: bool,
     pub overlap: Vec<TrackId>,
     pub overlap_release: Triggers,
     pub approach: ApproachLocking,
+    pub approach_conditions: Vec<Requirement>,
     pub replacement: Triggers,
+    pub stops: Vec<StopLock>,
     pub crossings: Vec<Closure>,
     pub calls: Vec<(PointId, Option<Lie>)>,
+    /// In milliseconds. It and the next three have no bearing on the verdict.
+    pub approach_time: Option<u32>,
+    pub approach_release: Triggers,
+    pub detects: Vec<(PointId, Lie)>,
+    pub aspects: Vec<AspectRule>,
+    /// The row of an automatic signal that has none in the table.
+    pub is_derived: bool,
     /// Where the row's cells are, for those that it has.
     pub cells: ByColumn<Option<Span>>,
 }
@@ -100,32 +135,41 @@ pub(crate) struct Route {
 impl Route {
     /// A row with nothing in it but its signal.
     pub fn new(name: String, span: Span, signal: SignalId) -> Self {
-        let (also, via, locks, clear, conflicts, release, to, class, requires, cells) = Default::default();
-        let (sections, sections_given, overlap, overlap_release, approach, replacement, crossings, calls) =
-            Default::default();
         Self {
             name,
             span,
             signal,
-            also,
-            via,
-            locks,
-            clear,
-            conflicts,
-            release,
-            to,
-            class,
-            requires,
-            sections,
-            sections_given,
-            overlap,
-            overlap_release,
-            approach,
-            replacement,
-            crossings,
-            calls,
-            cells,
+            also: None,
+            via: Vec::new(),
+            locks: Vec::new(),
+            clear: Vec::new(),
+            conflicts: Vec::new(),
+            release: Triggers::default(),
+            to: None,
+            class: Class::Main,
+            requires: Vec::new(),
+            sections: Vec::new(),
+            brackets: Vec::new(),
+            sections_given: false,
+            overlap: Vec::new(),
+            overlap_release: Triggers::default(),
+            approach: ApproachLocking::Berth,
+            approach_conditions: Vec::new(),
+            replacement: Triggers::default(),
+            stops: Vec::new(),
+            crossings: Vec::new(),
+            calls: Vec::new(),
+            approach_time: None,
+            approach_release: Triggers::default(),
+            detects: Vec::new(),
+            aspects: Vec::new(),
+            is_derived: false,
+            cells: ByColumn::default(),
         }
+    }
+
+    pub fn stop(&self, signal: SignalId) -> Option<&StopLock> {
+        self.stops.iter().find(|stop| stop.signal == signal)
     }
 
     pub fn signals(&self) -> impl Iterator<Item = SignalId> + '_ {
@@ -160,6 +204,11 @@ impl Route {
         self.clear.contains(&track) || self.overlap.contains(&track)
     }
 
+    /// Whether it needs a point to lie against the way in which it sets it.
+    pub fn can_never_be_set(&self, layout: &Layout) -> bool {
+        self.requires.iter().any(|needs| matches!(needs[..], [Need::Lies(point, lie)] if self.sets(layout, point) == Some(lie.other())))
+    }
+
     pub fn needs(&self) -> impl Iterator<Item = Need> + '_ {
         self.requires.iter().flatten().copied()
     }
@@ -180,11 +229,14 @@ impl Route {
         }
     }
 
-    /// Every trigger of the row and of its release entries.
+    /// Every trigger by which the row lets something go.
     pub fn triggers(&self) -> impl Iterator<Item = Trigger> + '_ {
         let locks =
             self.locks.iter().map(|lock| &lock.release).chain(self.crossings.iter().map(|own| &own.release));
-        locks.chain([&self.release, &self.overlap_release, &self.replacement]).flat_map(Triggers::iter)
+        locks
+            .chain(self.stops.iter().map(|stop| &stop.release))
+            .chain([&self.release, &self.overlap_release, &self.replacement])
+            .flat_map(Triggers::iter)
     }
 
     /// The cell, or the row's name when the row has no such cell.
@@ -198,8 +250,6 @@ impl Route {
             ids.into_iter().map(|&id| scheme.name(id).to_owned()).collect()
         }
         let triggers = |cell: &Triggers| cell.iter().map(|trigger| trigger.text(scheme)).collect();
-        let or_none =
-            |tracks: &[TrackId]| if tracks.is_empty() { vec!["none".into()] } else { names(scheme, tracks) };
         match column {
             Column::Signal => vec![self.post(&scheme.layout).to_owned()],
             Column::Via => names(scheme, &self.via),
@@ -211,17 +261,38 @@ impl Route {
             Column::Clear => names(scheme, &self.clear),
             Column::Conflicts => names(scheme, &self.conflicts),
             Column::Release => triggers(&self.release),
-            Column::Class => Vec::from_iter(self.class.on_sight().then(|| self.class.word().into())),
+            Column::Class => Vec::from_iter(self.class.is_subsidiary().then(|| self.class.word().into())),
             Column::Requires => self.requires.iter().map(|needs| Need::any_text(needs, scheme)).collect(),
-            Column::Sections if self.sections_given => or_none(&self.sections),
+            Column::Sections if self.sections_given && self.sections.is_empty() => vec!["none".into()],
+            Column::Sections if self.sections_given => {
+                self.whole_sections().map(|section| section.text(self, scheme)).collect()
+            }
             Column::Sections => Vec::new(),
             Column::Overlap => names(scheme, &self.overlap),
             Column::OverlapRelease => triggers(&self.overlap_release),
-            Column::Approach => match &self.approach {
-                ApproachLocking::Berth => Vec::new(),
-                ApproachLocking::Timed => vec!["timed".into()],
-                ApproachLocking::Tracks(tracks) => or_none(tracks),
-            },
+            Column::Approach => {
+                let mut entries = match &self.approach {
+                    ApproachLocking::Berth => Vec::new(),
+                    ApproachLocking::Timed => vec!["timed".into()],
+                    ApproachLocking::Tracks(tracks)
+                        if tracks.is_empty() && self.approach_conditions.is_empty() =>
+                    {
+                        vec!["none".into()]
+                    }
+                    ApproachLocking::Tracks(tracks) => names(scheme, tracks),
+                };
+                entries.extend(self.approach_conditions.iter().map(|needs| Need::bracketed(needs, scheme)));
+                entries
+            }
+            Column::Stop => names(scheme, self.stops.iter().map(|stop| &stop.signal)),
+            Column::ApproachTime => Vec::from_iter(self.approach_time.map(seconds)),
+            Column::ApproachRelease => triggers(&self.approach_release),
+            Column::Detects => self
+                .detects
+                .iter()
+                .map(|&(point, lie)| format!("{}{}", scheme.name(point), lie.letter()))
+                .collect(),
+            Column::Aspects => self.aspects.iter().map(AspectRule::text).collect(),
             Column::Replacement => triggers(&self.replacement),
             Column::Crossings => names(scheme, self.crossings.iter().map(|closure| &closure.crossing)),
             Column::Calls => (self.calls.iter())

@@ -12,6 +12,8 @@ pub(crate) struct TrackLock {
     pub side: Side,
     /// Its place among the route's sections. None in the overlap.
     pub section: Option<usize>,
+    /// An overlap, on a railway where any two of those agree.
+    pub is_shared: bool,
 }
 
 impl TrackLock {
@@ -21,7 +23,7 @@ impl TrackLock {
     }
 
     pub fn opposes(self, other: Self) -> bool {
-        self.track == other.track && self.is_opposed_from(other.side)
+        self.track == other.track && !(self.is_shared && other.is_shared) && self.is_opposed_from(other.side)
     }
 
     pub fn until(self) -> Until<'static> {
@@ -36,17 +38,21 @@ impl TrackLock {
 impl Layout {
     /// A route's sections, and then its overlap.
     pub fn track_locks(&self, route: &Route) -> Vec<TrackLock> {
+        if self.is_automatic(route) {
+            return Vec::new();
+        }
         let tracks = route.sections.iter().chain(&route.overlap).enumerate();
         let lock = |((index, &track), side)| TrackLock {
             track,
             side,
             section: (index < route.sections.len()).then_some(index),
+            is_shared: index >= route.sections.len() && self.practice.shares_overlaps,
         };
         tracks.zip(self.sides(route)).map(lock).collect()
     }
 
     /// Whether a route may take a lock against another's, while a train stands on the track: it calls its own on to there.
     pub fn is_excused_when_occupied(&self, route: &Route, lock: TrackLock) -> bool {
-        route.class.on_sight() && lock.section.is_some() && self.last_tracks(route).contains(&lock.track)
+        self.is_on_sight(route) && lock.section.is_some() && self.last_tracks(route).contains(&lock.track)
     }
 }

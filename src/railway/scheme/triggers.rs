@@ -34,9 +34,14 @@ impl Trigger {
             Self::Occupied(_) => format!("{track} occupied"),
             Self::Cleared(_) => format!("{track} cleared"),
             Self::Timed(_, 0) => format!("{track} occupied for a time"),
-            Self::Timed(_, time) => format!("{track} occupied for {} s", f64::from(time) / 1000.0),
+            Self::Timed(_, time) => format!("{track} occupied for {}", seconds(time)),
         }
     }
+}
+
+/// "30 s".
+pub(crate) fn seconds(milliseconds: u32) -> String {
+    format!("{} s", f64::from(milliseconds) / 1000.0)
 }
 
 /// A cell of triggers, any of which will do. It may be empty.
@@ -101,6 +106,11 @@ impl Need {
             .map(|need| <[_; 2]>::from(need.subject(scheme)).join(" "))
             .collect::<Vec<_>>()
             .join(" or ")
+    }
+
+    /// A condition as it stands among tracks.
+    pub fn bracketed(needs: &[Self], scheme: &Scheme) -> String {
+        format!("({})", Self::any_text(needs, scheme))
     }
 
     pub fn route(self) -> Option<RouteId> {

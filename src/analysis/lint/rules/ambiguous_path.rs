@@ -12,7 +12,8 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for (id, route) in cx.scheme.routes.iter_enumerated() {
+    for (id, route) in cx.scheme.routes.iter_enumerated().filter(|(_, route)| !cx.layout.is_automatic(route))
+    {
         let passages = cx.layout.reach(route).passages;
         let fork =
             passages.windows(2).find(|pair| (pair[0].track, pair[0].from) == (pair[1].track, pair[1].from));

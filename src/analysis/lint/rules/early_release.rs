@@ -17,7 +17,11 @@ rule! {
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes() {
         for lock in route.locks.iter().filter(|lock| path.runs_over(lock.point)) {
-            let (until, track) = (route.point_held(cx.layout, lock), cx.layout.points[lock.point].track);
+            let (until, Some(track)) =
+                (route.point_held(cx.layout, lock), cx.layout.points[lock.point].track)
+            else {
+                continue;
+            };
             if !cx.is_early(route, path, lock.point, until) {
                 continue;
             }
@@ -32,7 +36,7 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
                 Until::Overlap => ("with its overlap".into(), later),
                 Until::Section(index) => (
                     format!("with section {}", cx.scheme.name(route.sections[index])),
-                    Change::Sections(track),
+                    route.timed_tracks().next().map_or(Change::Sections(track), Change::Untime),
                 ),
             };
             let message = format!(

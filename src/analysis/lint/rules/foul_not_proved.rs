@@ -2,7 +2,7 @@ use crate::analysis::lint::{Context, Finding};
 use crate::railway::scheme::{Change, Edit, Need};
 
 rule! {
-    /// The route passes a foul joint, and does not prove the track beyond it clear.
+    /// The route passes a foul joint or one of `fouls`, and does not prove the other track clear.
     ///
     /// A train that stands there is in the way, though it is on another track.
     ///
@@ -13,7 +13,7 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for (id, route, path) in cx.routes() {
+    for (id, route, path) in cx.rows() {
         for (track, unless) in cx.layout.unproved_fouls(route, &path.passages) {
             let message = format!(
                 "route {} does not prove that no train on {} is foul of it",

@@ -21,8 +21,13 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
         let crossings = route.crossings.iter().map(|own| {
             (route.crossing_held(cx.layout, own), cx.scheme.name(own.crossing), route.cell(Column::Crossings))
         });
-        for (_, item, span) in
-            points.chain(crossings).filter(|lock| matches!(lock.0, Until::Fired(entry) if entry.is_empty()))
+        let stops = route.stops.iter().map(|stop| {
+            (route.stop_held(cx.layout, stop), cx.scheme.name(stop.signal), route.cell(Column::Stop))
+        });
+        for (_, item, span) in points
+            .chain(crossings)
+            .chain(stops)
+            .filter(|lock| matches!(lock.0, Until::Fired(entry) if entry.is_empty()))
         {
             let message = format!("nothing releases route {}'s lock on {item} behind a train", route.name);
             out.push(Finding::new(span, message).on(id).about(item));

@@ -5,7 +5,7 @@ rule! {
     /// A track on the route is missing from `clear`.
     ///
     /// The signal can then show proceed while a train stands on that track. Exits need not be listed, nor
-    /// need a shunt or call-on route list plain track or its last track, nor any route the plain track of a moving-block area.
+    /// need a route on sight list plain track or its last track, nor any route the plain track of a moving-block area.
     /// Where no shunt route, or no call-on, proves any track clear, that is taken for the railway's practice.
     ///
     /// Example: route 3A runs over AB, AC and AD, and has `clear: AB AD`.
@@ -23,11 +23,14 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
             proving_classes.push(route.class);
         }
     }
-    for (id, route, path) in cx.routes().filter(|(_, route, _)| proving_classes.contains(&route.class)) {
+    for (id, route, path) in cx
+        .rows()
+        .filter(|(_, route, _)| proving_classes.contains(&route.class) || !cx.layout.is_on_sight(route))
+    {
         let proved =
             |track| route.proves(track) || route.sure_needs(cx.layout).any(|need| need == Need::Clear(track));
         let on_sight = |track: TrackId| {
-            route.class.on_sight()
+            cx.layout.is_on_sight(route)
                 && (cx.layout.tracks[track].is_plain() || path.tracks().next_back() == Some(track))
         };
         for track in path

@@ -13,7 +13,7 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    let like = || cx.routes_in_format_2().filter(|(_, route, _)| !route.class.on_sight());
+    let like = || cx.routes_in_format_2().filter(|(_, route, _)| !route.class.is_subsidiary());
     let apart = |path: &Path| {
         let mut flanks = cx.layout.flanks(path);
         flanks.retain(|flank| {

@@ -17,7 +17,9 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
     let beyond = |path: &Path| path.passages.last()?.to.filter(|&track| !cx.layout.tracks[track].is_exit());
     let like = || {
         cx.routes_in_format_2()
-            .filter(|(_, route, _)| !route.class.on_sight() && !cx.layout.signals[route.signal].is_virtual())
+            .filter(|(_, route, _)| {
+                !route.class.is_subsidiary() && !cx.layout.signals[route.signal].is_virtual()
+            })
             .filter_map(|(id, route, path)| Some((id, route, beyond(path)?)))
     };
     let Some((_, example, _)) = like().find(|&(_, route, track)| route.proves(track)) else { return };

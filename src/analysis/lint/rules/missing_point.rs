@@ -23,7 +23,7 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
             if covered || route.sets(cx.layout, point) == Some(lie.other()) {
                 continue;
             }
-            let track = cx.layout.points[point].track;
+            let Some(track) = cx.layout.points[point].track else { continue };
             let release =
                 (!route.sections.contains(&track) && !cx.scheme.sectional).then_some(Trigger::Cleared(track));
             let edit = Edit { route: id, change: Change::AddPoint { point, lie, flank: false, release } };

@@ -12,7 +12,9 @@ macro_rules! rule {
 }
 
 mod ambiguous_path;
+mod condition_on_own_point;
 mod crossing_not_locked;
+mod direction_not_proved;
 mod doubtful_input;
 mod early_overlap_release;
 mod early_release;
@@ -21,6 +23,7 @@ mod flank_on_route;
 mod foul_not_proved;
 mod half_coupled_pair;
 mod hidden_input;
+mod lever_not_locked;
 mod lock_never_released;
 mod missing_clear;
 mod missing_conflict;
@@ -40,6 +43,7 @@ mod route_into_trap;
 mod rules_never_turn;
 mod section_off_path;
 mod section_out_of_order;
+mod shunt_signal_at_entry;
 mod signal_without_route;
 mod struck_out;
 mod trap_left_open;
@@ -50,6 +54,7 @@ mod unread_input;
 mod unsignalled_entry;
 mod unusable_route;
 mod unused_allow;
+mod unworked_point;
 mod via_off_route;
 mod wrong_destination;
 mod wrong_point;
@@ -97,5 +102,10 @@ pub(crate) const RULES: &[super::Rule] = &[
     missing_overlap::RULE,
     missing_flank::RULE,
     point_not_track_locked::RULE,
+    lever_not_locked::RULE,
+    direction_not_proved::RULE,
+    unworked_point::RULE,
+    shunt_signal_at_entry::RULE,
+    condition_on_own_point::RULE,
     unused_allow::RULE,
 ];

@@ -13,7 +13,7 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for (id, route, _) in cx.routes_in_format_2().filter(|(_, route, _)| !route.class.on_sight()) {
+    for (id, route, _) in cx.routes_in_format_2().filter(|(_, route, _)| !route.class.is_subsidiary()) {
         let berth = cx.layout.signals[route.signal].berth;
         if !route.approach_tracks(cx.layout).contains(&berth) && !route.proves(berth) {
             let message =

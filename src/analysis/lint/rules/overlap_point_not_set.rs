@@ -18,8 +18,14 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
         let Some(track) = last.to.filter(|track| route.overlap.contains(track)) else { continue };
         let ways: Vec<_> = cx.layout.ways_from(track, Some(last.track)).collect();
         let [(_, lies)] = ways[..] else { continue };
+        let trails = |point| {
+            cx.layout
+                .ways_open(track, Some(last.track), true)
+                .all(|(_, lies)| lies.iter().all(|need| need.0 != point))
+        };
         for &(point, lie) in lies {
             let change = match route.sets(cx.layout, point) {
+                None if trails(point) => continue,
                 None => Change::AddPoint { point, lie, flank: false, release: None },
                 Some(set)
                     if set == lie || cx.layout.coupled(point).iter().any(|&end| path.runs_over(end)) =>

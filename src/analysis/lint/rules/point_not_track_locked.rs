@@ -14,8 +14,11 @@ rule! {
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, point) in cx.layout.points.iter_enumerated() {
-        if point.locked_by.is_some() && !cx.scheme.is_track_locked(id) {
-            let track = cx.scheme.name(point.track);
+        if point.locked_by.is_some()
+            && !cx.scheme.is_track_locked(id)
+            && let Some(track) = point.track
+        {
+            let track = cx.scheme.name(track);
             let message = format!("the `locked_by` of {} omits its own track, {track}", point.name);
             out.push(Finding::new(point.span, message).about(&point.name));
         }

@@ -23,11 +23,9 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
             (&route.replacement, "its signal", Change::Replace(Trigger::Occupied(path.passages[0].track))),
         ];
         for lock in route.locks.iter().rev() {
-            let own = Trigger::Cleared(cx.layout.points[lock.point].track);
-            let later = if path.runs_over(lock.point) {
-                own
-            } else {
-                route.last_release(cx.layout, path, lock.point)
+            let later = match cx.layout.points[lock.point].track {
+                Some(own) if path.runs_over(lock.point) => Trigger::Cleared(own),
+                _ => route.last_release(cx.layout, path, lock.point),
             };
             cells.insert(
                 0,
@@ -41,6 +39,13 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
                 &own.release,
                 cx.scheme.name(own.crossing),
                 Change::Close(own.crossing, over.map(Trigger::Cleared)),
+            ));
+        }
+        for stop in &route.stops {
+            cells.push((
+                &stop.release,
+                cx.scheme.name(stop.signal),
+                Change::Stop(stop.signal, Some(Trigger::Occupied(last))),
             ));
         }
         for (triggers, what, change) in cells {

@@ -8,7 +8,7 @@ rule! {
     ///
     /// Example: A-1 has `clear: H J K T1`, and the shunt signal Sh1 stands between H and J.
     ///
-    /// Fix: list the shunt signal under `via`. If the route does end there, name it under `to`.
+    /// Fix: write `format: 3`, in which main routes run past shunt signals, or list the signal under `via`. If the route does end there, name it under `to`.
     "route-cut-at-shunt-signal", Error
 }
 

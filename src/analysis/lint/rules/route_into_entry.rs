@@ -13,7 +13,7 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for (id, route, path) in cx.routes() {
+    for (id, route, path) in cx.rows() {
         if let End::Buffer(track) = path.end
             && cx.layout.tracks[track].is_entry()
         {

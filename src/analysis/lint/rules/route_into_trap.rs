@@ -13,7 +13,12 @@ rule! {
 }
 
 fn check(cx: &Context, out: &mut Vec<Finding>) {
-    for (id, route) in cx.scheme.routes.iter_enumerated().filter(|_| cx.scheme.format > 1) {
+    for (id, route) in cx
+        .scheme
+        .routes
+        .iter_enumerated()
+        .filter(|(_, route)| cx.scheme.format > 1 && !cx.layout.is_automatic(route))
+    {
         for (_, end) in cx.layout.reach(route).ends {
             let End::Trap(track) = end else { continue };
             let track = cx.scheme.name(track);

@@ -19,7 +19,7 @@ fn check(cx: &Context, out: &mut Vec<Finding>) {
         let mut stands = (layout.neighbours(track).map(Some))
             .map(|from| Passage { track, from, to: layout.opposite(track, from) })
             .filter(|at| at.to.is_none() || layout.signal_at(track, at.to).is_some());
-        if stands.any(|at| !automaton.can_turn(layout.places(at))) {
+        if stands.any(|at| !automaton.can_turn(layout.places(at, false))) {
             let message =
                 format!("{} is a turnback, but the driving rules never turn a train there", about.name);
             out.push(Finding::new(span, message).about(&about.name));

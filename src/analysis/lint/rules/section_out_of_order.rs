@@ -15,8 +15,10 @@ rule! {
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for (id, route, path) in cx.routes().filter(|(_, route, _)| route.sections_given) {
         let early = |&(index, &track): &(usize, &TrackId)| {
-            path.position(track)
-                .is_some_and(|at| lasts(cx.layout, route, path, Until::Section(index)) < at + 2)
+            !route.section_at(index).is_timed()
+                && path
+                    .position(track)
+                    .is_some_and(|at| lasts(cx.layout, route, path, Until::Section(index)) < at + 2)
         };
         if let Some((_, &track)) = route.sections.iter().enumerate().find(early) {
             let message = format!(

@@ -8,7 +8,7 @@ use crate::analysis::monitor::alarm::Code;
 use crate::analysis::monitor::areas::Obstacle;
 use crate::analysis::monitor::log::time::Nanos;
 use crate::analysis::monitor::railway::{Hold, Railway};
-use crate::railway::scheme::{Layout, Lie, Passage, PointId, SignalId, TrackId};
+use crate::railway::scheme::{Class, Layout, Lie, Passage, PointId, SignalId, TrackId};
 
 type Denial = (Code, String);
 
@@ -44,7 +44,7 @@ impl Controller {
         };
         let runs = self.unsignalled.runs(railway);
         for &end in layout.coupled(point).iter().filter(|&&end| !rests(railway, end)) {
-            let track = layout.points[end].track;
+            let Some(track) = layout.points[end].track else { continue };
             let (code, why) = match self.claims(railway, track, &runs).next() {
                 _ if railway.occupied(track) => {
                     (Code::PointUnderTrain, format!("under a train on {}", scheme.name(track)))
@@ -67,9 +67,9 @@ impl Controller {
         &mut self,
         railway: &mut Railway,
         signal: SignalId,
-        on_sight: bool,
+        class: Class,
     ) -> Result<(), Denial> {
-        let area = railway.area_of(signal);
+        let (area, on_sight) = (railway.area_for(signal, class), railway.is_on_sight(class));
         let end =
             area.last().filter(|last| !on_sight && railway.layout.signal_at(last.track, last.to).is_some());
         let beyond = end.and_then(|last| Some(railway.way_ahead(last.track, last.to?)));
@@ -113,7 +113,7 @@ impl Controller {
         railway.give_up_unused(signal);
         railway.protect(signal, &area);
         let state = &mut railway.signals[signal];
-        (state.permitted, state.on_sight) = (!state.proceed, on_sight);
+        (state.permitted, state.class) = (!state.proceed, class);
         let hold = |passage| Hold { signal, area: railway.signals[signal].area, passage, in_use: false };
         for (&passage, berth) in overlap.iter().zip(end.map(|last| last.track).into_iter().cycle()) {
             let mut overlaps = std::mem::take(&mut self.overlaps[passage.track]);
@@ -211,7 +211,22 @@ impl Request<'_> {
             let unplaced = railway.occupied(other) && railway.tracks[other].holds.is_empty();
             unplaced || expected.any(|passage| passage.is_none_or(|passage| layout.fouls(at, passage)))
         });
-        fouled.map(Obstacle::Foul)
+        fouled.or_else(|| self.foul_by_pair(at)).map(Obstacle::Foul)
+    }
+
+    /// A point keeps a pair apart only if it lies in one of the two tracks, where it is then held.
+    fn foul_by_pair(&self, at: Passage) -> Option<TrackId> {
+        let railway = self.railway;
+        railway.layout.foul_pairs.iter().find_map(|pair| {
+            let other = pair.other_than(at.track)?;
+            let keeps_apart = |&(point, lie): &(PointId, Lie)| {
+                railway.points[point].lie != lie
+                    && railway.commanded(point).is_none()
+                    && railway.layout.homes(point).any(|home| pair.tracks.contains(&home))
+            };
+            let is_taken = railway.occupied(other) || self.claims(other).next().is_some();
+            (is_taken && !pair.lies.iter().any(keeps_apart)).then_some(other)
+        })
     }
 }
 

@@ -112,11 +112,11 @@ impl<'a> Filter<'a> {
                 railway.judge_cycle();
                 self.controller.move_point(railway, point, lie).err()
             }
-            Record::CommandProceed(signal, on_sight) => {
+            Record::CommandProceed(signal, class) => {
                 railway.judge_cycle();
-                self.controller.clear_signal(railway, signal, on_sight).err()
+                self.controller.clear_signal(railway, signal, class).err()
             }
-            Record::Change(change, on_sight) => return railway.take(change, on_sight, line),
+            Record::Change(change, class) => return railway.take(change, class, line),
         };
         self.commands += 1;
         self.denials += usize::from(denial.is_some());

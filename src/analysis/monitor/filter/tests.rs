@@ -103,15 +103,15 @@ impl<'a> Lineside<'a> {
         let scheme = self.interpreter.scheme;
         // The interpreter takes an aspect's meaning from a route, and nothing else here.
         let routes = scheme.routes.iter_enumerated().filter(|(_, route)| route.replacement.is_empty());
-        let (on_sight, main): (Vec<_>, Vec<_>) = routes.partition(|(_, route)| route.class.on_sight());
+        let (on_sight, main): (Vec<_>, Vec<_>) = routes.partition(|(_, route)| route.class.is_subsidiary());
         let on_sight = on_sight.into_iter().find(|(_, route)| route.signal == signal);
         let only_on_sight = main.iter().all(|(_, route)| !route.signals().any(|own| own == signal));
         let own = || scheme.routes.iter().filter(|route| route.signal == signal);
-        let may_show_main = own().next().is_none() || own().any(|route| !route.class.on_sight());
+        let may_show_main = own().next().is_none() || own().any(|route| !route.class.is_subsidiary());
         let chosen = on_sight.filter(|_| only_on_sight || random.bool());
         let chosen = chosen.or(main.first().copied().filter(|_| may_show_main));
         let Some((id, route)) = chosen.filter(|_| !self.state.proceed.contains_key(&signal)) else { return };
-        let aspect = if route.class.on_sight() { route.class.word() } else { "proceed" };
+        let aspect = if route.class.is_subsidiary() { route.class.word() } else { "proceed" };
         if self.ask("signal", scheme.name(signal), aspect) {
             self.state.proceed.insert(signal, id);
             self.record("signal", scheme.name(signal), aspect);
@@ -130,7 +130,7 @@ impl<'a> Lineside<'a> {
     fn stops_short(&self, event: Event) -> bool {
         let Event::Move(from, track) = event else { return false };
         let way = self.interpreter.way_set(&self.state, track, Some(from));
-        self.state.train_on(from).is_some_and(|train| train.on_sight)
+        self.state.train_on(from).is_some_and(|train| self.interpreter.is_on_sight(train))
             && self.state.occupied(track)
             && way.is_some_and(|way| self.interpreter.scheme.layout.end_of(way).is_some())
     }
@@ -201,8 +201,10 @@ impl<'a> Lineside<'a> {
                 random.choice(options).map_or(Ok(()), |event| self.drive(event))?;
             }
         }
-        let under_train =
-            self.moving.iter().find(|(point, _)| self.state.occupied(layout.points[*point].track));
+        let under_train = self
+            .moving
+            .iter()
+            .find(|(point, _)| layout.points[*point].track.is_some_and(|track| self.state.occupied(track)));
         under_train.map_or(Ok(()), |(point, _)| Err(format!("{} moves under a train", scheme.name(*point))))
     }
 }

@@ -70,7 +70,7 @@ impl Unsignalled {
         let (mut runs, mut done) = (Vec::new(), 0);
         while let Some(&(front, origin)) = fronts.get(done) {
             done += 1;
-            let run = front.to.map_or(Vec::new(), |to| railway.area_from(front.track, to));
+            let run = front.to.map_or(Vec::new(), |to| railway.area_from(front.track, to, false));
             let again = run.last().and_then(|&last| turned(railway.layout, last));
             if let Some(again) = again.filter(|&again| fronts.iter().all(|other| other.0 != again)) {
                 fronts.push((again, origin));
@@ -83,7 +83,7 @@ impl Unsignalled {
     /// What a train would meet behind its signal if it turned at the end of an area and ran back unsignalled.
     pub fn on_the_way_back(railway: &Railway, area: &[Passage]) -> Option<(Passage, Obstacle)> {
         let back = turned(railway.layout, *area.last()?)?;
-        let run = railway.area_from(back.track, back.to?);
+        let run = railway.area_from(back.track, back.to?, false);
         let round = run.iter().find(|at| at.track == back.track).map(|&at| (at, Obstacle::OwnWay));
         if let Some(crossing) = round.or_else(|| railway.crosses_itself(&run)) {
             return Some(crossing);

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::base::source::{CODE_PAGES, did_you_mean, list, quoted};
 use crate::meaning::read::sheet::{SEPARATORS, Words, declared_separator};
-use crate::railway::scheme::{Lie, PointId, Scheme, SignalId, TrackId};
+use crate::railway::scheme::{Class, Lie, PointId, Scheme, SignalId, TrackId};
 
 /// Lines that may come before the headings.
 const MOST_TITLES: usize = 20;
@@ -30,9 +30,9 @@ pub(crate) enum Indication {
 #[derive(Clone, Copy)]
 pub(crate) enum Record {
     /// With whether it is a signal that clears for a move on sight.
-    Change(Indication, bool),
+    Change(Indication, Class),
     /// A signal is told to clear, and whether for a move on sight.
-    CommandProceed(SignalId, bool),
+    CommandProceed(SignalId, Class),
 }
 
 /// Time, kind, name and state.
@@ -224,7 +224,7 @@ impl<'a> NameIndex<'a> {
 
 /// The layout's names, for each kind of record.
 /// Each signal's name comes with its post, and with whether it only ever lets trains move on sight.
-pub(crate) struct LoggedNames<'a>([NameIndex<'a>; 3], Vec<(SignalId, bool)>);
+pub(crate) struct LoggedNames<'a>([NameIndex<'a>; 3], Vec<(SignalId, Class)>);
 
 fn pick<T: Copy>(text: &str, what: &str, options: &[(&str, T)]) -> Result<T, String> {
     let alike = |word: &str| {
@@ -247,11 +247,15 @@ fn pick<T: Copy>(text: &str, what: &str, options: &[(&str, T)]) -> Result<T, Str
 impl<'a> LoggedNames<'a> {
     pub fn of(scheme: &'a Scheme) -> Self {
         let layout = &scheme.layout;
-        let mut on_sight = FxHashMap::default();
+        // What a bare `proceed` means: the least restricted class of the name's routes.
+        let mut classes = FxHashMap::default();
         for route in &scheme.routes {
-            let via = route.via.iter().map(|&via| scheme.name(via));
-            via.chain([route.post(layout)])
-                .for_each(|name| *on_sight.entry(name).or_insert(true) &= route.class.on_sight());
+            for name in route.via.iter().map(|&via| scheme.name(via)).chain([route.post(layout)]) {
+                let class = classes.entry(name).or_insert(route.class);
+                if *class == Class::Shunt || route.class == Class::Main {
+                    *class = route.class;
+                }
+            }
         }
         let posts = layout.signals.iter_enumerated().flat_map(|(id, signal)| {
             signal.also.iter().chain([&signal.name]).map(move |name| (id, name.as_str()))
@@ -262,7 +266,7 @@ impl<'a> LoggedNames<'a> {
                 NameIndex::new("signal", posts.clone().map(|post| post.1)),
                 NameIndex::new("point", layout.points.iter().map(|point| point.name.as_str())),
             ],
-            posts.map(|(id, name)| (id, on_sight.get(name) == Some(&true))).collect(),
+            posts.map(|(id, name)| (id, classes.get(name).copied().unwrap_or_default())).collect(),
         )
     }
 
@@ -287,15 +291,15 @@ impl<'a> LoggedNames<'a> {
             ),
             1 => {
                 let (signal, always) = self.1[index];
-                let shows = |proceed, on_sight| Record::Change(Indication::Signal(signal, proceed), on_sight);
+                let shows = |proceed, class| Record::Change(Indication::Signal(signal, proceed), class);
                 let states = [
                     ("proceed", shows(true, always)),
-                    ("stop", shows(false, false)),
-                    ("shunt", shows(true, true)),
-                    ("call-on", shows(true, true)),
+                    ("stop", shows(false, Class::Main)),
+                    ("shunt", shows(true, Class::Shunt)),
+                    ("call-on", shows(true, Class::CallOn)),
                     ("command-proceed", Record::CommandProceed(signal, always)),
-                    ("command-shunt", Record::CommandProceed(signal, true)),
-                    ("command-call-on", Record::CommandProceed(signal, true)),
+                    ("command-shunt", Record::CommandProceed(signal, Class::Shunt)),
+                    ("command-call-on", Record::CommandProceed(signal, Class::CallOn)),
                 ];
                 return pick(state, "state of a signal", &states);
             }
@@ -311,6 +315,6 @@ impl<'a> LoggedNames<'a> {
                 pick(state, "state of a point", &states)?
             }
         };
-        Ok(Record::Change(change, false))
+        Ok(Record::Change(change, Class::Main))
     }
 }

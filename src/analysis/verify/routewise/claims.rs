@@ -173,7 +173,16 @@ impl Setting<'_> {
             replacement: _,
             crossings: _,
             calls: _,
+            // The argument is not made for a scheme that has any of these.
+            brackets: _,
+            approach_conditions: _,
+            stops: _,
+            is_derived: _,
             // These change nothing that the interlocking does.
+            approach_time: _,
+            approach_release: _,
+            detects: _,
+            aspects: _,
             name: _,
             span: _,
             also: _,

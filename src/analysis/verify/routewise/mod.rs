@@ -84,19 +84,18 @@ struct Index {
     needing_red: IndexVec<SignalId, Routes>,
 }
 
-/// None where the argument does not apply: under other driving rules, or past the budget.
+/// None where the argument does not apply: to moving block, to what only format 3 can say, under other driving rules, or past the budget.
 pub(crate) fn argue(scheme: &Scheme, assumptions: &Assumptions, budget: &Budget) -> Option<Argument> {
     let (layout, overruns) = (&*scheme.layout, assumptions.may_overrun_one_track());
-    if scheme.area.is_some() || !overruns && assumptions.rules.conduct() != Conduct::Stop {
+    if scheme.area.is_some()
+        || scheme.needs_format_3()
+        || !overruns && assumptions.rules.conduct() != Conduct::Stop
+    {
         return None;
     }
     let sets = 4 * layout.tracks.len() + 2 * (layout.groups.len() + layout.signals.len());
     budget.check(sets * (scheme.routes.len() / 8 + 32)).ok()?;
-    let loose = if assumptions.keyed() {
-        IdSet::of(layout.groups.len(), layout.groups.indices())
-    } else {
-        scheme.called_groups()
-    };
+    let loose = scheme.loose_groups(assumptions);
     let setting = Setting { scheme, layout, long: assumptions.long(), overruns, loose };
     let ids = || (0..scheme.routes.len()).into_par_iter().map(RouteId::new);
     let claim = |id| {
@@ -161,7 +160,7 @@ impl Setting<'_> {
             }
             // A route on sight may be excused from agreeing on a track that it does not prove clear.
             for &TrackLock { track, side, .. } in &index.locks_of[id] {
-                if route.class.on_sight() && !route.proves(track) {
+                if self.layout.is_on_sight(route) && !route.proves(track) {
                     continue;
                 }
                 let by_side = &mut index.track_locks[track];

@@ -5,7 +5,7 @@
 use crate::analysis::verify::{Accident, Answer, Plan, Question, Runs};
 use crate::base::engine::Budget;
 use crate::meaning::interpreter::Interpreter;
-use crate::railway::scheme::{Event, Need, Requirement, Route, RouteId, Scheme};
+use crate::railway::scheme::{Event, LockingCondition, Need, Requirement, Route, RouteId, Scheme};
 
 /// Some rows, and those that bring trains to them all. They are in order.
 pub(super) fn with_approaches(scheme: &Scheme, runs: &Runs, mut rows: Vec<RouteId>) -> Vec<RouteId> {
@@ -38,10 +38,21 @@ fn with_rows(scheme: &Scheme, rows: &[RouteId]) -> Scheme {
         Route {
             conflicts: route.conflicts.iter().copied().filter_map(in_copy).collect(),
             requires: route.requires.iter().filter_map(requirement).collect(),
+            approach_conditions: route.approach_conditions.iter().filter_map(requirement).collect(),
             ..route.clone()
         }
     };
-    scheme.with_routes(rows.iter().map(row).collect())
+    let mut copy = scheme.with_routes(rows.iter().map(row).collect());
+    if scheme.format > 2 {
+        let condition = |own: &LockingCondition| {
+            Some(LockingCondition { point: own.point, needs: requirement(&own.needs)? })
+        };
+        copy.locking_conditions = scheme.locking_conditions.iter().filter_map(condition).collect();
+        let unworked = scheme.unworked_groups();
+        copy.set_by_other_rows =
+            scheme.layout.groups.indices().filter(|group| !unworked.contains(group)).collect();
+    }
+    copy
 }
 
 pub(super) fn accident_among(
@@ -50,7 +61,11 @@ pub(super) fn accident_among(
     plan: &Plan,
     budget: &Budget,
 ) -> Option<Accident> {
-    let copy = with_rows(question.scheme, rows);
+    // Automatic signals work whatever is left out.
+    let mut rows: Vec<RouteId> = rows.iter().copied().chain(question.scheme.automatic_routes()).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    let copy = with_rows(question.scheme, &rows);
     let answer = Question::new(&copy, question.assumptions, budget).with_goal(question.goal).ask(plan);
     let Answer::Unsafe(mut accident) = answer else { return None };
     for event in &mut accident.events {

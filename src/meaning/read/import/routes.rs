@@ -7,12 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::zones::{Entrance, Zoned};
 use crate::base::source::{Problems, Span, count, quoted};
-use crate::meaning::read::draft::{LockDraft, Name, ReleaseDraft, RouteDraft, TriggerDraft};
+use crate::meaning::read::draft::{Draft, LockDraft, Name, ReleaseDraft, RouteDraft, TriggerDraft};
 use crate::meaning::read::validate::validate;
 use crate::railway::scheme::add_conflicts;
 use crate::railway::scheme::intended_path;
 use crate::railway::scheme::{
-    Column, Destination, End, Lie, Passage, Path, PointId, Scheme, SignalId, TrackId, Trigger,
+    Class, Column, Destination, End, Lie, Passage, Path, PointId, Scheme, SignalId, SignalKind, TrackId,
+    Trigger,
 };
 
 /// How far a route's switch positions may disagree with a path before the path is not the route's.
@@ -171,7 +172,7 @@ impl ImportedRows {
     /// Has the row hold some tracks of its path as sections.
     pub fn add_sections(&mut self, row: &mut RouteDraft, tracks: impl Iterator<Item = TrackId>) {
         row.names[Column::Sections].extend(tracks.map(|track| self.named(track, row.name.span)));
-        self.plan.draft.format = 2;
+        self.plan.draft.use_format(2);
     }
 
     /// The train has left the track at an index of the path, or as much of the path as it ever leaves.
@@ -200,7 +201,9 @@ impl ImportedRows {
             triggers: release.iter().map(|&trigger| self.trigger(trigger, at)).collect(),
         });
         row.locks.push(LockDraft {
-            flank: !self.point(&point).is_some_and(|id| path.runs_over(id)),
+            flank: !self
+                .point(&point)
+                .is_some_and(|id| path.runs_over(id) || self.scheme.layout.points[id].is_lever()),
             point,
             lie,
         });
@@ -241,6 +244,9 @@ impl ImportedRows {
         }
         let virtual_signals: rustc_hash::FxHashSet<_> =
             entrances.iter().filter_map(|entrance| self.signal(&entrance.signal)).collect();
+        if self.plan.draft.format > 2 {
+            run_past_shunt_signals(&mut self.plan.draft);
+        }
         let mut scheme = validate(self.plan.draft, problems);
         if problems.errors() != 0 {
             return None;
@@ -259,5 +265,19 @@ impl ImportedRows {
             problems.derive("conflicts of virtual signals", how);
         }
         Some(scheme)
+    }
+}
+
+/// A main route does not clear a shunt signal that it passes, unless another main route ends there.
+fn run_past_shunt_signals(draft: &mut Draft) {
+    let is_main =
+        |row: &RouteDraft| row.names[Column::Class].iter().all(|class| class.text != Class::Shunt.word());
+    for signal in draft.signals.iter().filter(|signal| signal.kind == SignalKind::Shunt) {
+        let is_signal = |name: &Name| name.text == signal.name.text;
+        if !draft.routes.iter().any(|row| is_main(row) && row.names[Column::To].iter().any(is_signal)) {
+            for row in draft.routes.iter_mut().filter(|row| is_main(row)) {
+                row.names[Column::Via].retain(|via| !is_signal(via));
+            }
+        }
     }
 }

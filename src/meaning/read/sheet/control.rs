@@ -2,12 +2,15 @@
 
 use super::grid::{Cell, Grid, Row};
 use super::header::{Header, Heading, SIGNAL};
-use super::headings::{Field, Headings};
+use super::headings::{Field, Gist, Headings};
+use super::points::PointsCell;
 use super::remarks::{account_for, unread_columns};
 use super::vocabulary::{Vocabulary, Words};
 use crate::base::source::{Diagnostic, Problems, count, quoted};
 use crate::meaning::read::cells::{self, Splitter};
 use crate::meaning::read::draft::{Keyword, LockDraft, Name, RouteDraft};
+use crate::meaning::read::notation::{Reading, segments};
+use crate::meaning::read::widths::with_ordinary_brackets;
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{Column, Holds, Lie};
 
@@ -69,6 +72,7 @@ fn is_remark(header: &Header, row: &Row, below_gap: bool, words: &Vocabulary) ->
 pub(super) fn read(
     grid: &Grid,
     headings: &Headings,
+    reading: Reading,
     words: &Vocabulary,
     problems: &mut Problems,
 ) -> Option<Vec<RouteDraft>> {
@@ -96,8 +100,14 @@ pub(super) fn read(
         problems.error(signal.take().span, "this looks like a route, but it stands above the headings");
     }
     unread_columns(&header, &rows, words, problems);
-    let mut table =
-        ControlReading { words, splitter: Splitter::default(), problems, routes: Vec::new(), deleted: false };
+    let mut table = ControlReading {
+        words,
+        reading,
+        splitter: Splitter::for_format(words.format),
+        problems,
+        routes: Vec::new(),
+        deleted: false,
+    };
     rows.into_iter().for_each(|row| table.add(&header, row));
     table.carry_signals_down();
     account_for(grid, header.rows.start, words, table.problems);
@@ -106,6 +116,7 @@ pub(super) fn read(
 
 struct ControlReading<'a> {
     words: &'a Vocabulary,
+    reading: Reading,
     splitter: Splitter,
     problems: &'a mut Problems,
     routes: Vec<RouteDraft>,
@@ -198,36 +209,36 @@ impl ControlReading<'_> {
         let cell = &heading.item.as_ref().map_or(cell.clone(), |item| self.marked(item, field, cell));
         let (words, splitter, problems) = (self.words, &mut self.splitter, &mut *self.problems);
         let Some(route) = self.routes.last_mut() else { return };
-        let several = route.triggers.iter().filter(|own| own.0 == Column::OverlapRelease).count() > 1;
+        let mut points = PointsCell { words, reading: self.reading, splitter, problems };
+        let says = |word: &str| words.format > 2 && Gist::of(&heading.name.text).has(word);
         let column = match field {
             Field::Column(column) => column,
             Field::Cleared => Column::Release,
-            Field::OverlapTime => match (cells::duration(&cell.text), route.triggers.last_mut()) {
-                (None, _) => Column::OverlapRelease,
-                (time, Some((Column::OverlapRelease, trigger)))
-                    if !trigger.cleared && trigger.time.is_none() && !several =>
-                {
-                    return trigger.time = time;
-                }
-                _ => {
-                    return problems
-                        .error(cell.span, "this time needs one track in the overlap's release, on its left");
-                }
+            Field::Time(column) => match cells::duration(&cell.text) {
+                Some(time) => return add_time(route, column, time, cell, problems),
+                None => column,
             },
             _ => {
                 if field == Field::Points {
                     Lie::BOTH.into_iter().for_each(|lie| route.place(lie.into(), cell.span));
                 }
-                return route.locks.extend(locks(
-                    cell,
-                    None,
-                    field == Field::Flank,
-                    words,
-                    splitter,
-                    problems,
-                ));
+                let locks = points
+                    .locks(cell, None)
+                    .into_iter()
+                    .map(|lock| LockDraft { flank: lock.flank || field == Field::Flank, ..lock });
+                return add_locks(route, locks.collect(), says("detected"), cell);
             }
         };
+        if let Holds::Locks(lie) = column.holds() {
+            route.place(column, cell.span);
+            return add_locks(route, points.locks(cell, Some(lie)), says("detected"), cell);
+        }
+        if column == Column::Detects {
+            let lie = Lie::BOTH.into_iter().find(|lie| says(lie.word()) && !says(lie.other().word()));
+            route.place(column, cell.span);
+            return route.detects.extend(points.locks(cell, lie));
+        }
+        let is_track = |text: &str| words.tracks.knows(text);
         route.place(column, cell.span);
         let had_triggers = route.triggers.iter().any(|trigger| trigger.0 == column);
         let (triggers_before, names) = (route.triggers.len(), &mut route.names[column]);
@@ -240,7 +251,9 @@ impl ControlReading<'_> {
             Holds::Signals => names.extend(words.signals.many(cell, splitter, problems)),
             Holds::Routes => names.extend(words.rivals.many(cell, splitter, problems)),
             Holds::Crossings => names.extend(words.crossings.many(cell, splitter, problems)),
-            Holds::Class => names.extend(Words::default().one(cell, problems)),
+            Holds::Aspects if words.tracks.is_nothing(&cell.text) => {}
+            Holds::Aspects => names.extend(cells::aspect_rules(cell)),
+            Holds::Class | Holds::Time => names.extend(Words::default().one(cell, problems)),
             Holds::Points => {
                 let point_in = |word: &Name| {
                     cells::setting(word)
@@ -261,22 +274,57 @@ impl ControlReading<'_> {
                 let conditions = cells::conditions(cell, |text| words.is_name(text));
                 route.conditions.extend(conditions.into_iter().map(|needs| words.condition(needs, problems)));
             }
-            Holds::Approach if is_timed(&cell.text) && !words.tracks.knows(&cell.text) => {
-                route.keywords.push((column, Keyword::Timed))
-            }
             // A dash denies what `route_locking` would supply for a blank.
             Holds::Sections if !cell.text.is_empty() && words.tracks.is_nothing(&cell.text) => {
                 route.keywords.push((column, Keyword::None))
             }
-            Holds::Tracks | Holds::Sections | Holds::Approach => {
-                let conditional =
-                    column == Column::Clear && words.format > 1 && !words.tracks.knows(&cell.text);
-                let (tracks, conditions) =
-                    if conditional { cells::without_conditions(cell) } else { (cell.clone(), Vec::new()) };
-                route.conditions.extend(conditions.into_iter().map(|needs| words.condition(needs, problems)));
-                names.extend(words.tracks.many_with_ranges(&tracks, &mut route.ranges, splitter, problems));
+            Holds::Sections if words.format > 2 => {
+                for segment in segments(cell, is_track) {
+                    let (inside, time) = if segment.is_bracketed {
+                        cells::section(&segment.text)
+                    } else {
+                        (segment.text.clone(), None)
+                    };
+                    let tracks =
+                        words.tracks.many_with_ranges(&inside, &mut route.ranges, splitter, problems);
+                    if segment.is_starred {
+                        problems.unread(
+                            "note *",
+                            segment.text.span,
+                            "`*` refers to a note, which is not read",
+                        );
+                    }
+                    if segment.is_bracketed {
+                        route.add_bracket(tracks, time, segment.text.span);
+                    } else {
+                        route.names[column].extend(tracks);
+                    }
+                }
             }
-            Holds::Locks(lie) => route.locks.extend(locks(cell, Some(lie), false, words, splitter, problems)),
+            Holds::Tracks | Holds::Sections | Holds::Approach => {
+                let may_have_conditions = column == Column::Clear && words.format > 1
+                    || column == Column::Approach && words.format > 2;
+                let (tracks, conditions) = match words.format {
+                    _ if !may_have_conditions || is_track(&cell.text) => (cell.clone(), Vec::new()),
+                    2 => cells::without_conditions(cell),
+                    _ => cells::without_conditions(&with_ordinary_brackets(cell, is_track)),
+                };
+                route
+                    .conditions_of(column)
+                    .extend(conditions.into_iter().map(|needs| words.condition(needs, problems)));
+                if column == Column::Approach && is_timed(&tracks.text) && !is_track(tracks.text.trim()) {
+                    route.keywords.push((column, Keyword::Timed));
+                } else {
+                    route.names[column].extend(words.tracks.many_with_ranges(
+                        &tracks,
+                        &mut route.ranges,
+                        splitter,
+                        problems,
+                    ));
+                }
+            }
+            // These are read above.
+            Holds::Locks(_) | Holds::Settings => {}
             Holds::Trigger => {
                 route.triggers.extend(
                     words
@@ -287,6 +335,7 @@ impl ControlReading<'_> {
             }
         }
         if !column.holds().is_list() {
+            let names = &mut route.names[column];
             names.dedup_by(|a, b| a.text == b.text);
             if (names.len() > 1 || had_triggers && route.triggers.len() > triggers_before)
                 && !cell.text.is_empty()
@@ -308,38 +357,25 @@ fn is_timed(text: &str) -> bool {
         .contains(&phrase.as_str())
 }
 
-/// Without a lie, each word has to carry its own.
-fn locks(
-    cell: &Name,
-    lie: Option<Lie>,
-    flank: bool,
-    words: &Vocabulary,
-    splitter: &mut Splitter,
-    problems: &mut Problems,
-) -> Vec<LockDraft> {
-    let points = &words.points;
-    let parse = |word: &Name| match lie {
-        Some(lie) => Some(cells::lock(word.clone(), lie)),
-        None => cells::setting(word).filter(|lock| points.knows(&lock.point.text)),
-    };
-    let point_in = |word: &Name| parse(word).map_or(Name::new("", word.span), |lock| lock.point);
-    let mut locks = Vec::new();
-    for word in points.split(cell, point_in, splitter, problems) {
-        let lock = parse(&word).unwrap_or_else(|| {
-            if points.knows(word.text.trim_end_matches('*')) {
-                let message = format!(
-                    "{} needs a lie in this column, such as `P101N` or `P101(R)`",
-                    quoted(&word.text)
-                );
-                problems.error(word.span, message);
-            }
-            cells::lock(word, Lie::Normal)
-        });
-        locks.push(LockDraft {
-            point: points.spell(&lock.point, problems),
-            flank: lock.flank || flank,
-            ..lock
-        });
+/// A time belongs to the one trigger on its left.
+fn add_time(route: &mut RouteDraft, column: Column, time: f64, cell: &Name, problems: &mut Problems) {
+    let is_alone = route.triggers.iter().filter(|own| own.0 == column).count() == 1;
+    match route.triggers.last_mut() {
+        Some((own, trigger)) if *own == column && is_alone && !trigger.cleared && trigger.time.is_none() => {
+            trigger.time = Some(time);
+        }
+        _ if column == Column::OverlapRelease => {
+            problems.error(cell.span, "this time needs one track in the overlap's release, on its left");
+        }
+        _ => problems.error(cell.span, "this time needs one track that is to be occupied, on its left"),
     }
-    locks
+}
+
+/// A heading with both "set" and "detected" fills both columns.
+fn add_locks(route: &mut RouteDraft, locks: Vec<LockDraft>, is_detected: bool, cell: &Name) {
+    if is_detected {
+        route.place(Column::Detects, cell.span);
+        route.detects.extend(locks.iter().cloned());
+    }
+    route.locks.extend(locks);
 }

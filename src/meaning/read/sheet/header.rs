@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::glossary;
 use super::grid::{Cell, Grid, Row};
 use super::headings::{Field, Gist, Headings, Subject, Table};
 use super::remarks::is_title;
@@ -67,7 +68,10 @@ impl Header {
         let is_lower = |row: &Row| {
             let own = keys.iter().map(|&key| &row.cells[key]);
             let is_heading = |cell: &Cell| {
-                !words.is_data(cell.text()) && (field(cell).is_some() || Gist::of(cell.text()).has("no"))
+                !words.is_data(cell.text())
+                    && (field(cell).is_some()
+                        || Gist::of(cell.text()).has("no")
+                        || headings.format > 2 && glossary::is_lower_heading(cell.text()))
             };
             let is_data = |cell: &Cell| cell.is_deleted() || cell.is_written() && !is_heading(cell);
             // A list of names belongs to a row that has lost its route.
@@ -288,7 +292,7 @@ fn reaches(upper: &str, lower: &str, headings: &Headings) -> bool {
     let (above, below) = (Gist::of(upper), Gist::of(lower));
     let is_plain = match headings.field(upper) {
         Some(Field::Column(column)) => column.holds() != Holds::Trigger,
-        Some(Field::Trigger | Field::Cleared | Field::OverlapTime) => false,
+        Some(Field::Trigger | Field::Cleared | Field::Time(_)) => false,
         Some(Field::Ignored) | None => above.subject() == Some(Subject::Points) && !above.has("release"),
         Some(_) => true,
     };

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::TableFile;
+use super::{TableFile, glossary};
 use crate::base::source::Problems;
-use crate::meaning::read::draft::{Name, needs_format_2};
+use crate::meaning::read::draft::{Name, needs_format};
 use crate::railway::scheme::{COLUMNS, Column};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,8 +22,8 @@ pub(super) enum Field {
     /// Points that carry their own lie.
     Points,
     Flank,
-    /// The seconds of the trigger in the column of the overlap's release.
-    OverlapTime,
+    /// The seconds of the trigger in a column on its left.
+    Time(Column),
     Point,
     Trigger,
     /// A trigger that means `cleared` unless it says otherwise.
@@ -36,8 +36,7 @@ impl Field {
     /// The first scheme format that has it.
     pub fn format(self) -> u8 {
         match self {
-            Self::Column(column) => column.about().format,
-            Self::OverlapTime => 2,
+            Self::Column(column) | Self::Time(column) => column.about().format,
             _ => 1,
         }
     }
@@ -53,7 +52,8 @@ const CONTROL: Synonyms = &[
     (Field::Route, "route", ROUTE),
     (Field::Points, "points", &["point", "point normal reverse", "overlap point", "route point"]),
     (Field::Flank, "flank", &["flank", "flank point", "flank protection", "flank protection point"]),
-    (Field::OverlapTime, "overlap_time", &[]),
+    (Field::Time(Column::OverlapRelease), "overlap_time", &["overlap time release? track? occupied? timed?"]),
+    (Field::Time(Column::ApproachRelease), "approach_release_time", &["track time aspect? clearance? occupied?"]),
     (Field::Cleared, "cleared", &[
         "release clear", "route release clear", "release track clear", "route release track clear",
     ]),
@@ -243,14 +243,20 @@ static KNOWN: LazyLock<[Known; 2]> = LazyLock::new(|| {
     })
 });
 
-/// The field of format 2 that a heading names. There a section is not just any track.
-pub(super) fn newer_field(heading: &str) -> Option<Field> {
+/// The field that a heading names, of those from format 2 up to a format. There a section is not just any track.
+pub(super) fn newer_field(heading: &str, format: u8) -> Option<Field> {
+    if format > 2
+        && let Some(word) = glossary::column_of(heading)
+    {
+        return fields(Table::Control).find(|(_, own, _)| *own == word).map(|(field, ..)| field);
+    }
     let all = words(heading).join(" ").replace("track section", "track").replace("not occupied", "clear");
     let plain = |word| match word {
         "section" | "sections" => Some("section"),
         "condition" | "conditions" | "requires" | "requirements" => Some("condition"),
-        "crossings" | "calls" | "controls" | "subroutes" => word.strip_suffix('s'),
+        "crossings" | "aspects" | "ends" | "calls" | "controls" | "subroutes" => word.strip_suffix('s'),
         "time" | "timer" | "timing" | "seconds" | "secs" | "sec" | "for" | "after" => Some("time"),
+        "end" if all.contains("point") => Some(word),
         "no" if !all.ends_with(" no") => Some(word),
         _ if FILLER.contains(&word) => None,
         _ => Some(plainest(word)),
@@ -262,12 +268,8 @@ pub(super) fn newer_field(heading: &str) -> Option<Field> {
         };
         own.iter().all(allowed) && pattern.split(' ').all(|word| word.ends_with('?') || own.contains(&word))
     };
-    let columns = COLUMNS
-        .iter()
-        .filter(|about| about.format > 1)
-        .map(|about| (Field::Column(about.column), about.headings));
-    let time = (Field::OverlapTime, &["overlap time release? track? occupied? timed?"][..]);
-    columns.chain([time]).find(|(_, patterns)| patterns.iter().any(fits)).map(|(field, _)| field)
+    let mut newer = fields(Table::Control).filter(|(field, ..)| (2..=format).contains(&field.format()));
+    newer.find(|(_, _, patterns)| patterns.iter().any(fits)).map(|(field, ..)| field)
 }
 
 /// Whether a column that is not understood holds something that the model cannot express.
@@ -278,7 +280,7 @@ pub(super) fn is_timing(heading: &str) -> bool {
 
 pub(super) struct Headings {
     pub table: Table,
-    format: u8,
+    pub format: u8,
     /// The scheme's own: a heading's words, its field, and where the scheme says so.
     given: Vec<(Vec<String>, Field, Name)>,
 }
@@ -292,7 +294,7 @@ impl Headings {
         for (key, value) in &file.columns {
             match field(key).map(|field| (field, value)).or(field(value).map(|field| (field, key))) {
                 Some((field, _)) if field.format() > format => {
-                    problems.add(needs_format_2(key.span, "this column"))
+                    problems.add(needs_format(field.format(), key.span, "this column"))
                 }
                 Some((field, heading)) => given.push((words(&heading.text), field, heading.clone())),
                 None => {
@@ -311,7 +313,9 @@ impl Headings {
     }
 
     pub fn field(&self, heading: &str) -> Option<Field> {
-        let newer = || (self.format > 1 && self.table == Table::Control).then(|| newer_field(heading))?;
+        let newer = || {
+            (self.format > 1 && self.table == Table::Control).then(|| newer_field(heading, self.format))?
+        };
         self.given(heading).or_else(newer).or_else(|| {
             let gist = Gist::of(heading);
             let gist = if self.table == Table::Control { gist.without_verbs()? } else { gist };

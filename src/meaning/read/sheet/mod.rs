@@ -4,6 +4,7 @@ mod colour;
 mod contents;
 mod control;
 mod delimited;
+mod glossary;
 mod grid;
 mod header;
 mod headings;
@@ -11,6 +12,7 @@ mod marks;
 mod number_format;
 #[cfg(feature = "sheets")]
 mod ods;
+mod points;
 mod release;
 mod remarks;
 mod vocabulary;
@@ -29,6 +31,7 @@ pub(crate) use vocabulary::Words;
 
 use super::Reader;
 use super::draft::{Draft, Name, RouteDraft};
+use super::notation::{Notation, Reading};
 use crate::base::source::{Concern, Diagnostic, Problems, Span, list, quoted};
 use contents::Sheet;
 use grid::Grid;
@@ -46,6 +49,7 @@ pub(super) struct TableFile {
     pub columns: Vec<(Name, Name)>,
     pub ignore: Vec<Name>,
     pub colours: Legend,
+    pub notation: Option<Notation>,
 }
 
 impl TableFile {
@@ -58,7 +62,14 @@ impl TableFile {
             Some((path, sheet)) => (Name::new(path, file.span), Some(Name::new(sheet, file.span))),
             None => (file, None),
         };
-        Self { file, sheet, columns: Vec::new(), ignore: Vec::new(), colours: Legend::default() }
+        Self {
+            file,
+            sheet,
+            columns: Vec::new(),
+            ignore: Vec::new(),
+            colours: Legend::default(),
+            notation: None,
+        }
     }
 }
 
@@ -125,7 +136,11 @@ impl Shelf<'_, '_> {
         let problems = &mut self.reader.problems;
         let routes: Vec<_> = parts
             .iter()
-            .map(|(grid, headings)| control::read(grid, headings, &self.words, problems))
+            .zip(files)
+            .map(|((grid, headings), file)| {
+                let reading = Reading::new(file.notation, self.words.format, self.words.all().into_iter());
+                control::read(grid, headings, reading, &self.words, problems)
+            })
             .collect();
         for ((grid, _), file) in parts.iter().zip(files) {
             marks::warn_of_colours(grid, &file.colours, problems);

@@ -75,8 +75,10 @@ impl ReleaseReading<'_> {
                 ["release", "releases", "table", "for", "of", "point", "points"].contains(&word.as_str())
             };
             let titled = Some(last_word).filter(|_| super::headings::words(title).iter().all(is_title));
-            let point =
-                [Some(cell.text()), titled].into_iter().flatten().find(|text| self.words.points.knows(text));
+            let point = [Some(cell.text()), titled]
+                .into_iter()
+                .flatten()
+                .find(|text| self.words.lockable.knows(text));
             let before_trigger =
                 fields.get(column + 1).copied().is_some_and(is_trigger) && fields[column].is_none();
             let alone = row.cells.get(column + 1).is_some_and(|next| !next.is_written());
@@ -119,7 +121,7 @@ impl ReleaseReading<'_> {
                 .point_column
                 .map(|column| &row.cells[column])
                 .filter(|cell| !cell.text().is_empty() || cell.struck);
-            let names_point = point.is_some_and(|cell| cell.struck || words.points.knows(cell.text()));
+            let names_point = point.is_some_and(|cell| cell.struck || words.lockable.knows(cell.text()));
             let filled = !route.text().is_empty() && !trigger.text().is_empty() && !trigger.from_left;
             let known = words.routes.knows(route.text())
                 || words.tracks.knows(&cells::trigger(&trigger.name).track.text);
@@ -138,7 +140,7 @@ impl ReleaseReading<'_> {
             }
             match (&block.point, words.routes.one(&route, problems)) {
                 (Some(point), Some(route)) => self.entries.push(ReleaseDraft {
-                    point: words.points.spell(point, problems),
+                    point: words.lockable.spell(point, problems),
                     route,
                     triggers,
                 }),
@@ -153,7 +155,7 @@ pub(super) fn fit(grid: &Grid, headings: &Headings, words: &Vocabulary) -> usize
     let mut problems = Problems::default();
     let entries = read(grid, headings, words, &mut problems);
     let known = entries.iter().filter(|entry| {
-        words.points.knows(&entry.point.text) && words.tracks.knows(&entry.triggers[0].track.text)
+        words.lockable.knows(&entry.point.text) && words.tracks.knows(&entry.triggers[0].track.text)
     });
     let is_control_table = |row: &Row| {
         row.cells.iter().any(|cell| words.signals.knows(cell.text()) && !words.routes.knows(cell.text()))

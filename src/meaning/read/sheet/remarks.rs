@@ -7,6 +7,7 @@ use super::headings::{Field, Gist, is_timing, newer_field, words};
 use super::vocabulary::Vocabulary;
 use crate::base::source::{Diagnostic, Problems, list, quoted};
 use crate::meaning::read::cells::note_label;
+use crate::railway::scheme::FORMAT;
 
 /// What a title block says. Such text is the only kind that is passed over without a warning.
 const TITLE_WORDS: [&str; 24] = [
@@ -69,9 +70,14 @@ pub(super) fn unread_columns(header: &Header, rows: &[&Row], words: &Vocabulary,
                 first.name.span,
                 "this column has no heading, and is not read",
             );
-        } else if words.format < 2 && !is_timing(&title.text) && newer_field(&title.text).is_some() {
-            let message =
-                format!("column {} is not read; write `format: 2` to have it verified", quoted(&title.text));
+        } else if !is_timing(&title.text)
+            && let Some(format) =
+                (words.format + 1..=FORMAT).find(|&format| newer_field(&title.text, format).is_some())
+        {
+            let message = format!(
+                "column {} is not read; write `format: {format}` to have it verified",
+                quoted(&title.text)
+            );
             problems.unread(&title.text, title.span, message);
         } else if is_timing(&title.text) {
             let (title, timer) = (quoted(&title.text), quoted(first.text()));

@@ -7,19 +7,21 @@ use crate::base::source::limits::NAME_BYTES;
 use crate::base::source::{Problems, Span, list, quoted};
 use crate::meaning::read::cells::{self, Mark, Splitter};
 use crate::meaning::read::draft::{Draft, Name, NeedDraft, TriggerDraft, Wanted};
+use crate::meaning::read::widths::ordinary;
 
 const NOTHING: [&str; 9] = ["", "-", "--", "–", "—", "n/a", "na", "none", "nil"];
 
 #[derive(Default)]
 pub(crate) struct Words {
     exact: FxHashSet<CompactString>,
-    /// By lower case, or by numeric value for a name that a spreadsheet would take for a number.
+    /// By lower case and ordinary width, or by numeric value for a name that a spreadsheet would take for a number.
     loose: FxHashMap<String, Vec<CompactString>>,
     /// The most words in one name.
     longest: usize,
 }
 
 fn loose(text: &str) -> String {
+    let text = &*ordinary(text);
     let numeric = text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     let number = text.parse::<f64>().ok().filter(|number| numeric && number.is_finite());
     number.map_or_else(|| text.to_lowercase(), |number| format!("\0{number}"))
@@ -39,7 +41,7 @@ impl Words {
         self.exact.contains(text) || self.loose.contains_key(&loose(text))
     }
 
-    /// The declared names that text could stand for, letter case and number formats aside.
+    /// The declared names that text could stand for, letter case, width and number formats aside.
     pub fn like(&self, text: &str) -> &[CompactString] {
         self.loose.get(&loose(text)).map_or(&[], Vec::as_slice)
     }
@@ -214,6 +216,8 @@ pub(super) struct Vocabulary {
     pub signals: Words,
     pub routes: Words,
     pub crossings: Words,
+    /// What may head a release table.
+    pub lockable: Words,
     /// What `conflicts` may name: routes, and from format 2 on signals.
     pub rivals: Words,
     pub format: u8,
@@ -223,14 +227,9 @@ impl Vocabulary {
     pub fn of(draft: &Draft) -> Self {
         Self {
             tracks: Words::of(draft.lines.iter().flatten().map(|track| track.text.as_str())),
-            points: Words::of(draft.lockable()),
-            signals: Words::of(
-                draft
-                    .signals
-                    .iter()
-                    .flat_map(|signal| signal.also.iter().chain([&signal.name]))
-                    .map(|name| name.text.as_str()),
-            ),
+            points: Words::of(draft.points_and_crossings()),
+            lockable: Words::of(draft.lockable()),
+            signals: Words::of(draft.signal_names()),
             crossings: Words::of(draft.crossings.iter().map(|crossing| crossing.0.text.as_str())),
             rivals: Words::default(),
             format: draft.format,
@@ -264,7 +263,7 @@ impl Vocabulary {
     /// Whether text is nothing but declared names, and so is part of a table and no remark.
     pub fn is_data(&self, text: &str) -> bool {
         let known = |word: &str| self.is_name(word.trim_end_matches('*'));
-        let mut words = text.split([' ', ',', ';']).filter(|word| !word.is_empty()).peekable();
+        let mut words = text.split([' ', ',', ';', '、']).filter(|word| !word.is_empty()).peekable();
         known(text) || words.peek().is_some() && words.all(known)
     }
 

@@ -9,7 +9,7 @@ use super::names::kept;
 use crate::base::source::{Problems, Span};
 use crate::meaning::read::draft::{AreaDraft, Name, PostDraft};
 use crate::railway::scheme::{
-    Area, Column, IdSet, Layout, Leg, Post, Role, Route, RouteId, SignalId, TrackId,
+    Area, Column, IdSet, Layout, Leg, Overrun, Post, Role, Route, RouteId, SignalId, SignalKind, TrackId,
 };
 
 pub(super) fn build(
@@ -55,6 +55,25 @@ pub(super) fn build(
             fill_post(&mut area, id, post, declared, problems);
         }
         named.iter().for_each(|&(track, span)| check_track(&area, layout, track, span, problems));
+        for signal in area.posts.keys().map(|&id| &layout.signals[id]) {
+            if signal.is_run_past || signal.kind == SignalKind::Automatic {
+                let message = format!(
+                    "{} is of type `{}`, and so cannot be a signal of a moving-block area",
+                    signal.name,
+                    signal.kind.word()
+                );
+                problems.error(signal.span, message);
+            }
+        }
+        if layout.practice.shares_overlaps
+            || layout.has_overrun(Overrun::Arriving)
+            || layout.has_overrun(Overrun::None)
+        {
+            problems.error(
+                area.span,
+                "a scheme that shares overlaps or limits overruns cannot have a moving-block area",
+            );
+        }
         routes.iter().for_each(|route| check_route(&area, layout, route, problems));
     }
     area
@@ -109,6 +128,8 @@ fn check_track(area: &Area, layout: &Layout, id: TrackId, span: Span, problems: 
         (track.is_turnback(), "is a turnback"),
         (has_trap, "has a trap"),
         (layout.foul_joints.iter().any(|joint| joint.contains(&id)), "has a foul joint"),
+        (layout.foul_pairs.iter().any(|pair| pair.tracks.contains(&id)), "is in `fouls`"),
+        (track.points.iter().any(|&point| layout.points[point].is_trailable), "has a trailable point"),
         (layout.crossings_on(id).next().is_some(), "has a level crossing"),
     ];
     for (_, what) in barred.into_iter().filter(|barred| barred.0) {
@@ -136,9 +157,9 @@ fn check_track(area: &Area, layout: &Layout, id: TrackId, span: Span, problems: 
 }
 
 fn check_route(area: &Area, layout: &Layout, route: &Route, problems: &mut Problems) {
-    let timed =
-        route.triggers().find(|trigger| trigger.time().is_some() && area.tracks.contains(trigger.track()));
-    if let Some(track) = timed.map(|trigger| &layout.tracks[trigger.track()].name) {
+    let timers = route.triggers().filter(|trigger| trigger.time().is_some()).map(|trigger| trigger.track());
+    if let Some(timed) = timers.chain(route.timed_tracks()).find(|&track| area.tracks.contains(track)) {
+        let track = &layout.tracks[timed].name;
         problems.error(
             route.span,
             format!("route {} has a timer on {track}, which is in the moving-block area", route.name),
@@ -146,7 +167,7 @@ fn check_route(area: &Area, layout: &Layout, route: &Route, problems: &mut Probl
     }
     let Some(signal) = route.signals().find(|&signal| area.post(signal).is_some()) else { return };
     let barred =
-        [(Column::Replacement, !route.replacement.is_empty()), (Column::Class, route.class.on_sight())];
+        [(Column::Replacement, !route.replacement.is_empty()), (Column::Class, route.class.is_subsidiary())];
     for (column, _) in barred.into_iter().filter(|barred| barred.1) {
         let (name, signal) = (column.name(), &layout.signals[signal].name);
         problems.error(

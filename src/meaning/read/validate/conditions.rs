@@ -94,14 +94,18 @@ fn trigger(
         let message = format!("{name} is an exit, which a train never occupies, so it is never {what}");
         problems.add(Diagnostic::error(draft.span, message).help(format!("use `{name} occupied`")));
     }
-    if draft.time.is_some_and(|time| !(0.001..=LONGEST_TIME).contains(&time)) {
-        problems.error(draft.span, "a time must be more than nothing, and at most a day");
-    }
     Some(match draft.time {
-        Some(time) => Trigger::Timed(track, (time * 1000.0).round() as u32),
+        Some(time) => Trigger::Timed(track, milliseconds(time, draft.span, problems)),
         None if draft.cleared => Trigger::Cleared(track),
         None => Trigger::Occupied(track),
     })
+}
+
+pub(super) fn milliseconds(seconds: f64, span: Span, problems: &mut Problems) -> u32 {
+    if !(0.001..=LONGEST_TIME).contains(&seconds) {
+        problems.error(span, "a time must be more than nothing, and at most a day");
+    }
+    (seconds * 1000.0).round() as u32
 }
 
 pub(super) fn need(

@@ -3,21 +3,27 @@
 use petgraph::graph::NodeIndex;
 
 use super::names::kept;
-use super::{Declared, ways};
+use super::{Declared, practice, ways};
 use crate::base::source::{Diagnostic, Problems, Span, list, quoted};
 use crate::meaning::read::draft::{Draft, Name};
 use crate::railway::scheme::limits::{POINTS_PER_TRACK, WAYS_PER_TRACK};
 use crate::railway::scheme::{Crossing, GroupId, Layout, Point, Signal, Track, TrackId};
 
 pub(super) fn build(draft: &Draft, declared: &mut Declared, problems: &mut Problems) -> Layout {
-    let mut layout = Layout::default();
+    let mut layout = Layout { practice: draft.practice.clone(), ..Layout::default() };
     add_tracks(draft, &mut layout, declared, problems);
     add_points(draft, &mut layout, declared, problems);
     couple(draft, &mut layout, declared, problems);
     ways::add(draft, &mut layout, declared, problems);
+    layout.find_courses();
+    practice::check_points(draft, &layout, declared, problems);
     add_signals(draft, &mut layout, declared, problems);
+    if draft.format > 2 {
+        practice::find_signals_to_run_past(draft, &mut layout, declared);
+    }
     add_roles(draft, &mut layout, declared, problems);
     add_foul_joints(draft, &mut layout, declared, problems);
+    practice::add_foul_pairs(draft, &mut layout, declared, problems);
     add_crossings(draft, &mut layout, declared, problems);
     layout
 }
@@ -47,6 +53,7 @@ fn add_tracks(draft: &Draft, layout: &mut Layout, declared: &mut Declared, probl
                     turnback: None,
                     points: Vec::new(),
                     ways: Vec::new(),
+                    courses: Vec::new(),
                     signals: Vec::new(),
                 });
             }
@@ -86,8 +93,8 @@ fn add_points(draft: &Draft, layout: &mut Layout, declared: &mut Declared, probl
             .locked_by
             .as_ref()
             .map(|names| if is_none(names) { Vec::new() } else { declared.tracks.find_all(names, problems) });
-        let id = track.map(|_| layout.points.next_idx());
-        if let (true, Some(track)) = (declared.points.declare(&point.name, id, problems), track) {
+        let id = (track.is_some() || point.is_lever).then(|| layout.points.next_idx());
+        if declared.points.declare(&point.name, id, problems) && id.is_some() {
             let id = layout.points.push(Point {
                 name: kept(&point.name),
                 span: point.name.span,
@@ -95,8 +102,12 @@ fn add_points(draft: &Draft, layout: &mut Layout, declared: &mut Declared, probl
                 group: GroupId::new(0),
                 legs: None,
                 locked_by,
+                worked: point.worked.map(|worked| worked.value).unwrap_or_default(),
+                is_trailable: point.trailable.is_some(),
             });
-            layout.tracks[track].points.push(id);
+            if let Some(track) = track {
+                layout.tracks[track].points.push(id);
+            }
         }
     }
 }
@@ -189,7 +200,9 @@ fn add_signals(draft: &Draft, layout: &mut Layout, declared: &mut Declared, prob
                 span: signal.name.span,
                 berth,
                 ahead,
-                shunt: signal.shunt,
+                kind: signal.kind,
+                is_run_past: false,
+                overrun: signal.overrun,
                 also,
             });
             layout.tracks[berth].signals.push(id);

@@ -4,6 +4,7 @@ mod area;
 mod conditions;
 mod layout;
 mod names;
+mod practice;
 mod shorthand;
 mod tables;
 mod ways;
@@ -53,7 +54,12 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
         routes: Names::new("route"),
     };
     let layout = layout::build(&draft, &mut declared, problems);
-    let routes = tables::build(&draft, &layout, &mut declared, problems);
+    let mut routes = tables::build(&draft, &layout, &mut declared, problems);
+    let locking_conditions = practice::locking_conditions(&draft, &layout, &declared, problems);
+    if draft.format > 2 && problems.errors() == 0 {
+        practice::add_automatic_rows(&layout, &mut routes, problems);
+        practice::check_signals(&layout, &routes, &locking_conditions, problems);
+    }
     let area = draft.area.as_ref().map(|area| area::build(area, (&layout, &routes), &declared, problems));
     let allowances = allowances(&draft, &declared, problems);
     let positions = draft.positions.iter();
@@ -67,6 +73,8 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
         format: draft.format,
         sectional: draft.sectional,
         track_locking: draft.track_locking,
+        locking_conditions,
+        set_by_other_rows: Vec::new(),
         area: area.map(Arc::new),
         assume: draft.assume,
         allowances,

@@ -3,15 +3,15 @@
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::conditions::{expressible, need, triggers};
+use super::conditions::{expressible, milliseconds, need, triggers};
 use super::names::kept;
-use super::{Declared, shorthand};
+use super::{Declared, practice, shorthand};
 use crate::base::source::{Concern, Problems, Spanned, quoted};
 use crate::meaning::read::cells;
-use crate::meaning::read::draft::{Draft, Keyword, Name, RouteDraft, needs_format_2};
+use crate::meaning::read::draft::{Draft, Keyword, Name, NeedDraft, RouteDraft, needs_format};
 use crate::railway::scheme::{
-    ApproachLocking, Class, Closure, Column, Destination, Layout, Lock, Route, RouteId, SignalId, TrackId,
-    Triggers,
+    ApproachLocking, Bracket, Class, Closure, Column, Destination, Layout, Lie, Lock, Requirement, Route,
+    RouteId, SignalId, SignalKind, StopLock, TrackId, Triggers,
 };
 
 pub(super) fn build(
@@ -63,17 +63,29 @@ fn add_releases(
     for (id, route) in routes.iter_enumerated() {
         locks.extend(route.locks.iter().enumerate().map(|(index, lock)| ((id, lock.point), index)));
     }
-    let (mut heading, mut points) = (None, Vec::new());
+    let (mut heading, mut points, mut signal) = (None, Vec::new(), None);
     for entry in &draft.releases {
         let crossing = declared.crossings.get(&entry.point.text);
         // A point heads many entries, and is reported once.
         if heading.replace(&entry.point) != Some(&entry.point) {
-            points =
-                if crossing.is_some() { Vec::new() } else { declared.ends(&entry.point, layout, problems) };
+            let is_ambiguous = practice::is_ambiguous(&entry.point, declared, problems);
+            signal = declared.signals.get(&entry.point.text).filter(|_| draft.format > 2 && !is_ambiguous);
+            let is_point = crossing.is_none() && signal.is_none() && !is_ambiguous;
+            points = if is_point { declared.ends(&entry.point, layout, problems) } else { Vec::new() };
         }
         let route = declared.routes.find(&entry.route, problems);
         let release = triggers(&entry.triggers, layout, declared, problems);
-        let Some(id) = route.filter(|_| crossing.is_some() || !points.is_empty()) else { continue };
+        let Some(id) = route.filter(|_| crossing.is_some() || signal.is_some() || !points.is_empty()) else {
+            continue;
+        };
+        if points.first().is_some_and(|&point| layout.points[point].worked.never_moves()) {
+            problems.note(format!(
+                "{} never moves, so its release entry for {} does nothing",
+                kept(&entry.point),
+                routes[id].name
+            ));
+            continue;
+        }
         let route = &mut routes[id];
         let (mut taken, mut twice) = (false, false);
         let mut fill = |slot: &mut Triggers| {
@@ -87,6 +99,11 @@ fn add_releases(
             .crossings
             .iter_mut()
             .filter(|own| Some(own.crossing) == crossing)
+            .for_each(|own| fill(&mut own.release));
+        route
+            .stops
+            .iter_mut()
+            .filter(|own| Some(own.signal) == signal)
             .for_each(|own| fill(&mut own.release));
         let (name, point) = (&route.name, kept(&entry.point));
         // A misspelt point in the row has been reported, and is the likely cause.
@@ -141,23 +158,26 @@ fn route(
     if signal.is_some() {
         shorthand::check_signal_from_above(row, &route, layout, problems);
     }
-    route.conflicts = conflicts(&row.names[Column::Conflicts], by_post, declared, problems);
-    [route.release, route.overlap_release, route.replacement] =
-        [Column::Release, Column::OverlapRelease, Column::Replacement].map(|column| {
-            triggers(
-                row.triggers.iter().filter(|own| own.0 == column).map(|own| &own.1),
-                layout,
-                declared,
-                problems,
-            )
-        });
+    route.conflicts = conflicts(&row.names[Column::Conflicts], by_post, layout, declared, problems);
+    [route.release, route.overlap_release, route.replacement, route.approach_release] =
+        [Column::Release, Column::OverlapRelease, Column::Replacement, Column::ApproachRelease].map(
+            |column| {
+                triggers(
+                    row.triggers.iter().filter(|own| own.0 == column).map(|own| &own.1),
+                    layout,
+                    declared,
+                    problems,
+                )
+            },
+        );
     route.to = row.names[Column::To].first().and_then(|to| destination(to, declared, problems));
     route.class = row.names[Column::Class].first().and_then(|word| class(word, problems)).unwrap_or_default();
-    route.requires = row
-        .conditions
-        .iter()
-        .map(|needs| needs.iter().filter_map(|own| need(own, layout, declared, problems)).collect())
-        .collect();
+    route.requires = conditions(&row.conditions, layout, declared, problems);
+    route.approach_conditions = conditions(&row.approach_conditions, layout, declared, problems);
+    route.brackets = brackets(row, &route.sections, declared, problems);
+    let stops = declared.signals.find_all(&row.names[Column::Stop], problems);
+    route.stops = stops.into_iter().map(|signal| StopLock { signal, release: Triggers::default() }).collect();
+    add_columns_beside_the_verdict(row, &mut route, layout, declared, problems);
     let says = |column, keyword| row.keywords.contains(&(column, keyword));
     route.sections_given = !route.sections.is_empty() || says(Column::Sections, Keyword::None);
     route.approach = match row.cells[Column::Approach] {
@@ -180,26 +200,118 @@ fn route(
         route.calls.extend(declared.ends(&name, layout, problems).into_iter().map(|point| (point, lie)));
     }
     route.cells = row.cells.clone();
+    if signal.is_some() && layout.is_automatic(&route) {
+        // A sheet has a blank under each heading, which in `approach` would otherwise say that there is none.
+        route.approach = ApproachLocking::Berth;
+        let is_filled = |column: Column| match column {
+            Column::Normal | Column::Reverse => row.locks.iter().any(|lock| column == lock.lie.into()),
+            Column::Class => route.class != Class::Main,
+            Column::Detects => !row.detects.is_empty(),
+            Column::Approach if says(column, Keyword::Timed) || !row.approach_conditions.is_empty() => true,
+            _ => !row.names[column].is_empty() || row.triggers.iter().any(|own| own.0 == column),
+        };
+        practice::check_automatic_row(&route, is_filled, problems);
+        route.sections_given = false;
+    }
     route
 }
 
-fn class(word: &Name, problems: &mut Problems) -> Option<Class> {
-    let letters: String = word.text.chars().filter(|c| !" -_()".contains(*c)).collect();
-    match letters.to_lowercase().as_str() {
-        "main" | "m" => Some(Class::Main),
-        "shunt" | "shunting" | "s" => Some(Class::Shunt),
-        "callon" | "callingon" | "c" => Some(Class::CallOn),
-        _ => {
-            problems.error(
-                word.span,
-                format!("expected `main`, `shunt` or `call-on`, not {}", quoted(&word.text)),
-            );
-            None
+fn conditions(
+    drafts: &[Vec<NeedDraft>],
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) -> Vec<Requirement> {
+    drafts
+        .iter()
+        .map(|needs| needs.iter().filter_map(|own| need(own, layout, declared, problems)).collect())
+        .collect()
+}
+
+/// Each has all that stands between its two ends, since a range or a scissors may have added tracks.
+fn brackets(
+    row: &RouteDraft,
+    sections: &[TrackId],
+    declared: &Declared,
+    problems: &mut Problems,
+) -> Vec<Bracket> {
+    let mut brackets = Vec::new();
+    for draft in &row.brackets {
+        let span = draft.ends[0].span;
+        if draft.ends[0].text.is_empty() {
+            problems.error(span, "there is no track in these brackets");
+        }
+        let place =
+            |end: &Name| sections.iter().position(|&track| Some(track) == declared.tracks.get(&end.text));
+        let milliseconds = draft.time.map(|time| milliseconds(time, span, problems));
+        if let [Some(first), Some(last)] = draft.ends.each_ref().map(place)
+            && first <= last
+            && (first < last || milliseconds.is_some())
+        {
+            brackets.push(Bracket { tracks: sections[first..=last].to_vec(), milliseconds });
+        }
+    }
+    brackets
+}
+
+fn add_columns_beside_the_verdict(
+    row: &RouteDraft,
+    route: &mut Route,
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) {
+    if let Some(cell) = row.names[Column::ApproachTime].first() {
+        match cells::time(&cell.text) {
+            Some(time) => route.approach_time = Some(milliseconds(time, cell.span, problems)),
+            None => problems
+                .error(cell.span, format!("expected a time, such as `120 s`, not {}", quoted(&cell.text))),
+        }
+    }
+    for detected in &row.detects {
+        for point in declared.ends(&detected.point, layout, problems) {
+            if !route.detects.contains(&(point, detected.lie)) {
+                route.detects.push((point, detected.lie));
+            }
+        }
+    }
+    for text in &row.names[Column::Aspects] {
+        match cells::aspect_rule(&text.text) {
+            Some(rule) => route.aspects.push(rule),
+            None => problems.error(
+                text.span,
+                format!("expected an aspect, such as `yellow when red`, not {}", quoted(&text.text)),
+            ),
         }
     }
 }
 
-fn conflicts(names: &[Name], by_post: &Posts, declared: &Declared, problems: &mut Problems) -> Vec<RouteId> {
+pub(super) fn class_of(word: &str) -> Option<Class> {
+    let letters: String = word.chars().filter(|c| !" -_()".contains(*c)).collect();
+    match letters.to_lowercase().as_str() {
+        "main" | "m" => Some(Class::Main),
+        "shunt" | "shunting" | "s" => Some(Class::Shunt),
+        "callon" | "callingon" | "c" => Some(Class::CallOn),
+        _ => None,
+    }
+}
+
+fn class(word: &Name, problems: &mut Problems) -> Option<Class> {
+    let class = class_of(&word.text);
+    if class.is_none() {
+        problems
+            .error(word.span, format!("expected `main`, `shunt` or `call-on`, not {}", quoted(&word.text)));
+    }
+    class
+}
+
+fn conflicts(
+    names: &[Name],
+    by_post: &Posts,
+    layout: &Layout,
+    declared: &Declared,
+    problems: &mut Problems,
+) -> Vec<RouteId> {
     let is_post = |word: &str| !declared.routes.knows(word) && declared.signals.knows(word);
     let (mut routes, mut seen) = (Vec::new(), FxHashSet::default());
     if !expressible(names, |word| declared.routes.knows(word) || is_post(word), declared.format, problems) {
@@ -209,10 +321,17 @@ fn conflicts(names: &[Name], by_post: &Posts, declared: &Declared, problems: &mu
         if !is_post(&name.text) {
             routes.extend(declared.routes.find(name, problems).filter(|&id| seen.insert(id)));
         } else if declared.format < 2 {
-            problems.add(needs_format_2(
+            problems.add(needs_format(
+                2,
                 name.span,
                 &format!("a signal such as {} in `conflicts`", quoted(&name.text)),
             ));
+        } else if declared
+            .signals
+            .get(&name.text)
+            .is_some_and(|id| layout.signals[id].kind == SignalKind::Automatic)
+        {
+            problems.error(name.span, format!("{} is automatic, and `conflicts` cannot name it", kept(name)));
         } else if let Some(own) = by_post.get(name.text.as_str()) {
             routes.extend(own.iter().filter(|&&id| seen.insert(id)));
         } else {
@@ -242,16 +361,16 @@ fn tracks(
         return Vec::new();
     }
     let Some(route) = route.filter(|_| !row.ranges.is_empty()) else {
-        warn_of_repeats(row, column, &row.names[column], problems);
+        report_repeats(row, column, &row.names[column], declared.format, problems);
         return declared.tracks.find_all(&row.names[column], problems);
     };
     let names = shorthand::with_ranges(row, column, route, layout, declared, problems);
-    warn_of_repeats(row, column, &names, problems);
+    report_repeats(row, column, &names, declared.format, problems);
     declared.tracks.find_all(&names, problems)
 }
 
 /// Only in `sections` does a repeat say something, since their order matters. It is often a slip for another track.
-fn warn_of_repeats(row: &RouteDraft, column: Column, names: &[Name], problems: &mut Problems) {
+fn report_repeats(row: &RouteDraft, column: Column, names: &[Name], format: u8, problems: &mut Problems) {
     if column != Column::Sections {
         return;
     }
@@ -259,6 +378,10 @@ fn warn_of_repeats(row: &RouteDraft, column: Column, names: &[Name], problems: &
     for name in names {
         if !seen.insert(&name.text) {
             let (route, track) = (kept(&row.name), kept(name));
+            if format > 2 {
+                problems.error(name.span, format!("route {route} lists {track} twice in `sections`"));
+                continue;
+            }
             let message =
                 format!("route {route} lists {track} twice in `sections`, and only the first counts");
             problems.caution(Concern::Doubtful, &format!("{track} in {route}"), name.span, message);
@@ -287,6 +410,22 @@ fn add_locks(
         let starred = lock.flank.then(|| declared.points.get(&format!("{}*", lock.point.text))).flatten();
         for point in starred.map_or_else(|| declared.ends(&lock.point, layout, problems), |point| vec![point])
         {
+            let (name, worked) = (&layout.points[point].name, layout.points[point].worked);
+            if worked.never_moves() {
+                if lock.lie == Lie::Reverse {
+                    problems.error(
+                        lock.point.span,
+                        format!("{name} is `{}`, and never moves to reverse", worked.word()),
+                    );
+                } else {
+                    problems.note(format!(
+                        "route {}: {name} is `{}`, so listing it as normal does nothing",
+                        route.name,
+                        worked.word()
+                    ));
+                }
+                continue;
+            }
             let (first, lie) = *by_group.entry(layout.group(point)).or_insert((point, lock.lie));
             if lie != lock.lie {
                 let (name, first_name) = (&layout.points[point].name, &layout.points[first].name);

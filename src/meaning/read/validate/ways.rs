@@ -5,7 +5,7 @@ use index_vec::{IndexVec, index_vec};
 use super::Declared;
 use super::layout::neighbour;
 use crate::base::source::{Diagnostic, Problems, Span, list, quoted};
-use crate::meaning::read::draft::{Draft, Name, WayDraft, needs_format_2};
+use crate::meaning::read::draft::{Draft, Name, WayDraft, needs_format};
 use crate::railway::scheme::limits::WAYS_PER_TRACK;
 use crate::railway::scheme::{IdSet, Layout, Leg, Lie, PointId, TrackId, Way};
 
@@ -21,7 +21,7 @@ pub(super) fn add(draft: &Draft, layout: &mut Layout, declared: &Declared, probl
             toe.zip(normal).zip(reverse).map(|((toe, normal), reverse)| [toe, normal, reverse]);
         leg_places[id] = Some(names.each_ref().map(|name| name.span));
         if layout.points[id].legs.is_none() {
-            broken.insert(layout.points[id].track);
+            layout.points[id].track.inspect(|&track| broken.insert(track));
         }
     }
     for way in &draft.ways {
@@ -55,25 +55,22 @@ fn leg(
 ) -> Option<Leg> {
     if name.text == "trap" && !declared.tracks.knows("trap") && !declared.points.knows("trap") {
         if declared.format < 2 {
-            problems.add(needs_format_2(name.span, "a leg `trap`"));
+            problems.add(needs_format(2, name.span, "a leg `trap`"));
         }
         return Some(Leg::Trap);
     }
-    let point = &layout.points[id];
-    let is_neighbour =
-        layout.neighbours(point.track).any(|track| Some(track) == declared.tracks.get(&name.text));
+    let (point, home) = (&layout.points[id], layout.points[id].track?);
+    let is_neighbour = layout.neighbours(home).any(|track| Some(track) == declared.tracks.get(&name.text));
     match declared.points.get(&name.text).filter(|_| !is_neighbour) {
         Some(other) if other != id && layout.points[other].track == point.track => Some(Leg::Point(other)),
         Some(_) if !declared.tracks.knows(&name.text) => {
-            let track = &layout.tracks[point.track].name;
+            let track = &layout.tracks[home].name;
             problems
                 .error(name.span, format!("{} is not another point in track {track}", quoted(&name.text)));
             None
         }
-        _ => {
-            neighbour(layout, declared, (point.track, name), &format!("this leg of {}", point.name), problems)
-                .map(Leg::Track)
-        }
+        _ => neighbour(layout, declared, (home, name), &format!("this leg of {}", point.name), problems)
+            .map(Leg::Track),
     }
 }
 
@@ -94,10 +91,14 @@ fn declared_way(
     for (name, lie) in &way.lies {
         let point = declared.points.find(name, problems)?;
         let (point_name, home) = (&layout.points[point].name, layout.points[point].track);
-        if home != track {
-            let (own, home) = (&layout.tracks[track].name, &layout.tracks[home].name);
-            problems
-                .error(name.span, format!("a way through {own} names {point_name}, a point of track {home}"));
+        if home != Some(track) {
+            let what = home.map_or("a lever".to_owned(), |home| {
+                format!("a point of track {}", layout.tracks[home].name)
+            });
+            problems.error(
+                name.span,
+                format!("a way through {} names {point_name}, {what}", layout.tracks[track].name),
+            );
         } else if !layout.agree(&lies, &[(point, *lie)]) {
             problems.error(name.span, format!("this way needs {point_name} both normal and reverse"));
         } else if !lies.contains(&(point, *lie)) {

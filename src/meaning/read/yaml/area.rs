@@ -1,6 +1,6 @@
 //! The `moving_block` key.
 
-use super::{Shapes, one_of};
+use super::Shapes;
 use crate::base::source::yaml::Node;
 use crate::meaning::read::Part;
 use crate::meaning::read::draft::{AreaDraft, Name, PostDraft};
@@ -24,7 +24,7 @@ pub(super) fn read((key, node): &(Name, Node), part: Part, shapes: &mut Shapes) 
         tracks,
         cells: cells.and_then(|node| cell_count(node, shapes)).unwrap_or(2),
         follows_front: follows
-            .filter(|_| one_of(follows, ["rear", "front"], shapes) == Some(1))
+            .filter(|_| shapes.one_of(follows, &["rear", "front"], |word| word) == Some("front"))
             .map(|node| node.span),
         posts: signals.iter().map(|entry| post(entry, part, shapes)).collect(),
         radio: Radio { report, update, delay, margin },
@@ -57,6 +57,8 @@ fn post((signal, node): &(Name, Node), part: Part, shapes: &mut Shapes) -> PostD
         routes: routes.filter(|_| part == Part::Whole).map(|routes| shapes.names(routes)),
         announce: place("announce").map(|span| (span, shapes.names(announce))),
         approach: place("approach").map(|span| (span, shapes.names(approach))),
-        takeover: place("forget").map(|span| (span, one_of(forget, ["rear", "takeover"], shapes) == Some(1))),
+        takeover: place("forget").map(|span| {
+            (span, shapes.one_of(forget, &["rear", "takeover"], |word| word) == Some("takeover"))
+        }),
     }
 }

@@ -1,9 +1,10 @@
 //! Takes values of the expected shape out of a YAML tree, and reports any other shape.
 
+use super::keys::Key;
 use super::{Node, Value};
 use crate::base::source::{Problems, Span, quoted};
 use crate::meaning::read::cells::Splitter;
-use crate::meaning::read::draft::{Name, needs_format_2};
+use crate::meaning::read::draft::{Name, needs_format};
 
 pub(crate) struct Shapes<'a> {
     pub problems: &'a mut Problems,
@@ -90,13 +91,51 @@ impl<'a> Shapes<'a> {
         entries.iter().find(|(own, _)| own.text == key)
     }
 
-    /// Reports each of these keys that a file in format 1 has.
-    pub(super) fn new_keys<'k>(&mut self, node: &Node, keys: impl IntoIterator<Item = &'k str>) {
-        for (key, _) in
-            keys.into_iter().filter(|_| self.format < 2).filter_map(|key| Self::written(node, key))
-        {
-            self.problems.add(needs_format_2(key.span, &quoted(&key.text)));
+    pub(super) fn set_format(&mut self, format: u8) {
+        (self.format, self.splitter) = (format, Splitter::for_format(format));
+    }
+
+    /// The values of a mapping's keys, in the order of its table. One that the file's format lacks is reported.
+    pub(super) fn values<'n, const N: usize>(
+        &mut self,
+        node: impl Into<Option<&'n Node>>,
+        keys: &[Key; N],
+    ) -> [Option<&'n Node>; N] {
+        let (node, format) = (node.into(), self.format);
+        let mut values = self.fields(node, keys.each_ref().map(|key| key.name));
+        for (key, value) in keys.iter().zip(&mut values).filter(|(key, _)| key.format > format) {
+            if let Some((written, _)) = node.and_then(|node| Self::written(node, key.name)) {
+                self.problems.add(needs_format(key.format, written.span, &quoted(key.name)));
+            }
+            *value = None;
         }
+        values
+    }
+
+    /// One of some words, in any letter case.
+    pub(super) fn one_of<T: Copy>(
+        &mut self,
+        node: Option<&Node>,
+        known: &[T],
+        word: impl Fn(T) -> &'static str,
+    ) -> Option<T> {
+        let name = self.name(node)?;
+        self.word_among(&name, known, word)
+    }
+
+    pub(super) fn word_among<T: Copy>(
+        &mut self,
+        name: &Name,
+        known: &[T],
+        word: impl Fn(T) -> &'static str,
+    ) -> Option<T> {
+        let found = known.iter().copied().find(|&own| word(own).eq_ignore_ascii_case(name.text.trim()));
+        if found.is_none() {
+            let words: Vec<&str> = known.iter().map(|&own| word(own)).collect();
+            self.problems
+                .error(name.span, format!("expected `{}`, not {}", words.join("` or `"), quoted(&name.text)));
+        }
+        found
     }
 
     pub fn name<'n>(&mut self, node: impl Into<Option<&'n Node>>) -> Option<Name> {

@@ -9,13 +9,17 @@ use crate::railway::scheme::Column;
 
 impl Locking {
     fn within(&self) -> &'static str {
-        if matches!(self.measure, Measure::Timer { .. }) { "timer" } else { "approach" }
+        match self.measure {
+            Measure::Timer { column: Column::ApproachTime, .. } => "approach time",
+            Measure::Timer { .. } => "timer",
+            Measure::Approach(_) => "approach",
+        }
     }
 
     fn figures(&self) -> [String; 4] {
         match self.measure {
             Measure::Approach(ref stop) => stop.figures(),
-            Measure::Timer { speed, needed, given } => {
+            Measure::Timer { speed, needed, given, .. } => {
                 let given = given.as_secs_f64();
                 let [needed, given, margin] =
                     [up(needed, 10.0), given, down(given - needed, 10.0)].map(|time| format!("{time:.1} s"));
@@ -59,9 +63,9 @@ impl Braking {
         let ([speed, needed, available, _], name, train, track) =
             (locking.figures(), &route.name, &locking.train, scheme.name(locking.track));
         let (code, column, message, help) = match locking.measure {
-            Measure::Timer { .. } => (
-                "short-timer",
-                Column::OverlapRelease,
+            Measure::Timer { column, .. } => (
+                if column == Column::ApproachTime { "short-approach-time" } else { "short-timer" },
+                column,
                 format!(
                     "coming onto {track} at {speed}, {train} takes {needed} to stop, and route {name} waits {available}"
                 ),

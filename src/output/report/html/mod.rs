@@ -89,6 +89,7 @@ struct Page<'a> {
     plan: Plan<'a>,
     faults: Vec<FaultView>,
     all_faults: Option<String>,
+    overruns: Vec<[String; 3]>,
     facts: Vec<(&'static str, String)>,
     /// Severity, rule, place and message.
     findings: Vec<[String; 4]>,
@@ -152,6 +153,11 @@ impl Report {
             plan,
             faults: faults.collect(),
             all_faults: self.tally(),
+            overruns: self
+                .overruns
+                .iter()
+                .map(|row| [scheme.name(row.signal).into(), row.word().into(), row.reason(scheme)])
+                .collect(),
             facts,
             findings: findings.collect(),
             tables: tables::Tables::of(scheme, &self.faults),

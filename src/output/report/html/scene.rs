@@ -77,8 +77,14 @@ fn frame(interpreter: Interpreter, plan: &Plan, state: &State) -> Value {
     });
     let tracks = state.section_locks.keys().chain(state.overlap_locks.keys()).map(|lock| lock.0);
     let held = state.point_locks.iter().map(|&(route, _)| route).chain(tracks);
-    let set: std::collections::BTreeSet<RouteId> =
-        state.proceed.values().chain(&state.route_locks).copied().chain(held).collect();
+    let set: std::collections::BTreeSet<RouteId> = state
+        .proceed
+        .values()
+        .chain(&state.route_locks)
+        .copied()
+        .chain(held)
+        .filter(|&id| !scheme.layout.is_automatic(&scheme.routes[id]))
+        .collect();
     let locks = state.point_locks.iter().map(|&(route, point)| {
         json!([point.index(), format!("{} by {}", scheme.name(point), scheme.name(route))])
     });

@@ -9,6 +9,7 @@ use crate::railway::scheme::{Column, Holds, Lie, Route, Scheme};
 pub(crate) struct SheetPatch {
     pub source: SourceId,
     separator: char,
+    scheme_format: u8,
     row: usize,
     change: SheetChange,
 }
@@ -28,7 +29,13 @@ enum SheetChange {
 impl SheetPatch {
     fn at(scheme: &Scheme, span: Span, change: impl FnOnce(usize) -> SheetChange) -> Option<Self> {
         let (place, separator) = (scheme.sources.locate(span), scheme.sources.separator(span.source)?.into());
-        Some(Self { source: span.source, separator, row: place.line - 1, change: change(place.column - 1) })
+        Some(Self {
+            source: span.source,
+            separator,
+            scheme_format: scheme.format,
+            row: place.line - 1,
+            change: change(place.column - 1),
+        })
     }
 
     /// None in a workbook.
@@ -117,7 +124,7 @@ fn content(field: &str) -> (String, bool) {
 }
 
 /// A point with its lie, put in or turned, as the cell's other words write theirs.
-fn with_setting(cell: &str, name: &str, lie: Lie) -> Option<String> {
+fn with_setting(cell: &str, name: &str, lie: Lie, scheme_format: u8) -> Option<String> {
     let (point, letter) = (name.trim_end_matches('*'), if lie == Lie::Normal { 'N' } else { 'R' });
     let suffix = |word: &Range<usize>| {
         let rest = cell[word.clone()].strip_prefix(point)?;
@@ -129,6 +136,13 @@ fn with_setting(cell: &str, name: &str, lie: Lie) -> Option<String> {
     if let Some(old) = words(cell).iter().find_map(suffix) {
         let new = if old.len() == 1 { letter.to_string() } else { lie.word().into() };
         return Some(format!("{}{new}{}", &cell[..old.start], &cell[old.end..]));
+    }
+    // In another notation the letter would be misread, or would leave the point in the cell twice.
+    let has_letter = |word: &Range<usize>| {
+        cell[word.clone()].trim_end_matches([')', '*']).to_lowercase().ends_with(['n', 'r', 'l', 'e'])
+    };
+    if scheme_format > 2 && !words(cell).iter().any(has_letter) {
+        return None;
     }
     let lie = if cell.contains('(') { format!("({letter})") } else { letter.into() };
     let added = vec![format!("{point}{lie}{}", &name[point.len()..])];
@@ -151,7 +165,7 @@ impl SheetPatch {
         let (column, new) = match &self.change {
             SheetChange::Cell(column, change) => (*column, change.applied(&old(text, row, *column).0)?),
             SheetChange::Setting(column, name, lie) => {
-                (*column, with_setting(&old(text, row, *column).0, name, *lie)?)
+                (*column, with_setting(&old(text, row, *column).0, name, *lie, self.scheme_format)?)
             }
             SheetChange::Release { column, like, new } => {
                 let find = |row: &Vec<Range<usize>>, name: &str| {

@@ -61,7 +61,11 @@ impl<'a> Rewriter<'a> {
         let crossings = new.crossings.iter().map(|own| {
             (scheme.name(own.crossing), old.closure(own.crossing).map(|was| &was.release), &own.release)
         });
-        for (name, was, is) in points.chain(crossings) {
+        let stops = new
+            .stops
+            .iter()
+            .map(|own| (scheme.name(own.signal), old.stop(own.signal).map(|was| &was.release), &own.release));
+        for (name, was, is) in points.chain(crossings).chain(stops) {
             if !is.is_empty() && was.is_none_or(|was| was.any != is.any) {
                 self.release(name, old, was.and_then(|was| was.span), is, &mut patches)?;
             }
@@ -91,7 +95,9 @@ impl<'a> Rewriter<'a> {
             Holds::Conditions if removed.is_empty() => ListChange::Append(added.join("; ")),
             Holds::Conditions | Holds::Sections => ListChange::Whole(whole),
             Holds::Approach
-                if old.approach_tracks(&self.scheme.layout).len() != was.len() || !removed.is_empty() =>
+                if old.approach_tracks(&self.scheme.layout).len() != was.len()
+                    || !removed.is_empty()
+                    || !old.approach_conditions.is_empty() =>
             {
                 ListChange::Whole(whole)
             }

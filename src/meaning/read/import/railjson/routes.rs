@@ -131,7 +131,7 @@ impl<'a> Import<'a> {
         for (point, lie) in lies.iter().cloned() {
             let index = rows
                 .point(&point)
-                .and_then(|point| path.position(layout.points[point].track))
+                .and_then(|point| path.position(layout.points[point].track?))
                 .unwrap_or(usize::MAX);
             let (index, at) = passed
                 .iter()

@@ -48,7 +48,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
         }
         row.place(Column::Approach, span);
         row.names[Column::Approach].extend(tracks.into_iter().map(|track| self.rows.named(track, span)));
-        self.rows.plan.draft.format = 2;
+        self.rows.plan.draft.use_format(2);
     }
 
     /// The signal stays at proceed until the train reaches a section that is not under `nonReplacement`.
@@ -67,7 +67,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
         };
         row.triggers.push((Column::Replacement, self.rows.trigger(trigger, span)));
         row.place(Column::Replacement, sparing[0].1);
-        self.rows.plan.draft.format = 2;
+        self.rows.plan.draft.use_format(2);
     }
 }
 

@@ -66,7 +66,25 @@ impl<'a> Interlocking<'_, 'a, '_> {
         lies.extend(
             owner.elements("requiredDerailerPosition").filter_map(|demand| self.derailer_lie(demand)),
         );
+        lies.extend(owner.elements("requiredKeyLockState").filter_map(|demand| self.key_lock_lie(demand)));
         lies
+    }
+
+    fn key_lock_lie(&mut self, demand: Node<'a, 'a>) -> Option<(Name, Lie)> {
+        let (negated, setting) =
+            (self.enforced(demand, true)?, self.reading.child(demand, "relatedLockAndState")?);
+        let name = self.reading.reference(setting, "refersToKeyLock")?;
+        let (state, negated) = (
+            self.reading.one_of(setting, "inState", &["locked", "released"]),
+            negated != self.reading.is_negated(setting),
+        );
+        let is_lever =
+            self.rows.point(&name).is_some_and(|lever| self.rows.scheme.layout.points[lever].is_lever());
+        let Some(state) = state.filter(|_| is_lever) else {
+            self.reading.leave_out(demand, "it names no key lock, or no state of one");
+            return None;
+        };
+        Some((name, if (state == "locked") != negated { Lie::Normal } else { Lie::Reverse }))
     }
 
     fn derailer_lie(&mut self, demand: Node<'a, 'a>) -> Option<(Name, Lie)> {

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Reading;
 use super::infrastructure::Infrastructure;
+use super::practice::work_by_hand;
 use crate::base::source::{Concern, Span, quoted};
 use crate::meaning::read::draft::{Draft, Name, Wanted};
 use crate::meaning::read::xml::Element;
@@ -35,7 +36,7 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, draft
         let is_section = infrastructure.network.sections.iter().any(|(name, _)| name.text == asset);
         let name = quoted(&asset);
         let is_full = control.steers && control.is_notified;
-        if draft.points.iter().any(|point| is_own(&point.name)) && !is_full {
+        if draft.points.iter().any(|point| is_own(&point.name) && !point.is_lever) && !is_full {
             unlock(draft, is_own, control);
             let lacking = if control.is_notified { "work" } else { "detect" };
             let message = format!("no signal box can {lacking} switch {name}, so no route locks it");
@@ -79,18 +80,20 @@ fn controls(reading: &mut Reading, infrastructure: &Infrastructure) -> BTreeMap<
 
 /// A route that can see the switch still needs it to lie right. Nothing then keeps it so.
 fn unlock(draft: &mut Draft, is_own: impl Fn(&Name) -> bool, control: Control) {
-    draft.format = draft.format.max(2);
+    draft.use_format(if control.steers { 2 } else { 3 });
     draft.releases.retain(|release| !is_own(&release.point));
     draft.coupled.retain(|ends| !ends.iter().any(&is_own));
     for point in draft.points.iter_mut().filter(|point| is_own(&point.name) && !control.steers) {
-        point.locked_by = Some(Vec::new());
+        work_by_hand(point, control.span);
     }
     for route in &mut draft.routes {
         for lock in route.locks.extract_if(.., |lock| is_own(&lock.point)) {
             if control.is_notified {
                 route.conditions.push(vec![(lock.point.clone(), Some(Wanted::Lies(lock.lie)))]);
             }
-            route.names[Column::Calls].push(lock.point);
+            if control.steers {
+                route.names[Column::Calls].push(lock.point);
+            }
         }
     }
 }
@@ -101,10 +104,16 @@ fn unprove(draft: &mut Draft, section: &str) {
             route.names[column].retain(|track| track.text != section);
         }
     }
-    for point in &mut draft.points {
-        if point.track.as_ref().is_some_and(|track| track.text == section) {
-            point.locked_by = Some(Vec::new());
-            draft.format = draft.format.max(2);
-        }
+    let mut has_points = false;
+    for point in draft
+        .points
+        .iter_mut()
+        .filter(|point| point.track.as_ref().is_some_and(|track| track.text == section))
+    {
+        point.locked_by = Some(Vec::new());
+        has_points = true;
+    }
+    if has_points {
+        draft.use_format(2);
     }
 }

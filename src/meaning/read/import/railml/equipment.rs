@@ -67,7 +67,7 @@ pub(super) fn read(reading: &mut Reading, infrastructure: &Infrastructure, plan:
         );
     }
     if !plan.draft.crossings.is_empty() || !plan.draft.foul_joints.is_empty() {
-        plan.draft.format = 2;
+        plan.draft.use_format(2);
     }
 }
 
@@ -108,8 +108,8 @@ fn add_derailer(node: Node, plan: &mut Zoned) -> Option<()> {
         _ => return None,
     };
     let legs = Some([toe, Name::new("trap", track.span), onward]);
-    draft.points.push(PointDraft { name, track: Some(track), legs, locked_by: None });
-    draft.format = 2;
+    draft.points.push(PointDraft::new(name, Some(track), legs));
+    draft.use_format(2);
     Some(())
 }
 

@@ -165,7 +165,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
     fn trailing(&self, path: &Path) -> Vec<crate::railway::scheme::PointId> {
         let layout = &self.rows.scheme.layout;
         let trails = |&(point, lie): &(crate::railway::scheme::PointId, Lie)| {
-            let passage = path.passages.iter().find(|passage| passage.track == layout.points[point].track)?;
+            let passage = path.passages.iter().find(|passage| layout.lies_in(point, passage.track))?;
             let faces = layout
                 .ways_from(passage.track, passage.from)
                 .any(|(_, lies)| lies.contains(&(point, lie.other())));
@@ -242,7 +242,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
         }
         let path = &route.path;
         for (point, lie) in std::mem::take(&mut route.lies) {
-            let track = self.rows.point(&point).map(|point| layout.points[point].track);
+            let track = self.rows.point(&point).and_then(|point| layout.points[point].track);
             let group = groups.iter().find(|(tracks, _)| track.is_some_and(|track| tracks.contains(&track)));
             let last =
                 group.and_then(|(tracks, _)| tracks.iter().filter_map(|&track| path.position(track)).max());
@@ -287,13 +287,13 @@ impl<'a> Interlocking<'_, 'a, '_> {
             };
             classes.push((class, kind));
         }
-        if classes.iter().all(|(class, _)| class.on_sight()) {
+        if classes.iter().all(|(class, _)| class.is_subsidiary()) {
             if let Some(&(class, kind)) = classes.first() {
                 row.names[Column::Class].push(Name::new(class.word(), self.reading.span(kind)));
-                self.rows.plan.draft.format = 2;
+                self.rows.plan.draft.use_format(2);
             }
         } else {
-            for (_, kind) in classes.into_iter().filter(|(class, _)| class.on_sight()) {
+            for (_, kind) in classes.into_iter().filter(|(class, _)| class.is_subsidiary()) {
                 self.reading.leave_out(kind, "the route is verified as a main route");
             }
         }
@@ -306,7 +306,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
             [self.reading.identified("switchIL"), self.reading.identified("derailerIL")].concat()
         {
             let home =
-                self.rows.point(&self.infrastructure.real(&id)).map(|point| layout.points[point].track);
+                self.rows.point(&self.infrastructure.real(&id)).and_then(|point| layout.points[point].track);
             let named = self.sections_of(node, "hasTvdSection");
             if let (Some(home), Some(&(track, span))) = (home, named.first())
                 && named.iter().all(|own| own.0 != home)
@@ -318,7 +318,9 @@ impl<'a> Interlocking<'_, 'a, '_> {
                 );
             }
         }
-        let detected = |point: &Point| self.sections.get(&layout.tracks[point.track].name).is_some();
+        let detected = |point: &Point| {
+            point.track.is_none_or(|track| self.sections.get(&layout.tracks[track].name).is_some())
+        };
         self.rows.plan.draft.track_locking = !layout.points.is_empty() && layout.points.iter().all(detected);
     }
 

@@ -11,6 +11,7 @@ mod junctions;
 mod leftovers;
 mod overlaps;
 mod places;
+mod practice;
 mod protection;
 mod reading;
 mod turnbacks;
@@ -55,11 +56,13 @@ pub(in crate::meaning::read) fn read(
     }
     let mut plan = zones::plan(network, top, problems)?;
     equipment::read(&mut reading, &infrastructure, &mut plan);
+    practice::read_key_locks(&mut reading, &infrastructure, &mut plan.draft);
     let mut rows = ImportedRows::new(plan, reading.problems)?;
     rows.plan.draft.name = root.all("title").find_map(|title| title.text()).unwrap_or("").to_owned();
     turnbacks::read(&mut reading, &mut rows);
     let conflicts_given = interlocking::read(&mut reading, &infrastructure, &mut rows);
     control::read(&mut reading, &infrastructure, &mut rows.plan.draft);
+    practice::read_shunt_signals(&reading, &infrastructure, &mut rows.plan.draft);
     reading.report_leftovers(root);
     rows.finish(conflicts_given, reading.problems)
 }

@@ -50,7 +50,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
             row.place(Column::OverlapRelease, span);
         }
         if column == Column::Overlap {
-            self.rows.plan.draft.format = 2;
+            self.rows.plan.draft.use_format(2);
             if !self.rows.scheme.layout.tracks[last.track].is_exit() {
                 release.push(Trigger::Cleared(last.track));
             }

@@ -86,7 +86,10 @@ mod tests {
     fn a_value_outranks_its_attribute_however_it_is_written() {
         assert_eq!(of_attribute("route", "signalClosureDelay", "P0DT0.0S"), Some(Treatment::Harmless));
         assert!(matches!(of_attribute("route", "signalClosureDelay", "PT2S"), Some(Treatment::Unread(_))));
-        assert!(matches!(of_attribute("switchIL", "isKeyLocked", "1"), Some(Treatment::Unread(_))));
+        assert!(matches!(
+            of_attribute("switchIL", "numberOfBladeSwitchActuators", "0"),
+            Some(Treatment::Unread(_))
+        ));
         assert_eq!(of_attribute("route", "delay", "PT2S"), None);
     }
 }

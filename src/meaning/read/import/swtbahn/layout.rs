@@ -73,12 +73,9 @@ impl Config {
             signals.into_iter().filter(|(signal, ..)| !self.lights.contains(&signal.text))
         {
             match beyond.get(&end.text) {
-                Some(next) => draft.signals.push(SignalDraft {
-                    name: signal.clone(),
-                    joint: Some([segment.clone(), next.clone()]),
-                    shunt: false,
-                    also: Vec::new(),
-                }),
+                Some(next) => draft
+                    .signals
+                    .push(SignalDraft::new(signal.clone(), Some([segment.clone(), next.clone()]))),
                 None => _ = at_ends.insert(signal.text.clone(), segment.clone()),
             }
             guarded.extend(beyond.contains_key(&end.text).then(|| end.text.to_string()));
@@ -138,12 +135,7 @@ impl Config {
                 ),
                 _ => {}
             }
-            draft.points.extend(is_point.then(|| PointDraft {
-                name: name.clone(),
-                track: Some(segment.clone()),
-                legs,
-                locked_by: None,
-            }));
+            draft.points.extend(is_point.then(|| PointDraft::new(name.clone(), Some(segment.clone()), legs)));
         }
     }
 

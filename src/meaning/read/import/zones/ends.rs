@@ -83,12 +83,10 @@ impl ZoneBuilder<'_> {
                         name.span,
                     );
                     self.plan.draft.entries.push(edge.clone());
-                    self.plan.draft.signals.push(SignalDraft {
-                        name: signal.clone(),
-                        joint: Some([edge.clone(), last]),
-                        shunt: false,
-                        also: Vec::new(),
-                    });
+                    self.plan
+                        .draft
+                        .signals
+                        .push(SignalDraft::new(signal.clone(), Some([edge.clone(), last])));
                     self.plan.entrances.insert(
                         name.text.clone(),
                         Entrance { signal, has_routes: starts_routes, forward: !end.far },

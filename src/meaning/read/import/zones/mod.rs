@@ -215,12 +215,7 @@ impl ZoneBuilder<'_> {
 
     fn add_signal(&mut self, name: &Name, gate: Gate) {
         let joint = [self.tracks[self.survey.zone_of[&gate]].clone(), self.beyond[&gate].clone()];
-        self.plan.draft.signals.push(SignalDraft {
-            name: name.clone(),
-            joint: Some(joint),
-            shunt: false,
-            also: Vec::new(),
-        });
+        self.plan.draft.signals.push(SignalDraft::new(name.clone(), Some(joint)));
     }
 
     fn place_fittings(&mut self) {
@@ -274,12 +269,7 @@ impl ZoneBuilder<'_> {
                 };
                 self.plan.draft.ways.extend(ways.into_iter().map(way));
             }
-            let point = |name: &Name| PointDraft {
-                name: name.clone(),
-                track: Some(track.clone()),
-                legs: legs.clone(),
-                locked_by: None,
-            };
+            let point = |name: &Name| PointDraft::new(name.clone(), Some(track.clone()), legs.clone());
             self.plan.draft.points.extend(points.into_iter().map(point));
         }
     }

@@ -1,0 +1,58 @@
+//! A cell of points in a sheet.
+
+use super::vocabulary::Vocabulary;
+use crate::base::source::Problems;
+use crate::meaning::read::cells::{self, Splitter};
+use crate::meaning::read::draft::{LockDraft, Name};
+use crate::meaning::read::notation::{Reading, segments};
+use crate::railway::scheme::Lie;
+
+pub(super) struct PointsCell<'a> {
+    pub words: &'a Vocabulary,
+    pub reading: Reading,
+    pub splitter: &'a mut Splitter,
+    pub problems: &'a mut Problems,
+}
+
+impl PointsCell<'_> {
+    /// Without a lie, the cell has to give each point its own.
+    pub fn locks(&mut self, cell: &Name, lie: Option<Lie>) -> Vec<LockDraft> {
+        if lie.is_some() || !self.reading.has_brackets() {
+            return self.words_in(cell, lie);
+        }
+        let mut locks = Vec::new();
+        for segment in segments(cell, |word| self.words.points.knows(word)) {
+            let found = self
+                .words_in(&segment.text, Some(if segment.is_bracketed { Lie::Reverse } else { Lie::Normal }));
+            locks.extend(
+                found.into_iter().map(|lock| LockDraft { flank: lock.flank || segment.is_starred, ..lock }),
+            );
+        }
+        locks
+    }
+
+    fn words_in(&mut self, cell: &Name, lie: Option<Lie>) -> Vec<LockDraft> {
+        let (points, reading) = (&self.words.points, self.reading);
+        let parse = |word: &Name| match lie {
+            Some(lie) => Some(cells::lock(word.clone(), lie)),
+            None => reading.setting(word, |text| points.knows(text)),
+        };
+        let point_in = |word: &Name| parse(word).map_or(Name::new("", word.span), |lock| lock.point);
+        let mut locks = Vec::new();
+        for word in points.split(cell, point_in, self.splitter, self.problems) {
+            let unstarred = word.text.trim_end_matches('*');
+            let is_bracketed =
+                self.words.format > 2 && points.knows(unstarred.trim_matches(['(', ')', '（', '）']));
+            let lock = match parse(&word) {
+                Some(lock) => lock,
+                None if is_bracketed || points.knows(unstarred) => {
+                    self.problems.add(reading.lacks_lie(&word, self.words.format));
+                    continue;
+                }
+                None => cells::lock(word, Lie::Normal),
+            };
+            locks.push(LockDraft { point: points.spell(&lock.point, self.problems), ..lock });
+        }
+        locks
+    }
+}
