@@ -1,6 +1,6 @@
 # An invented through station on a reversible double line: three platforms, a permissive goods loop, a branch,
-# a yard and a level crossing. It uses every feature of format 2, and is safe when drivers overrun.
-format: 2
+# a yard and a level crossing. It is safe when drivers overrun.
+format: 3
 name: Kelderby
 assume: {rules: overrun}
 lines:

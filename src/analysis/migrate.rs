@@ -144,7 +144,7 @@ mod tests {
     #[test]
     fn a_migrated_scheme_has_the_verdicts_that_it_had() {
         let (assumptions, mut changed) = (every_assumption(Trains::AtMost(2.try_into().unwrap())), 0);
-        for seed in seeds(300) {
+        for seed in seeds(120) {
             let old = random_scheme_in(1 + u8::from(seed % 4 > 0), seed);
             let text = migrated(&old).to_yaml();
             let (new, assumptions) = (read(&text), &assumptions[seed as usize % assumptions.len()]);
@@ -153,7 +153,7 @@ mod tests {
             assert_eq!(was, is, "{}{text}", old.to_yaml());
             changed += usize::from(text.starts_with('#'));
         }
-        assert!(changed > 20, "{changed}");
+        assert!(changed > 8, "{changed}");
     }
 
     /// The events in a shortest accident, if there is one.

@@ -125,7 +125,7 @@ pub enum Command {
     Derive(Derive),
     /// Print a railML, RailJSON or SWTbahn railway as a scheme, or an older scheme in format 3
     #[command(
-        after_help = "Examples:\n  ixlcheck import infra.json > scheme.yaml\n  ixlcheck import --scheme-format 3 old.yaml > new.yaml"
+        after_help = "Examples:\n  ixlcheck import infra.json > scheme.yaml\n  ixlcheck import --scheme-format 3 station.yaml > migrated.yaml"
     )]
     Import {
         /// A railML 3 or RailJSON file, a SWTbahn folder, or a scheme

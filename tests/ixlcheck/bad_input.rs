@@ -4,7 +4,7 @@ use crate::support::*;
 #[rustfmt::skip]
 fn each_kind_of_bad_scheme_is_refused_at_its_place() {
     let cases: &[(&str, (&str, &str), &[&str])] = &[
-        ("double_junction", ("format: 1", "format: 3"), &["s.yaml:3:9", "newer than this ixlcheck reads"]),
+        ("double_junction", ("format: 1", "format: 4"), &["s.yaml:3:9", "newer than this ixlcheck reads"]),
         ("double_junction", ("signals:", "signels:"), &["unknown key `signels`", "did you mean `signals`"]),
         ("double_junction", ("AB AC AD AE}", "AB ACC AD AE}"), &["s.yaml:37:46", "unknown track `ACC`", "did you mean `AC`"]),
         ("double_junction", ("  2A: ", "  1A: "), &["s.yaml:36:3", "duplicate key `1A`"]),

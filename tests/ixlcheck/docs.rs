@@ -78,6 +78,12 @@ fn each_key_has_an_example_from_a_scheme_that_is_run() {
     let shipped = ["double_junction", "figure_of_eight", "spreadsheet/double_junction", "kelderby/kelderby"]
         .into_iter()
         .chain(["format2/call_on", "format2/fouling", "format2/sub_routes", "format2/timed_overlap"])
+        .chain([
+            "format3/clearance",
+            "format3/ground_signals",
+            "format3/light_railway",
+            "format3/shared_overlap",
+        ])
         .map(|name| text(&format!("schemes/{name}.yaml")));
     let known =
         bare(&pages().iter().flat_map(|page| blocks(page, "yaml")).chain(shipped).collect::<String>());

@@ -17,8 +17,17 @@ fn cases(file: &str) -> Vec<Value> {
 
 #[test]
 fn each_spoiled_example_has_its_verdict_and_shortest_trace_and_the_spoiled_route_is_blamed() {
+    spoiled_examples("format2");
+}
+
+#[test]
+fn so_has_each_in_format_3() {
+    spoiled_examples("format3");
+}
+
+fn spoiled_examples(file: &str) {
     let (mut slips, mut blamed) = (0, 0);
-    for case in cases("format2") {
+    for case in cases(file) {
         let word = |value: &Value| value.as_str().unwrap().to_owned();
         let edit = |text: String, edit: &Value| {
             let old = word(&edit[0]) + "\n";

@@ -35,6 +35,11 @@ const FIXTURES: &[(&str, &str, Edits)] = &[
     ("overlap-point-not-set", "format2/timed_overlap", &[("S1, normal: 21,", "S1,")]),
     ("missing-overlap", "format2/timed_overlap", &[("A1 A2, overlap: J,", "A1 A2,")]),
     ("missing-flank", "double_junction", &[("format: 1", "format: 2")]),
+    ("lever-not-locked", "format3/direction_lever", &[("normal: P1 D", "normal: P1")]),
+    ("direction-not-proved", "format3/direction_lever", &[]),
+    ("unworked-point", "format3/light_railway", &[("worked: secured", "worked: power")]),
+    ("shunt-signal-at-entry", "format3/shared_overlap", &[]),
+    ("condition-on-own-point", "format3/ground_signals", &[("locked_by: J", "locked_by: J (K or P1 normal)")]),
     ("unused-allow", "double_junction", &[("format: 1", "format: 1\nallow: [{rule: half-coupled-pair, reason: Old}]")]),
 ];
 

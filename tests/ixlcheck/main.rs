@@ -13,6 +13,7 @@ mod examples;
 mod files;
 mod filter;
 mod format_2;
+mod format_3;
 mod hard_cases;
 mod imports;
 mod layers;

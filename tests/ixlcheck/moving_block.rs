@@ -61,7 +61,7 @@ fn a_bad_area_is_refused_at_its_place() {
         ("announce: M1", "announce: A", "announce"),
         ("S5: {announce", "S3: {announce", "way in"),
         ("exits: [East]", "exits: [East]\nturnbacks: [M2]", "turnback"),
-        ("format: 2", "format: 1", "format"),
+        ("format: 3", "format: 1", "format"),
     ];
     for (old, new, named) in cases {
         line(&[(old, new)]).run("s.yaml").refuses(&["s.yaml:", named]);

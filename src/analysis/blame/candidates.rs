@@ -30,10 +30,29 @@ pub(super) fn of(question: &Question, accident: &Accident, findings: &Findings) 
             candidates.push(Candidate { edits: vec![edit], reason: Some(finding.message.clone()) });
         }
     }
+    candidates.extend(whole_clear_lists(question, accident, &candidates));
     candidates.extend(guesses(question, accident).into_iter().map(|edits| Candidate { edits, reason: None }));
     let mut seen = FxHashSet::default();
     candidates.retain(|candidate| {
         seen.insert(candidate.edits.clone()) && candidate.edits.iter().all(|&edit| makes_sense(scheme, edit))
     });
     candidates
+}
+
+/// For each row whose `clear` is blank, all that lint finds missing there. The accident's own track comes first.
+fn whole_clear_lists(question: &Question, accident: &Accident, found: &[Candidate]) -> Vec<Candidate> {
+    let is_for_blank = |own: &&Candidate| {
+        matches!(own.edits[0].change, Change::Clear(_))
+            && question.scheme.routes[own.edits[0].route].clear.is_empty()
+    };
+    let mut single: Vec<&Candidate> = found.iter().filter(is_for_blank).collect();
+    single
+        .sort_by_key(|own| (own.edits[0].route, own.edits[0].change != Change::Clear(accident.hazard.track)));
+    let rows =
+        single.chunk_by(|one, next| one.edits[0].route == next.edits[0].route).filter(|row| row.len() > 1);
+    rows.map(|row| Candidate {
+        edits: row.iter().map(|own| own.edits[0]).collect(),
+        reason: row[0].reason.clone(),
+    })
+    .collect()
 }

@@ -13,6 +13,7 @@ const LAST_MOVES: usize = 3;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     ClearWhereItHappened,
+    StopBothWays,
     Locking,
     ReleaseLater,
     TurnFlankPoint,
@@ -175,16 +176,27 @@ impl Guesser<'_> {
         let own = routes[id].signal;
         for other in self.set_so_far.clone().into_iter().filter(|other| routes[other.id].signal != own) {
             let row = &routes[other.id];
-            let (rank, is_held) =
-                if row.stop(own).is_some() { (Rank::ReleaseLater, true) } else { (Rank::Stop, false) };
-            if !is_held && !row.sections.is_empty() {
+            let is_in_use = before.route_locks.contains(&other.id)
+                || before.section_locks.keys().any(|lock| lock.0 == other.id);
+            if !is_in_use {
+                continue;
+            }
+            let rank = if row.stop(own).is_some() {
+                Rank::ReleaseLater
+            } else if routes[id].stop(row.signal).is_some() {
+                Rank::StopBothWays
+            } else {
+                Rank::Stop
+            };
+            if row.stop(own).is_none() && !row.sections.is_empty() {
                 self.add(rank, other.id, Change::Stop(own, None));
             }
             for later in late_triggers(&other.path) {
                 self.add(rank, other.id, Change::Stop(own, Some(later)));
             }
             if before.proceed.contains_key(&row.signal) && !routes[id].sections.is_empty() {
-                self.add(Rank::Stop, id, Change::Stop(row.signal, None));
+                let rank = if row.stop(own).is_some() { Rank::StopBothWays } else { Rank::Stop };
+                self.add(rank, id, Change::Stop(row.signal, None));
             }
         }
     }

@@ -41,7 +41,7 @@ pub(crate) enum Effect {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Suspect {
-    /// The first is the entry that is blamed. A second makes a conflict two-sided.
+    /// The first is the entry that is blamed. More make a conflict two-sided, or fill a `clear` that is blank.
     pub edits: Vec<Edit>,
     pub effect: Effect,
     /// How many hazards the proof still left open, if the edit does not make the scheme safe.
@@ -181,6 +181,7 @@ fn entry_name(scheme: &Scheme, edit: Edit) -> &str {
                 route.listed_as(layout, point)
             })
         }
+        Change::Sections(_) => "",
         _ => edit.item(scheme),
     }
 }

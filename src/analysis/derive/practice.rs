@@ -26,7 +26,9 @@ pub(super) fn add_directions(
     for mut line in scheme.governed_lines(paths) {
         let (lever, mut is_used) = (line.lever, false);
         for (route, path) in scheme.routes.iter_mut().zip(paths) {
-            let Some(path) = path.as_ref().filter(|path| line.joined_at(path).is_some()) else { continue };
+            let Some(path) = path.as_ref().filter(|path| line.joined_at(&layout, path).is_some()) else {
+                continue;
+            };
             let lie = line.lie_for(&layout, path).unwrap_or(Lie::Normal);
             line.learn(&layout, path, lie);
             if layout.is_automatic(route) {

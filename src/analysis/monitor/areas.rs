@@ -160,8 +160,21 @@ impl<'a> Railway<'a> {
             let may_wait = on_sight && layout.end_of(passage).is_some() || goes_ahead;
             return (!may_wait).then_some(Obstacle::Train).or(entry);
         }
-        let held = state.holds.iter().find(|hold| !follows(hold.passage.from));
+        let held = state.holds.iter().find(|&&hold| !follows(hold.passage.from) && !self.is_idle(hold));
         held.map(|&hold| Obstacle::Area(hold)).or(entry)
+    }
+
+    /// Whether a signal is automatic, with no train before it. It then holds nothing, but a filter cannot count on that.
+    pub fn is_unapproached(&self, signal: SignalId) -> bool {
+        let post = &self.layout.signals[signal];
+        let is_faced = || {
+            self.tracks[post.berth].train.is_some_and(|train| self.heads_for(train, post.berth, post.ahead))
+        };
+        post.kind == SignalKind::Automatic && !self.filtering && !is_faced()
+    }
+
+    pub fn is_idle(&self, hold: Hold) -> bool {
+        !hold.in_use && self.is_unapproached(hold.signal)
     }
 
     /// Makes the passages a signal's latest area.

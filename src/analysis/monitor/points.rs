@@ -4,7 +4,7 @@ use super::alarm::Code;
 use super::areas::Obstacle;
 use super::log::records::Indication;
 use super::railway::Railway;
-use crate::railway::scheme::{Lie, PointId};
+use crate::railway::scheme::{Lie, PointId, Worked};
 
 impl Railway<'_> {
     pub fn judge_points(&mut self) {
@@ -46,6 +46,18 @@ impl Railway<'_> {
         if self.reported_moves[group] == Some(lie) {
             return;
         }
+        if lie == Lie::Reverse && layout.points[point].worked == Worked::Secured {
+            self.reported_moves[group] = Some(lie);
+            return self.report(
+                Code::PointIsFixed,
+                line,
+                format!("Point {} {verb} reverse, though it is secured", scheme.name(point)),
+            );
+        }
+        // A train that trails a spring point pushes it over.
+        if layout.points[point].worked == Worked::Spring {
+            return;
+        }
         let points = || {
             std::iter::once(point)
                 .chain(layout.coupled(point).iter().copied())
@@ -53,8 +65,9 @@ impl Railway<'_> {
         };
         let under_train = points()
             .find(|&(_, track)| self.occupied(track) || self.in_cycle(Indication::Track(track, true)));
-        let in_area =
-            points().find_map(|(point, track)| Some((point, track, *self.tracks[track].holds.first()?)));
+        let in_area = points().find_map(|(point, track)| {
+            Some((point, track, *self.tracks[track].holds.iter().find(|&&hold| !self.is_idle(hold))?))
+        });
         let (code, at, why) = match (under_train, in_area) {
             (Some((at, track)), _) => {
                 (Code::PointUnderTrain, at, format!("under a train on {}", scheme.name(track)))

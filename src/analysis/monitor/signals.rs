@@ -3,7 +3,7 @@
 use super::alarm::{Alarm, Code};
 use super::areas::Obstacle;
 use super::log::records::Indication;
-use super::railway::{Overdue, Presence, Railway};
+use super::railway::{Hold, Overdue, Presence, Railway};
 use crate::railway::scheme::{PointId, SignalId, TrackId};
 
 impl Railway<'_> {
@@ -121,11 +121,22 @@ impl Railway<'_> {
         });
     }
 
+    /// An automatic signal may while no train faces it, and a shunt signal may if the area runs past it.
+    fn may_clear_into(&self, signal: SignalId, hold: Hold) -> bool {
+        let post = &self.layout.signals[signal];
+        let runs_past = |own: &Hold| own.area == hold.area && own.passage.to == Some(post.ahead);
+        self.is_unapproached(signal)
+            || post.is_run_past && self.tracks[post.berth].holds.iter().any(runs_past)
+    }
+
     fn clear(&mut self, signal: SignalId, line: u64) {
         self.give_up_unused(signal);
         let (area, on_sight) = (self.area_of(signal), self.is_on_sight(self.signals[signal].class));
         // The first fault along the area is the finding. The rest would only follow from it.
         let fault = area.iter().find_map(|&passage| Some((passage, self.obstacle(passage, on_sight)?)));
+        let fault = fault.filter(
+            |(_, obstacle)| !matches!(*obstacle, Obstacle::Area(hold) if self.may_clear_into(signal, hold)),
+        );
         if let Some((passage, obstacle)) = fault {
             match obstacle {
                 Obstacle::Area(hold) => self.forget_if_abandoned(hold),

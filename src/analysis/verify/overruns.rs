@@ -12,6 +12,8 @@ use crate::railway::scheme::{Overrun, RouteId, Scheme, SignalId};
 pub(crate) enum Protection {
     /// The scheme says `overrun: none`.
     NotAssumed,
+    /// Its berth is an entry, from which the rules `overrun` take no train past a red signal.
+    RuledOut,
     Protected,
     /// With the routes that the accident needs.
     Unprotected(Hazard, Vec<RouteId>),
@@ -54,9 +56,11 @@ pub(crate) fn overruns(question: &Question, is_safe: bool) -> Vec<SignalOverrun>
         }
     };
     let is_hidden = !is_safe && matches!(ask(None), Protection::Unprotected(..));
+    let is_at_entry = |signal: SignalId| scheme.layout.tracks[scheme.layout.signals[signal].berth].is_entry();
     let judge = |signal| {
         let protection = match scheme.layout.overrun_at(signal) {
             Overrun::None => Protection::NotAssumed,
+            _ if is_at_entry(signal) && question.assumptions.may_overrun_one_track() => Protection::RuledOut,
             _ if is_safe => Protection::Protected,
             _ if is_hidden => Protection::Hidden,
             _ => ask(Some(signal)),

@@ -229,7 +229,7 @@ impl Composer<'_> {
             changes: leaving.changes.with([open.is(0)]),
             driver: None,
             tag,
-            flags: Flags::default(),
+            flags: Flags { runs_past: self.scheme.layout.has_signals_to_run_past(), ..Flags::default() },
         };
         if self.tags == Tags::LeftOut {
             return self.add_arriving(departure(needs, None), next.track, frontier);

@@ -201,7 +201,11 @@ impl Composer<'_> {
             };
             let new_tag = (self.tags != Tags::LeftOut).then_some(proceed.route);
             let mut after = Occupant { driver: Some(driver), tag: new_tag, next_tag: None, flags, ..front };
-            if !layout.tracks[track].points.is_empty() || layout.crossings_on(track).next().is_some() {
+            if layout.is_automatic(route) {
+                // An automatic signal holds nothing, so until it is passed the train relies on the route that brought it.
+                after.tag = front.tag.filter(|&earlier| !layout.is_automatic(&self.scheme.routes[earlier]));
+                after.next_tag = new_tag;
+            } else if !layout.tracks[track].points.is_empty() || layout.crossings_on(track).next().is_some() {
                 after.tag = frontier.tag_at_rest(front);
                 after.next_tag = new_tag;
             }

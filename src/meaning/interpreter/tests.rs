@@ -55,9 +55,11 @@ fn the_entries_that_statically_bar_a_route_are_those_that_the_interpreter_names(
             if !interpreter.step(&mut state, Event::Request(set)) {
                 continue;
             }
-            for id in scheme.routes.indices() {
+            for id in scheme.set_routes() {
                 let found = reasons(interpreter, &state, Event::Request(id)).all;
-                let named: BTreeSet<Entry> = found.iter().filter_map(|reason| reason.entry).collect();
+                let by_route =
+                    found.iter().filter(|reason| !matches!(reason.obstacle, Obstacle::LockingCondition(_)));
+                let named: BTreeSet<Entry> = by_route.filter_map(|reason| reason.entry).collect();
                 let barring: BTreeSet<Entry> = sharing.barring(id, set).collect();
                 // A condition may also be unmet for a reason that has nothing to do with the other route.
                 let only_conditions =
@@ -69,6 +71,6 @@ fn the_entries_that_statically_bar_a_route_are_those_that_the_interpreter_names(
     }
     assert_eq!(
         Vec::from_iter(columns),
-        ["conflicts", "normal", "overlap", "requires", "reverse", "sections"]
+        ["conflicts", "normal", "overlap", "requires", "reverse", "sections", "stop"]
     );
 }

@@ -33,7 +33,7 @@ impl Interpreter<'_> {
         if state.occupied(at.track) {
             reasons.add(Obstacle::Train(at.track));
         }
-        let driver = self.entering_driver(at);
+        let driver = self.entering_driver(Spot::with_no_authority(at));
         if driver.is_none() {
             reasons.add(Obstacle::DrivingRules);
         }
@@ -43,8 +43,7 @@ impl Interpreter<'_> {
         Ok(None)
     }
 
-    fn entering_driver(&self, at: Passage) -> Option<Driver> {
-        let spot = Spot::with_no_authority(at);
+    fn entering_driver(&self, spot: Spot) -> Option<Driver> {
         self.after(&self.new_driver(spot), Deed::Enter, spot)
     }
 
@@ -120,10 +119,11 @@ impl Interpreter<'_> {
         if was_inside && !authorised {
             reasons.add(Obstacle::NoAuthority(cell));
         }
-        // In the area a driver reads no signals, and so takes up the rules afresh on leaving it.
+        // In the area a driver reads no signals, and so takes up the rules afresh on leaving it, as a main move.
+        let authority = if was_inside { Some(Class::Main) } else { train.authority };
         let driver = match (was_inside, inside) {
             (true, true) => Some(Driver::under_radio()),
-            (true, false) => self.entering_driver(onto),
+            (true, false) => self.entering_driver(Spot { passage: onto, authority }),
             (false, _) => {
                 let spot = Spot { passage: onto, authority: train.authority };
                 let moved = train.driver.as_ref().and_then(|driver| self.after(driver, Deed::Move, spot));
@@ -166,7 +166,7 @@ impl Interpreter<'_> {
         self.note_front(state, index, cell);
         let train = &mut state.trains[index];
         (train.unauthorised, train.stood, train.saw_green) = (unauthorised, false, false);
-        (train.front_cell, train.authority) = (1, train.authority.filter(|_| !inside));
+        (train.front_cell, train.authority) = (1, authority.filter(|_| !inside));
         train.driver = if leaves { None } else { driver };
         train.on.extend((!leaves).then_some(onto));
         self.fire(state, Trigger::Occupied(track));

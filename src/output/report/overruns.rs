@@ -14,7 +14,7 @@ pub(super) const HEADING: &str = "Overruns, at each signal by itself";
 impl SignalOverrun {
     pub(super) fn word(&self) -> &'static str {
         match self.protection {
-            Protection::NotAssumed => "not assumed",
+            Protection::NotAssumed | Protection::RuledOut => "not assumed",
             Protection::Protected => "protected",
             Protection::Unprotected(..) => "unprotected",
             Protection::Hidden | Protection::Unknown => "unknown",
@@ -24,6 +24,10 @@ impl SignalOverrun {
     pub(super) fn reason(&self, scheme: &Scheme) -> String {
         match &self.protection {
             Protection::NotAssumed => "The scheme says `overrun: none`.".to_owned(),
+            Protection::RuledOut => {
+                "Its berth is an entry, and the driving rules take no train from there past a red signal."
+                    .to_owned()
+            }
             Protection::Protected => protected_by(scheme, self.signal),
             Protection::Unprotected(hazard, routes) => {
                 let with = if routes.is_empty() {

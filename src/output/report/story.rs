@@ -149,7 +149,18 @@ impl Story {
                 _ => {}
             }
         }
-        let (number, from) = run.filter(|_| routes >= FOLD_FROM)?;
+        let (number, from) = run?;
+        if routes < FOLD_FROM {
+            let rears = (start..end).map_while(|index| {
+                if let Event::Clear(track) = accident.events[index] { Some(track) } else { None }
+            });
+            let rears: Vec<TrackId> = rears.collect();
+            let last = *rears.last().filter(|_| rears.len() >= 2 * FOLD_FROM)?;
+            return Some((
+                start..start + rears.len(),
+                format!("The rear of train {number} follows, and leaves {}.", scheme.name(last)),
+            ));
+        }
         let to = self.states[end].trains.iter().find(|train| train.number == number)?.front()?.track;
         let text = format!(
             "Train {number} runs from {} to {} over {}.",

@@ -33,7 +33,7 @@ fn sequence<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
 /// A list cell: names between spaces, unless a name holds a separator itself.
 pub(super) fn cell<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> Option<String> {
     let items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
-    let splits = |item: &String| item.contains(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    let splits = |item: &String| item.contains(|c: char| c.is_whitespace() || ",;、，；､".contains(c));
     let text = if items.iter().any(splits) { sequence(&items) } else { scalar(&items.join(" ")) };
     (!items.is_empty()).then_some(text)
 }
@@ -134,7 +134,7 @@ impl Scheme {
     /// A cell of tracks, of which some entries may be in brackets.
     fn with_brackets(&self, entries: &[String]) -> String {
         let is_plain = |entry: &String| {
-            let is_simple = |text: &str| !text.contains(|c: char| ",;()（）、".contains(c));
+            let is_simple = |text: &str| !text.contains(|c: char| ",;()（）、，；､".contains(c));
             match entry.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
                 Some(inside) => {
                     is_simple(inside) && self.layout.tracks.iter().all(|track| track.name != *entry)

@@ -91,6 +91,17 @@ impl Layout {
         fouls
     }
 
+    /// Whether a train that has come onto a track by the other leg of a route's point keeps that point from moving.
+    pub fn is_held_by(&self, route: &Route, track: TrackId) -> bool {
+        route.locks.iter().any(|lock| {
+            let point = &self.points[lock.point];
+            let other_leg =
+                point.legs.map(|[_, normal, reverse]| if lock.lie == Lie::Normal { reverse } else { normal });
+            let locking = point.locked_by.as_deref().unwrap_or_default();
+            locking.contains(&track) && matches!(other_leg, Some(Leg::Track(leg)) if locking.contains(&leg))
+        })
+    }
+
     /// The tracks that `fouls` pairs with one of a route's own, and that nothing in its row keeps clear.
     fn unproved_pairs(&self, route: &Route, passages: &[Passage], own: TrackId) -> Vec<TrackId> {
         let mut tracks = Vec::new();
@@ -98,14 +109,11 @@ impl Layout {
             let Some(other) = pair.other_than(own) else { continue };
             let is_excluded =
                 pair.lies.iter().any(|&(point, lie)| route.sets(self, point) == Some(lie.other()));
-            let is_held = route
-                .locks
-                .iter()
-                .any(|lock| self.points[lock.point].locked_by.iter().flatten().any(|&track| track == other));
+
             let is_proved = route.proves(other) || route.needs().any(|need| need == Need::Clear(other));
             let is_on_route =
                 other == self.signals[route.signal].berth || passages.iter().any(|at| at.track == other);
-            if !(is_excluded || is_held || is_proved || is_on_route) {
+            if !(is_excluded || is_proved || is_on_route) {
                 tracks.push(other);
             }
         }

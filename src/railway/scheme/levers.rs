@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Layout, Lie, Need, Passage, Path, PointId, Route, RouteId, Scheme, TrackId};
+use super::{End, Layout, Lie, Need, Passage, Path, PointId, Route, RouteId, Scheme, SignalKind, TrackId};
 
 pub(crate) struct GovernedLine {
     pub lever: PointId,
@@ -49,15 +49,19 @@ impl Scheme {
 }
 
 impl GovernedLine {
-    /// The first track of a path that is on the line.
-    pub fn joined_at(&self, path: &Path) -> Option<Passage> {
-        path.passages.iter().copied().find(|at| self.tracks.contains(&at.track))
+    /// Where a path comes onto the line: by itself, or past the automatic signal at which it ends.
+    pub fn joined_at(&self, layout: &Layout, path: &Path) -> Option<Passage> {
+        let runs_on =
+            matches!(path.end, End::Signal(signal) if layout.signals[signal].kind == SignalKind::Automatic);
+        let beyond =
+            path.passages.last().filter(|_| runs_on).into_iter().flat_map(|&last| layout.onward(last));
+        path.passages.iter().copied().chain(beyond).find(|at| self.tracks.contains(&at.track))
     }
 
     /// The last passage on the line, for a train that runs on from a path.
     fn far_end(&self, layout: &Layout, path: &Path) -> Option<Passage> {
         let next = |&at: &Passage| layout.onward(at).find(|next| self.tracks.contains(&next.track));
-        std::iter::successors(self.joined_at(path), next).take(self.tracks.len()).last()
+        std::iter::successors(self.joined_at(layout, path), next).take(self.tracks.len()).last()
     }
 
     pub fn learn(&mut self, layout: &Layout, path: &Path, lie: Lie) {

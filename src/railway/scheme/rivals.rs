@@ -140,6 +140,18 @@ impl Rivalry<'_> {
         if layout.is_on_sight(route) && layout.is_on_sight(other) && self.permissive.contains(ours.track) {
             return None;
         }
+        // No train can be at a shunt signal that a route runs past and proves the berth of.
+        let covers = |main: &Route, main_path: &Path, shunt: &Route| {
+            let post = &layout.signals[shunt.signal];
+            post.is_run_past
+                && main.proves(post.berth)
+                && main_path.passages.iter().any(|at| at.track == post.berth && at.to == Some(post.ahead))
+        };
+        if other_path.passages.contains(&ours)
+            && (covers(route, path, other) || covers(other, other_path, route))
+        {
+            return None;
+        }
         let sure = |need| other.sure_needs(layout).any(|own| own == need);
         let disagreeing = self.locked[first]
             .iter()

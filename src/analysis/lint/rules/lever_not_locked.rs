@@ -2,7 +2,7 @@ use crate::analysis::lint::{Context, Finding};
 use crate::railway::scheme::{Change, Edit, Trigger};
 
 rule! {
-    /// The route leads onto a line that a lever governs, and does not lock that lever.
+    /// A main route leads onto a line that a lever governs, and does not lock that lever.
     ///
     /// It can then be set against the direction of the line, or the direction can change in front of its train. A
     /// lever governs the tracks in its `locked_by`, and those of the automatic signals that need it.
@@ -16,13 +16,18 @@ rule! {
 fn check(cx: &Context, out: &mut Vec<Finding>) {
     for line in &cx.governed_lines {
         for (id, route, path) in cx.routes().filter(|(_, route, _)| !route.names_lever(line.lever)) {
-            let (Some(joined), Some(lie)) = (line.joined_at(path), line.lie_for(cx.layout, path)) else {
+            let (Some(joined), Some(lie)) = (line.joined_at(cx.layout, path), line.lie_for(cx.layout, path))
+            else {
                 continue;
             };
-            if line.tracks.contains(&cx.layout.signals[route.signal].berth) {
+            if route.class.is_subsidiary() || line.tracks.contains(&cx.layout.signals[route.signal].berth) {
                 continue;
             }
-            let release = route.sections.is_empty().then_some(Trigger::Occupied(joined.track));
+            let until = match path.position(joined.track) {
+                Some(_) => Some(Trigger::Occupied(joined.track)),
+                None => path.tracks().next_back().map(Trigger::Cleared),
+            };
+            let release = until.filter(|_| route.sections.is_empty());
             let (track, lever) = (cx.scheme.name(joined.track), cx.scheme.name(line.lever));
             let message = format!(
                 "route {} leads onto {track}, which {lever} governs, but does not lock it",

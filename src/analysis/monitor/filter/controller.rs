@@ -38,6 +38,13 @@ impl Controller {
 
     pub fn move_point(&self, railway: &mut Railway, point: PointId, lie: Lie) -> Result<(), Denial> {
         let (scheme, layout) = (railway.scheme, railway.layout);
+        if lie == Lie::Reverse && layout.is_fixed(layout.group(point)) {
+            let (name, worked) = (scheme.name(point), layout.points[point].worked.word());
+            return Err((
+                Code::PointIsFixed,
+                format!("Point {name} may not go reverse, as it is a {worked} point"),
+            ));
+        }
         let rests = |railway: &Railway, end: PointId| {
             let state = railway.points[end];
             state.detected && state.lie == lie && state.commanded.is_none()

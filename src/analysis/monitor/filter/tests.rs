@@ -259,13 +259,14 @@ fn random_commands_cause_no_accident_and_trains_get_through() {
     }
 }
 
-/// No command can hold back a train that enters or starts where it can leave with no signal.
+/// No command can hold back a train that enters or starts where it can leave with no signal, or past an automatic one.
 fn holds_new_trains(scheme: &Scheme) -> bool {
     let layout = &scheme.layout;
-    layout.tracks.iter_enumerated().all(|(id, track)| {
-        let is_held = || layout.neighbours(id).all(|next| layout.signal_at(id, Some(next)).is_some());
-        !(track.is_entry() || track.start.is_some() && track.is_turnback()) || is_held()
-    })
+    scheme.automatic_routes().next().is_none()
+        && layout.tracks.iter_enumerated().all(|(id, track)| {
+            let is_held = || layout.neighbours(id).all(|next| layout.signal_at(id, Some(next)).is_some());
+            !(track.is_entry() || track.start.is_some() && track.is_turnback()) || is_held()
+        })
 }
 
 #[test]

@@ -4,10 +4,12 @@ use super::headings::words;
 use crate::meaning::read::widths::ordinary;
 
 /// A column's word in `columns`, and its headings, with no spaces or punctuation. A heading of two rows is run together.
+///
+/// "Rangierstraße" is left out on purpose: it says that the rows are shunt routes, and they would be read as main ones.
 #[rustfmt::skip]
 const HEADINGS: &[(&str, &[&str])] = &[
     ("route", &[
-        "fahrstraße", "fahrstrasse", "zugstraße", "zugstrasse", "rangierstraße", "rangierstrasse", "bezeichnung",
+        "fahrstraße", "fahrstrasse", "zugstraße", "zugstrasse",  "bezeichnung",
         "进路号码", "进路号", "进路编号", "進路名", "進路名称", "進路番号",
     ]),
     ("signal", &[

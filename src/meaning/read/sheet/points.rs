@@ -1,10 +1,11 @@
 //! A cell of points in a sheet.
 
 use super::vocabulary::Vocabulary;
-use crate::base::source::Problems;
+use crate::base::source::{Problems, quoted};
 use crate::meaning::read::cells::{self, Splitter};
 use crate::meaning::read::draft::{LockDraft, Name};
 use crate::meaning::read::notation::{Reading, segments};
+use crate::meaning::read::widths::ordinary;
 use crate::railway::scheme::Lie;
 
 pub(super) struct PointsCell<'a> {
@@ -31,6 +32,23 @@ impl PointsCell<'_> {
         locks
     }
 
+    /// Elsewhere a plus only joins names, but here it would say the opposite of its column or its brackets.
+    fn refuse_plus(&mut self, cell: &Name) {
+        let points = &self.words.points;
+        for word in ordinary(&cell.text)
+            .split([' ', '\n', ',', ';', '、', '/'])
+            .map(|word| word.trim_end_matches('*'))
+        {
+            let bare = word.strip_suffix('+').or(word.strip_prefix('+')).filter(|bare| points.knows(bare));
+            if bare.is_some() && points.like(word).iter().all(|name| name != word) {
+                self.problems.error(
+                    cell.span,
+                    format!("{} says normal, but it stands among the points that are reverse", quoted(word)),
+                );
+            }
+        }
+    }
+
     fn words_in(&mut self, cell: &Name, lie: Option<Lie>) -> Vec<LockDraft> {
         let (points, reading) = (&self.words.points, self.reading);
         let parse = |word: &Name| match lie {
@@ -38,6 +56,9 @@ impl PointsCell<'_> {
             None => reading.setting(word, |text| points.knows(text)),
         };
         let point_in = |word: &Name| parse(word).map_or(Name::new("", word.span), |lock| lock.point);
+        if lie == Some(Lie::Reverse) && self.words.format > 2 {
+            self.refuse_plus(cell);
+        }
         let mut locks = Vec::new();
         for word in points.split(cell, point_in, self.splitter, self.problems) {
             let unstarred = word.text.trim_end_matches('*');

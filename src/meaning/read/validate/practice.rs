@@ -4,11 +4,11 @@ use index_vec::IndexVec;
 
 use super::Declared;
 use super::conditions::need;
-use crate::base::source::{Diagnostic, Problems, Spanned, quoted};
+use crate::base::source::{Concern, Diagnostic, Problems, Spanned, quoted};
 use crate::meaning::read::draft::{Draft, Name};
 use crate::railway::scheme::{
-    Class, Column, End, FoulPair, Layout, LockingCondition, Need, Requirement, Route, RouteId, SignalKind,
-    Worked,
+    Class, Column, End, FoulPair, Layout, Lie, LockingCondition, Need, Requirement, Route, RouteId,
+    SignalKind, Worked,
 };
 
 /// All that the row of an automatic signal may have.
@@ -49,6 +49,22 @@ pub(super) fn add_foul_pairs(
                     problems.error(
                         name.span,
                         format!("this needs {} both normal and reverse", quoted(&name.text)),
+                    );
+                }
+                let about = &layout.points[point];
+                let doubt = if about.worked.never_moves() && *lie == Lie::Reverse {
+                    Some("never lies reverse, so this pair is never judged foul")
+                } else {
+                    about.is_trailable.then_some(
+                        "does not move when it is trailed, so an overrun through it may not be judged foul",
+                    )
+                };
+                if let Some(doubt) = doubt {
+                    problems.caution(
+                        Concern::Doubtful,
+                        &about.name,
+                        name.span,
+                        format!("{} {doubt}: leave the lie out", about.name),
                     );
                 }
                 lies.push((point, *lie));

@@ -19,7 +19,11 @@ pub(super) fn with_ranges(
 ) -> Vec<Name> {
     let (listed, mut names) = (&row.names[column], Vec::new());
     let ranges: rustc_hash::FxHashSet<&[Name]> = row.ranges.iter().map(|range| &range[..]).collect();
+    let mut written_out = None;
     for (index, name) in listed.iter().enumerate() {
+        if written_out == Some(index) {
+            continue;
+        }
         names.push(name.clone());
         let Some(range) = listed.get(index..index + 2).filter(|pair| ranges.contains(pair)) else { continue };
         let [Some(first), Some(last)] = [0, 1].map(|end| declared.tracks.get(&range[end].text)) else {
@@ -38,7 +42,9 @@ pub(super) fn with_ranges(
             Some([run]) => {
                 let all = || run.iter().map(|&track| &layout.tracks[track].name);
                 problems.note(format!("route {}: {text} is read as {}", route.name, list(all())));
-                names.extend(all().map(|track| Name::new(track, name.span)));
+                let rest = run.iter().filter(|&&track| track != first);
+                names.extend(rest.map(|&track| Name::new(&layout.tracks[track].name, name.span)));
+                written_out = Some(index + 1);
                 continue;
             }
             Some([]) => "does not lie along",
