@@ -75,10 +75,7 @@ pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
     let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
     Ok(options.on_threads(|| {
         let question = Question::new(scheme, &assumptions, &budget);
-        let mut report = verify(&question, options);
-        if options.all && assumptions.has(Strain::Overruns) {
-            report.overruns = overruns::overruns(&question, report.answer.is_safe());
-        }
+        let report = verify(&question, options);
         if report.answer.is_safe() { with_side_questions(report, &question) } else { report }
     }))
 }
@@ -105,6 +102,10 @@ pub(super) fn verify(question: &Question, options: &Options) -> Report {
         || crate::analysis::lint::lint(scheme, assumptions, question.runs()),
         || question.inquire(options.engine.plan()),
     );
+    // It goes before the further faults, of which there may be many more.
+    let judges_signals = options.all && assumptions.has(Strain::Overruns);
+    let overruns =
+        if judges_signals { overruns::overruns(question, inquiry.answer.is_safe()) } else { Vec::new() };
     let (mut faults, mut rest) = (Vec::new(), None);
     if let Answer::Unsafe(accident) = &inquiry.answer {
         let first = Fault::of(question, accident.clone(), &findings);
@@ -124,7 +125,7 @@ pub(super) fn verify(question: &Question, options: &Options) -> Report {
         faults,
         rest,
         margins: Vec::new(),
-        overruns: Vec::new(),
+        overruns,
         passing: None,
         unusable: None,
     }

@@ -306,3 +306,22 @@ fn what_could_be_read_two_ways_is_refused_or_reported() {
     let comma = "{format: 3, lines: [[In, \"A、B\"]], entries: In, signals: {S: {from: In, to: \"A、B\"}}, control_table: {R: {signal: S, clear: [\"A、B\"]}}}";
     scheme(comma).run("import s.yaml").exits(0).prints("clear: [\"A、B\"]");
 }
+
+#[test]
+fn a_layout_is_drawn_whatever_its_rows_say_and_derived_rows_alone_are_no_table() {
+    let automatic = edited(
+        CROSSOVER,
+        &[("to: A}", "to: A, type: automatic}"), ("reverse: K}", "reverse: K, locked_by: J (2A free)}")],
+    );
+    let rows = "control_table: {1A: {signal: S1, clear: A J B}, 2A: {signal: S2, normal: 7, clear: C K D}}\n";
+    assert!(!scheme(automatic + rows).run("draw s.yaml").exits(0).err.contains("no row"));
+    let bare = example("clearance").split("control_table").next().unwrap().to_owned();
+    scheme(bare).run("s.yaml").refuses(&["there are no routes"]);
+}
+
+#[test]
+fn an_overrun_onto_a_call_on_does_not_hide_the_other_signals() {
+    let report = run("schemes/format2/call_on.yaml --rules overrun --all --format json").json();
+    let texts = each(&report["overruns"], "text");
+    assert!(!texts.is_empty() && texts.iter().all(|text| !text.contains("no overrun")), "{texts:?}");
+}

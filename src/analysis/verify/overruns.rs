@@ -29,11 +29,17 @@ pub(crate) struct SignalOverrun {
 }
 
 /// The scheme in which trains overrun that signal at most.
-fn with_overruns_at(scheme: &Scheme, only: Option<SignalId>) -> Scheme {
-    let mut copy = scheme.clone();
+fn with_overruns_at(question: &Question, only: Option<SignalId>) -> Scheme {
+    // Under other rules a driver may never read a signal, and would then get nowhere.
+    let elsewhere = if question.assumptions.may_overrun_one_track() {
+        Overrun::NotEvenOnceCleared
+    } else {
+        Overrun::None
+    };
+    let mut copy = question.scheme.clone();
     for (id, signal) in Arc::make_mut(&mut copy.layout).signals.iter_mut_enumerated() {
         if Some(id) != only {
-            signal.overrun = Some(Overrun::None);
+            signal.overrun = Some(elsewhere);
         }
     }
     copy
@@ -45,7 +51,7 @@ pub(crate) fn overruns(question: &Question, is_safe: bool) -> Vec<SignalOverrun>
     // A thread that waited for these runs inside the pool could be given another signal, and wait for itself.
     question.runs();
     let ask = |only| {
-        let copy = with_overruns_at(scheme, only);
+        let copy = with_overruns_at(question, only);
         match Question::new(&copy, question.assumptions, &shared)
             .piloted_by(question)
             .ask(&plans::SIDE_QUESTION)

@@ -10,7 +10,7 @@ use super::stages::near_rows::NearRows;
 use super::stages::pairs::{ExpectedPairs, Pairs};
 use super::stages::route_wise::{ArgumentAlone, RouteWise};
 use super::stages::search::{BriefSearch, WholeSearch};
-use super::stages::slices::Slices;
+use super::stages::slices::{Slices, SlicesOfALongLine};
 use super::stages::walk::RandomRuns;
 use super::stages::{Breadth, Stage};
 use crate::base::engine::Work;
@@ -58,6 +58,7 @@ pub(crate) const VERDICT: Plan = Plan {
         // In a big station, a few rows are more quickly searched than all.
         within(150, &Derivation(Breadth::Wide)),
         within(1_000, &TAGGED_PAIRS),
+        within(3_000, &SlicesOfALongLine),
         within(1_000, &Backward),
         within(3_000, &EVERY_PAIR),
         within(3_000, &Derivation(Breadth::Wide)),

@@ -82,13 +82,16 @@ impl Composer<'_> {
         if flags.saw_green || !flags.stood && !frontier.minds_overruns {
             return self.add_move(train.occupant, track, here, authorised, frontier);
         }
+        if layout.overrun_at(signal) == Overrun::NotEvenOnceCleared {
+            return Ok(());
+        }
         for proceed in self.proceeds(signal)? {
             self.add_move(train.occupant, track, proceed.needs.with([train.fact]), authorised, frontier)?;
         }
         let may_overrun = match layout.overrun_at(signal) {
             Overrun::Any => true,
             Overrun::Arriving => flags.is_arriving,
-            Overrun::None => false,
+            Overrun::None | Overrun::NotEvenOnceCleared => false,
         };
         if may_overrun && !flags.stood {
             for at_red in self.reds(signal)? {

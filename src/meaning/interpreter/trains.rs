@@ -157,6 +157,12 @@ impl Interpreter<'_> {
                 reasons.add(Obstacle::NoOverrun(signal));
             }
         }
+        if let Some(signal) = signal
+            && !train.saw_green
+            && layout.overrun_at(signal) == Overrun::NotEvenOnceCleared
+        {
+            reasons.add(Obstacle::NoOverrun(signal));
+        }
         reasons.none()?;
 
         // A shunt signal that is not there for this train goes back all the same.
@@ -182,7 +188,7 @@ impl Interpreter<'_> {
         let is_allowed = match layout.signals[signal].overrun.unwrap_or(layout.practice.overrun) {
             Overrun::Any => true,
             Overrun::Arriving => state.trains[mover].authority == Some(Class::Main),
-            Overrun::None => false,
+            Overrun::None | Overrun::NotEvenOnceCleared => false,
         };
         let is_second =
             state.trains.iter().enumerate().any(|(index, other)| index != mover && other.unauthorised);

@@ -243,6 +243,8 @@ pub(crate) struct Draft {
     pub practice: Practice,
     pub crossings: Vec<(Name, Vec<Name>)>,
     pub sectional: bool,
+    /// Its tables were not read, so nothing is to be made of their absence.
+    pub is_layout_alone: bool,
     pub track_locking: bool,
     pub routes: Vec<RouteDraft>,
     pub releases: Vec<ReleaseDraft>,
@@ -304,6 +306,7 @@ impl Draft {
             practice: Practice::default(),
             crossings: Vec::new(),
             sectional: false,
+            is_layout_alone: false,
             track_locking: false,
             routes: Vec::new(),
             releases: Vec::new(),

@@ -138,7 +138,12 @@ impl Scheme {
 
     /// A scheme with no routes would be safe only because nothing moves.
     pub(crate) fn require_routes(&self) -> Result<(), Error> {
-        if !self.routes.is_empty() {
+        let needs_rows = self
+            .layout
+            .signals
+            .iter()
+            .any(|signal| matches!(signal.kind, SignalKind::Main | SignalKind::Shunt));
+        if self.routes.iter().any(|route| !route.is_derived || !needs_rows) {
             return Ok(());
         }
         let message = "there are no routes: the control table is missing or empty";

@@ -33,6 +33,8 @@ pub(crate) enum Overrun {
     /// A train whose authority is `main`.
     Arriving,
     None,
+    /// Nor does a train pass it unread, when it has cleared since. No file can say this: it sets one signal apart from the rest.
+    NotEvenOnceCleared,
 }
 
 impl Overrun {
@@ -42,7 +44,7 @@ impl Overrun {
         match self {
             Self::Any => "any",
             Self::Arriving => "arriving",
-            Self::None => "none",
+            Self::None | Self::NotEvenOnceCleared => "none",
         }
     }
 }

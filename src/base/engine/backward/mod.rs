@@ -22,6 +22,7 @@ use queue::Queue;
 use undoing::{Distance, Effort, Undoer};
 
 const WORK_FOR_A_GOAL: u64 = 1500;
+const WORK_FOR_KEEPING_A_GOAL: u64 = 500;
 /// A goal that has more ways of being undone waits for them as if it were so many steps further from the hazard.
 const DELAY: usize = 5;
 
@@ -111,6 +112,7 @@ pub(crate) fn search_backwards(
             continue;
         }
         let undone = undoer.before(goal, distance, effort);
+        budget.spend(Work::of(undone.earlier.len(), WORK_FOR_KEEPING_A_GOAL));
         for earlier in undone.earlier {
             tree.add(earlier.goal, earlier.distance, Next::Step { label: earlier.step, node }, depth + 1);
         }

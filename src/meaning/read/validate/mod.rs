@@ -56,7 +56,7 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
     let layout = layout::build(&draft, &mut declared, problems);
     let mut routes = tables::build(&draft, &layout, &mut declared, problems);
     let locking_conditions = practice::locking_conditions(&draft, &layout, &declared, problems);
-    if draft.format > 2 && problems.errors() == 0 {
+    if draft.format > 2 && problems.errors() == 0 && !draft.is_layout_alone {
         practice::add_automatic_rows(&layout, &mut routes, problems);
         practice::check_signals(&layout, &routes, &locking_conditions, problems);
     }

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use super::Declared;
 use super::conditions::need;
 use crate::base::source::{Concern, Diagnostic, Problems, Spanned, quoted};
-use crate::meaning::read::draft::{Draft, Name};
+use crate::meaning::read::draft::{Draft, Name, NeedDraft, Wanted};
 use crate::railway::scheme::{
     Class, Column, End, FoulPair, Layout, Lie, LockingCondition, Need, Requirement, Route, RouteId,
     SignalKind, Worked,
@@ -115,8 +115,17 @@ pub(super) fn locking_conditions(
     problems: &mut Problems,
 ) -> Vec<LockingCondition> {
     let mut conditions = Vec::new();
+    let names_route = |own: &NeedDraft| matches!(own.1, Some(Wanted::Set | Wanted::Free));
+    let is_layout_alone = draft.is_layout_alone;
     for draft in &draft.points {
         for needs in &draft.conditions {
+            if is_layout_alone && needs.iter().any(names_route) {
+                problems.note(format!(
+                    "left out: a condition in the `locked_by` of {} that names a route",
+                    quoted(&draft.name.text)
+                ));
+                continue;
+            }
             let needs = needs.iter().filter_map(|own| need(own, layout, declared, problems)).collect();
             conditions
                 .extend(declared.points.get(&draft.name.text).map(|point| LockingCondition { point, needs }));

@@ -71,6 +71,7 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     read_positions(positions, &mut draft, &mut shapes);
     if part == Part::Layout {
         draft.allowances.retain(|allowance| allowance.route.is_none());
+        draft.is_layout_alone = true;
     }
 
     let (control_table, release_tables) =

@@ -90,6 +90,32 @@ impl Stage for Slices {
     }
 }
 
+/// The same, where trains have far to come. A slice skips their approach, and a search backwards cannot.
+pub(in crate::analysis::verify) struct SlicesOfALongLine;
+
+impl Stage for SlicesOfALongLine {
+    fn name(&self) -> &'static str {
+        Slices(Breadth::Wide).name()
+    }
+
+    fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
+        /// Events before a lone train gets to a signal. No signal of one station is so far.
+        const FAR: usize = 60;
+        let runs = question.pilot.unwrap_or(question).runs();
+        if question
+            .scheme
+            .layout
+            .signals
+            .indices()
+            .filter_map(|signal| runs.distance(signal))
+            .all(|events| events < FAR)
+        {
+            return Err(Pass::DoesNotApply);
+        }
+        Slices(Breadth::Wide).run(question, learnt, budget)
+    }
+}
+
 struct Slicer<'a> {
     question: &'a Question<'a>,
     budget: &'a Budget,
