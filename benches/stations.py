@@ -76,6 +76,7 @@ def slips(scheme: Path, count: int, folder: Path, keep: Path | None) -> None:
             continue
         outcomes.append(outcome)
         if keep and (outcome.verdict == "undecided" or outcome.seconds > 3):
+            keep.mkdir(parents=True, exist_ok=True)
             (keep / f"{scheme.stem}.{len(outcomes)}.{outcome.verdict}.yaml").write_text(slip.text)
     verdicts, seconds = [outcome.verdict for outcome in outcomes], [outcome.seconds for outcome in outcomes]
     blamed = sum(outcome.is_blamed_first for outcome in outcomes)

@@ -106,6 +106,36 @@ pub(crate) const SIDE_QUESTION: Plan = Plan {
     ],
 };
 
+/// The same where all routes are main ones. An accident then takes few rows, and a search of those is cheaper than one backwards.
+const SIDE_QUESTION_OF_MAIN_ROUTES: Plan = Plan {
+    work: SIDE_QUESTION.work,
+    turns: &[
+        fully(&RouteWise),
+        fully(&NearRows(Breadth::Nearest)),
+        within(200, &LEAN_PAIRS),
+        fully(&NearRows(Breadth::Wide)),
+        fully(&LEAN_PAIRS),
+        fully(&Derivation(Breadth::Nearest)),
+        within(1_000, &EVERY_PAIR),
+        fully(&Derivation(Breadth::Wide)),
+        within(300, &BriefSearch),
+        within(3_000, &Slices(Breadth::Wide)),
+        within(3_000, &Backward),
+        fully(&EVERY_PAIR),
+        fully(&Focus),
+        within(2_000, &WholeSearch),
+    ],
+};
+
+/// For a scheme without one of its entries.
+pub(crate) fn without_an_entry(scheme: &Scheme) -> &'static Plan {
+    if scheme.routes.iter().any(|route| route.class.is_subsidiary()) {
+        &SIDE_QUESTION
+    } else {
+        &SIDE_QUESTION_OF_MAIN_ROUTES
+    }
+}
+
 /// A question that nobody has asked, such as a margin. It must not make the verdict seem slow.
 pub(crate) const GLANCE: Plan = Plan {
     work: Work::UNLIMITED,

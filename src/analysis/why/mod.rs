@@ -47,11 +47,12 @@ pub(crate) fn roles(question: &Question, proof: Option<&Proof>, routes: &[RouteI
     let strains: Vec<Strain> = Strain::ALL.into_iter().filter(withstands).collect();
     // A thread that waited for these runs inside the pool could be given another entry, and wait for itself.
     question.runs();
+    let plan = plans::without_an_entry(scheme);
     let role = |without: &Scheme, entry: Entry| {
         let answer = |assumptions, earlier| {
             let side =
                 Question::new(without, assumptions, &shared).piloted_by(question).starting_from(earlier);
-            side.ask(&plans::SIDE_QUESTION)
+            side.ask(plan)
         };
         let harsher: Vec<_> = strains.iter().map(|&strain| (strain, made.with(strain))).collect();
         match answer(made, proof) {
