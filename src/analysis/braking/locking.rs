@@ -112,7 +112,7 @@ impl Judge<'_> {
                 });
                 continue;
             }
-            for (from, _) in layout.ways_from(track, Some(ahead)) {
+            for (from, _) in layout.ways_to(track, Some(ahead)) {
                 let longer = [&[Passage { track, from, to: Some(ahead) }], &passages[..]].concat();
                 match from {
                     Some(from) => open.push((from, track, longer)),

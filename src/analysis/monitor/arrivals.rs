@@ -26,7 +26,7 @@ impl Railway<'_> {
     pub fn heads_for(&self, train: Presence, track: TrackId, next: TrackId) -> bool {
         let towards = || {
             self.layout
-                .ways_from(track, Some(next))
+                .ways_to(track, Some(next))
                 .filter(|(back, _)| train.from.is_none_or(|from| from == *back))
         };
         let is_set = |lies: &[_]| {

@@ -70,7 +70,7 @@ impl Traffic {
             let (signal, Some(path)) = (&layout.signals[route.signal], intended_path(layout, route)) else {
                 continue;
             };
-            for (from, _) in layout.ways_from(signal.berth, Some(signal.ahead)) {
+            for (from, _) in layout.ways_to(signal.berth, Some(signal.ahead)) {
                 let to = path.passages.last().copied().filter(|_| !matches!(path.end, End::Exit(_)));
                 let hop = Hop { needs: path.occupied().chain(route.proved()).collect(), to, is_turn: false };
                 hops.entry(Passage { track: signal.berth, from, to: Some(signal.ahead) })

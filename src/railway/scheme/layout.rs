@@ -213,6 +213,12 @@ impl Layout {
         )
     }
 
+    /// Where a train that leaves the track by a side can have come from. Over a spring point that is not the way back.
+    pub fn ways_to(&self, track: TrackId, to: Side) -> impl Iterator<Item = (Side, &[(PointId, Lie)])> {
+        let courses = self.tracks[track].courses.iter().filter(move |course| course.to == to);
+        courses.filter_map(|course| Some((course.from, course.lies.as_deref()?)))
+    }
+
     /// The far side of a plain track.
     pub fn opposite(&self, track: TrackId, side: Side) -> Side {
         self.ways_from(track, side).next().and_then(|(far, _)| far)
