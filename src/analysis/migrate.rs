@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::base::source::{Diagnostic, Severity};
 use crate::railway::scheme::{
     Class, Destination, FORMAT, IdSet, Layout, Lie, Lock, Need, Passage, Route, Scheme, SignalId, SignalKind,
 };
@@ -23,8 +22,7 @@ pub(crate) fn migrated(old: &Scheme) -> Scheme {
     for route in &mut scheme.routes {
         route.complete(&layout, scheme.sectional);
     }
-    let note = |note| Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, note) };
-    scheme.notes.extend(notes.into_iter().map(note));
+    scheme.add_notes(notes);
     scheme
 }
 

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use protection::Obstruction;
 
-use crate::base::source::{Diagnostic, Error, Severity, Spanned, count};
+use crate::base::source::{Diagnostic, Error, Spanned, count};
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{
     Assume, Class, End, FORMAT, Lie, Lock, Need, Path, PointId, Route, Scheme, SignalId, SignalKind, Trigger,
@@ -136,11 +136,7 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
         );
         notes.push(unprotected(layout.name(signal), &why));
     }
-    scheme.notes.extend(
-        notes
-            .into_iter()
-            .map(|note| Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, note) }),
-    );
+    scheme.add_notes(notes);
     Ok(scheme)
 }
 

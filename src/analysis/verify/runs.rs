@@ -136,9 +136,10 @@ impl Tour<'_> {
         if matches!(outcome, Err(Setback::NotBegun)) {
             // A route that needs its own berth clear has to be set before the train gets there, and so may a direction.
             after = self.runs.stops[stop].after;
-            opening = self
-                .request(route)
-                .map_or_else(|| self.preparations(self.state(after), route), |request| vec![request]);
+            opening = match self.request(route) {
+                Some(request) => vec![request],
+                None => self.preparations(self.state(after), route),
+            };
             opening.extend(&self.runs.stops[stop].events);
             outcome = self.attempt(after, &opening, Some(route));
         }

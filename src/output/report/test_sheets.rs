@@ -284,9 +284,17 @@ impl TestSheets {
             about(id, test.entry, json!({"number": number, "steps": steps, "granted": first.granted, "expect": self.expected(test)}))
         });
         let written = (self.tests.len() + 1..).zip(self.written()).map(|(number, test)| {
- let steps = [test.set_up, vec![test.action]].concat();
- json!({"route": scheme.name(test.route), "column": test.column.name(), "item": test.item, "number": number, "steps": steps, "granted": true, "expect": test.expected})
-});
+            let steps = [test.set_up, vec![test.action]].concat();
+            json!({
+                "route": scheme.name(test.route),
+                "column": test.column.name(),
+                "item": test.item,
+                "number": number,
+                "steps": steps,
+                "granted": true,
+                "expect": test.expected,
+            })
+        });
         let tests = tests.chain(written);
         let masked = self.masked.iter().map(|own| {
             let entries = own.masks.iter().filter_map(|mask| {

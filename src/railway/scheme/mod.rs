@@ -57,7 +57,7 @@ pub(crate) use triggers::{Need, Requirement, Trigger, Triggers, seconds};
 pub(crate) use working::{Course, LockingCondition, Worked};
 
 use crate::base::source::yaml::Node;
-use crate::base::source::{Caution, Diagnostic, Error, Problem, SourceId, Sources, Span};
+use crate::base::source::{Caution, Diagnostic, Error, Problem, Severity, SourceId, Sources, Span};
 
 define_index_type! { pub(crate) struct TrackId = u32; }
 define_index_type! { pub(crate) struct PointId = u32; }
@@ -130,6 +130,12 @@ impl Scheme {
     pub(crate) fn remarks(&self) -> impl Iterator<Item = Diagnostic> {
         let warnings = self.cautions.iter().filter(|caution| !caution.ignored);
         self.notes.iter().cloned().chain(warnings.map(Caution::diagnostic))
+    }
+
+    /// Notes that have no place in any file.
+    pub(crate) fn add_notes(&mut self, notes: Vec<String>) {
+        let note = |text| Diagnostic { severity: Severity::Note, ..Diagnostic::error(None, text) };
+        self.notes.extend(notes.into_iter().map(note));
     }
 
     pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {

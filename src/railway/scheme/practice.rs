@@ -122,7 +122,9 @@ impl Scheme {
     pub(crate) fn automatic_routes(&self) -> impl Iterator<Item = RouteId> + '_ {
         let has_any =
             self.format > 2 && self.layout.signals.iter().any(|own| own.kind == SignalKind::Automatic);
-        let rows = self.routes.indices().take(if has_any { usize::MAX } else { 0 });
+        // The interpreter asks after every event, so most schemes are spared the pass over their rows.
+        let count = if has_any { self.routes.len() } else { 0 };
+        let rows = (0..count).map(RouteId::new);
         rows.filter(|&id| self.layout.is_automatic(&self.routes[id]))
     }
 
