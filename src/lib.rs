@@ -73,13 +73,16 @@ mod testing;
 
 pub use analysis::braking::headway::{Headway, HeadwayOptions};
 pub use analysis::braking::{Braking, braking};
+pub use analysis::conflicts::Compatibility;
 pub use analysis::diff::Sway;
 pub use analysis::monitor::{Alarm, Answer, Filter, FilterOptions, Monitor, MonitorOptions, Notice};
+pub use analysis::principles::PrincipleVerdict;
 pub use analysis::verify::Engine;
 pub use base::engine::{Cancellation, Progress};
 pub use base::source::{Error, Files, Location, Problem, Severity};
 pub use jobs::certify::{Certification, Refusal, RefusalKind, certification, certify, certify_under};
 pub use jobs::check::{Options, check, lint};
+pub use jobs::conflicts::conflicts;
 pub use jobs::derive::{Derivation, DeriveOptions, derive};
 pub use jobs::diff::diff;
 pub use jobs::entries::{tests, why};
@@ -91,9 +94,9 @@ pub use jobs::simulate::{RunEnd, Simulation};
 #[cfg(feature = "html")]
 pub use output::draw::draw;
 pub use output::report::{
-    Capacity, ChangeKind, Counterexample, Coverage, EntryReason, EntryRole, Lint, ProtocolReport, Reasons,
-    Repair, Report, Revision, RouteRow, Sarif, SchemeChange, StoppingDistance, SuspectEntry, TableFinding,
-    TestSheets, TraceEvent, UnreadInput, Verdict, Within, explain,
+    Capacity, ChangeKind, Conflicts, Counterexample, Coverage, EntryReason, EntryRole, Lint, PrincipleResult,
+    ProtocolReport, Reasons, Repair, Report, Revision, RouteRow, Sarif, SchemeChange, StoppingDistance,
+    SuspectEntry, TableFinding, TestSheets, TraceEvent, UnreadInput, Verdict, Within, explain,
 };
 pub use output::write::schema::schema;
 pub use railway::protocol::{Harm, Journeys, Variant};

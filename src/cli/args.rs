@@ -17,7 +17,7 @@ Examples:
   ixlcheck derive layout.yaml > derived.yaml   # work the tables out from a layout
   ixlcheck monitor station.yaml events.csv     # check an interlocking's log
 
-Exit: 0 safe or nothing found, 1 unsafe or an error found, 2 bad input, 3 undecided.";
+Exit: 0 safe or nothing found, 1 unsafe, a principle fails or an error found, 2 bad input, 3 undecided.";
 
 /// Verifies railway interlocking tables: proves that no train can collide or derail, or shows the
 /// accident and names the wrong entry.
@@ -47,10 +47,10 @@ pub enum Command {
         #[command(flatten)]
         findings: FindingsFlags,
     },
-    /// Say what a lint rule finds, why it matters and how to mend it
+    /// Say what a lint rule finds or a principle asks, why it matters and how to mend it
     #[command(after_help = "Example:\n  ixlcheck explain early-release")]
     Explain {
-        /// The rule; without it, every rule
+        /// The rule or principle; without it, all of them
         name: Option<String>,
     },
     /// Say what changed in meaning between two schemes, and which change made the new one unsafe
@@ -67,9 +67,11 @@ pub enum Command {
         #[arg(long, value_name = "FILE.html")]
         report: Option<PathBuf>,
         #[command(flatten)]
+        principles: PrincipleFlags,
+        #[command(flatten)]
         under: Under,
     },
-    /// Print the edits that make a scheme safe, as a unified diff
+    /// Print the edits that make a scheme safe and keep its principles, as a unified diff
     #[command(after_help = "Examples:\n  ixlcheck fix faulty.yaml\n  ixlcheck fix faulty.yaml --write")]
     Fix {
         /// The scheme file
@@ -80,6 +82,8 @@ pub enum Command {
         /// How to print the result
         #[arg(long, default_value = "text")]
         format: PlainFormat,
+        #[command(flatten)]
+        principles: PrincipleFlags,
         #[command(flatten)]
         under: Under,
     },
@@ -97,6 +101,8 @@ pub enum Command {
         /// How to print the result
         #[arg(long, default_value = "text")]
         format: PlainFormat,
+        #[command(flatten)]
+        principles: PrincipleFlags,
         #[command(flatten)]
         under: Under,
     },
@@ -158,6 +164,8 @@ pub enum Command {
         scheme: PathBuf,
         /// The certificate, which holds its own assumptions
         certificate: PathBuf,
+        #[command(flatten)]
+        principles: PrincipleFlags,
         #[command(flatten, next_help_heading = "Assumptions that the certificate must cover")]
         assume: AssumeFlags,
     },
@@ -200,6 +208,11 @@ pub enum Command {
         after_help = "Examples:\n  ixlcheck capacity station.yaml\n  ixlcheck capacity station.yaml --routes-only"
     )]
     Capacity(super::planning::CapacityFlags),
+    /// Print which routes can be at proceed together, and which are kept apart for nothing
+    #[command(
+        after_help = "Examples:\n  ixlcheck conflicts station.yaml\n  ixlcheck conflicts station.yaml --out matrix.xlsx"
+    )]
+    Conflicts(super::planning::ConflictsFlags),
     /// Verify signalling in which trains reserve track by messages
     #[command(after_help = "Examples:\n  ixlcheck protocol journeys.yaml\n  \
         ixlcheck protocol journeys.yaml --lane-probability 12 --report lanes.html\n  \
@@ -259,9 +272,12 @@ pub struct Derive {
     /// Write this scheme format at least; 2 has sections and approach locking in place of release tables, and 3 has main routes run past shunt signals
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=3))]
     pub scheme_format: u8,
-    /// Add flank protection; the scheme then has `track_locking`
+    /// Keep the principle `flank-protection`; the scheme then has `track_locking`, and format 3 if a signal has to be held
     #[arg(long, alias = "flank-protection")]
     pub flank: bool,
+    /// Fill in each main route's aspects; this writes format 3
+    #[arg(long)]
+    pub aspects: bool,
     /// Write the tables to control_table.csv and release_tables.csv in this folder, and print a scheme that names them
     #[arg(long, value_name = "FOLDER")]
     pub csv: Option<PathBuf>,
@@ -360,6 +376,16 @@ pub struct FindingsFlags {
     /// Accept a rule's warnings, about one thing or about all, as in `unread-input=Remarks`
     #[arg(long, value_name = "RULE[=WHAT]")]
     pub allow: Vec<String>,
+    #[command(flatten)]
+    pub principles: PrincipleFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = None::<&str>)]
+pub struct PrincipleFlags {
+    /// Add a principle for this run, as in `no-deadlock` or 'never: 3A proceed; 4A proceed'
+    #[arg(long = "principle", value_name = "TEXT")]
+    pub texts: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

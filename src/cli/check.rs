@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ixlcheck::{Engine, Lint, Options, Sarif, Scheme, Severity, Verdict};
+use ixlcheck::{Engine, Lint, Options, PrincipleVerdict, Sarif, Scheme, Severity, Verdict};
 
 use super::args::{self, Format};
 use super::terminal::shown;
@@ -16,6 +16,16 @@ pub(super) fn exit_of(verdict: Verdict) -> Exit {
     }
 }
 
+/// The principles count only once the scheme is safe.
+pub(super) fn exit_with(verdict: Verdict, principles: PrincipleVerdict) -> Exit {
+    match principles {
+        _ if verdict != Verdict::Safe => exit_of(verdict),
+        PrincipleVerdict::Holds => Exit::Fine,
+        PrincipleVerdict::Fails => Exit::Found,
+        _ => Exit::Undecided,
+    }
+}
+
 fn denied(lint: &Lint, flags: &args::FindingsFlags) -> bool {
     flags.deny.is_some() && lint.count(Severity::Error) + lint.count(Severity::Warning) > 0
 }
@@ -23,7 +33,7 @@ fn denied(lint: &Lint, flags: &args::FindingsFlags) -> bool {
 impl Session {
     /// The reader's warnings are not told here, since they come back as findings.
     fn load_for_findings(&mut self, path: &Path, flags: &args::FindingsFlags) -> Result<Scheme, Failure> {
-        let mut scheme = Scheme::load(path, &self.disk)?;
+        let mut scheme = flags.principles.added_to(Scheme::load(path, &self.disk)?)?;
         for allowed in &flags.allow {
             let (rule, item) =
                 allowed.split_once('=').map_or((allowed.as_str(), None), |(rule, item)| (rule, Some(item)));
@@ -122,7 +132,8 @@ impl Session {
             Some(_) => self.terminal.tell("note: no log was written, because there is no counterexample\n"),
             None => {}
         }
-        Ok(exit_of(verdict).max(Exit::found_if(denied(report.lint(), &args.findings))))
+        Ok(exit_with(verdict, report.principles_verdict())
+            .max(Exit::found_if(denied(report.lint(), &args.findings))))
     }
 
     pub(super) fn lint(

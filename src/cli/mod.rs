@@ -48,6 +48,13 @@ impl From<ixlcheck::Error> for Failure {
 
 type Ending = Result<Exit, Failure>;
 
+impl args::PrincipleFlags {
+    fn added_to(&self, mut scheme: ixlcheck::Scheme) -> Result<ixlcheck::Scheme, Failure> {
+        self.texts.iter().try_for_each(|text| scheme.add_principle(text))?;
+        Ok(scheme)
+    }
+}
+
 /// What a command works with.
 struct Session {
     disk: Disk,
@@ -57,6 +64,14 @@ struct Session {
 impl Session {
     fn load(&mut self, path: &std::path::Path) -> Result<ixlcheck::Scheme, Failure> {
         Ok(self.with_notes(ixlcheck::Scheme::load(path, &self.disk)?))
+    }
+
+    fn load_with(
+        &mut self,
+        path: &std::path::Path,
+        principles: &args::PrincipleFlags,
+    ) -> Result<ixlcheck::Scheme, Failure> {
+        principles.added_to(self.load(path)?)
     }
 
     fn load_layout(&mut self, path: &std::path::Path) -> Result<ixlcheck::Scheme, Failure> {
@@ -126,12 +141,14 @@ pub fn run() -> ExitCode {
         Command::Check(args) => session.check(&args),
         Command::Lint { schemes, assume, findings } => session.lint(&schemes, &assume, &findings),
         Command::Explain { name } => session.explain(name.as_deref()),
-        Command::Diff { old, new, format, report, under } => {
-            session.diff([&old, &new], format, report.as_deref(), &under)
+        Command::Diff { old, new, format, report, principles, under } => {
+            session.diff([&old, &new], format, report.as_deref(), &principles, &under)
         }
-        Command::Fix { scheme, write, format, under } => session.fix(&scheme, write, format, &under),
-        Command::Why { scheme, routes, trace, format, under } => {
-            session.why(&scheme, &routes, trace, format, &under)
+        Command::Fix { scheme, write, format, principles, under } => {
+            session.fix(&scheme, write, format, &principles, &under)
+        }
+        Command::Why { scheme, routes, trace, format, principles, under } => {
+            session.why(&scheme, &routes, trace, format, &principles, &under)
         }
         Command::Tests { scheme, routes, format, out, under } => {
             session.tests(&scheme, &routes, format, out.as_deref(), &under)
@@ -140,13 +157,16 @@ pub fn run() -> ExitCode {
         Command::Import { path, scheme_format } => session.import(&path, scheme_format.is_some()),
         Command::Schema => session.schema(),
         Command::Export { language, scheme, assume } => session.export(language, &scheme, &assume),
-        Command::Certify { scheme, certificate, assume } => session.certify(&scheme, &certificate, &assume),
+        Command::Certify { scheme, certificate, principles, assume } => {
+            session.certify(&scheme, &certificate, &principles, &assume)
+        }
         Command::Draw { scheme, output } => session.draw(&scheme, output.as_deref()),
         Command::Simulate(args) => session.simulate(&args),
         Command::Monitor(args) => session.monitor(&args),
         Command::Braking { scheme, format, report } => session.braking(&scheme, format, report.as_deref()),
         Command::Headway(args) => session.headway(&args),
         Command::Capacity(args) => session.capacity(&args),
+        Command::Conflicts(args) => session.conflicts(&args),
         Command::Protocol(args) => session.protocol(&args),
         Command::Completions { shell } => session.completions(shell),
     };

@@ -1,4 +1,4 @@
-//! `headway` and `capacity`, with their own flags.
+//! `headway`, `capacity` and `conflicts`, with their own flags.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use ixlcheck::HeadwayOptions;
 
-use super::args::{PlainFormat, Under, seconds};
+use super::args::{PlainFormat, SheetFormat, Under, seconds};
 use super::check::exit_of;
 use super::{Ending, Exit, Session};
 
@@ -48,7 +48,42 @@ pub struct CapacityFlags {
     under: Under,
 }
 
+#[derive(Args)]
+pub struct ConflictsFlags {
+    /// The scheme file
+    scheme: PathBuf,
+    /// How to print the matrix [text]
+    #[arg(long)]
+    format: Option<SheetFormat>,
+    /// Write a workbook
+    #[arg(long, value_name = "FILE.xlsx")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    under: Under,
+}
+
 impl Session {
+    pub(super) fn conflicts(&mut self, args: &ConflictsFlags) -> Ending {
+        super::revisions::require_a_workbook(args.out.as_deref())?;
+        let (scheme, options) =
+            (self.load(&args.scheme)?, self.options(&args.under.assume, &args.under.limits)?);
+        let target = self.disk.claim_if(args.out.as_deref())?;
+        let conflicts =
+            self.terminal.with_progress(&options, |options| ixlcheck::conflicts(&scheme, &options))?;
+        if conflicts.is_unsafe() {
+            self.terminal.tell("warning: these tables are unsafe; check the scheme first\n");
+        }
+        if let Some(target) = &target {
+            target.write(conflicts.workbook()?)?;
+        }
+        self.terminal.print(match args.format {
+            None if target.is_some() => conflicts.summary(),
+            None | Some(SheetFormat::Text) => conflicts.text(),
+            Some(SheetFormat::Csv) => conflicts.csv(),
+            Some(SheetFormat::Json) => conflicts.json(),
+        })?;
+        Ok(if conflicts.is_complete() { Exit::Fine } else { Exit::Undecided })
+    }
     pub(super) fn headway(&mut self, args: &HeadwayFlags) -> Ending {
         let scheme = self.load(&args.scheme)?;
         let (page, mut options) = (self.disk.claim_if(args.report.as_deref())?, HeadwayOptions::default());

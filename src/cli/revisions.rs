@@ -4,13 +4,22 @@ use std::path::Path;
 
 use ixlcheck::Verdict;
 
-use super::args::{PlainFormat, SheetFormat, Under};
-use super::check::exit_of;
+use super::args::{PlainFormat, PrincipleFlags, SheetFormat, Under};
+use super::check::exit_with;
 use super::terminal::shown;
 use super::{Ending, Exit, Failure, Session};
 
 fn names(routes: &[String]) -> Vec<&str> {
     routes.iter().map(String::as_str).collect()
+}
+
+pub(super) fn require_a_workbook(out: Option<&Path>) -> Result<(), Failure> {
+    if out.is_some_and(|out| out.extension().is_none_or(|end| !end.eq_ignore_ascii_case("xlsx"))) {
+        return Err(Failure::Other(
+            "--out writes a workbook, so its name has to end in .xlsx; for CSV, use `--format csv`".into(),
+        ));
+    }
+    Ok(())
 }
 
 impl Session {
@@ -19,20 +28,36 @@ impl Session {
         paths: [&Path; 2],
         format: PlainFormat,
         report: Option<&Path>,
+        principles: &PrincipleFlags,
         under: &Under,
     ) -> Ending {
-        let (old, new, options) =
-            (self.load(paths[0])?, self.load(paths[1])?, self.options(&under.assume, &under.limits)?);
+        let (mut old, new) = (self.load(paths[0])?, self.load_with(paths[1], principles)?);
+        for text in &principles.texts {
+            if old.add_principle(text).is_err() {
+                self.terminal.tell(
+                    "note: a principle names what the old scheme lacks, so it is asked only of the new one\n",
+                );
+            }
+        }
+        let options = self.options(&under.assume, &under.limits)?;
         let page = self.disk.claim_if(report)?;
         let revision =
             self.terminal.with_progress(&options, |options| ixlcheck::diff(&old, &new, &options))?;
         self.present(format, |colour| revision.text(colour), || revision.json())?;
         page.map_or(Ok(()), |page| page.write(revision.html()))?;
-        Ok(exit_of(revision.report().verdict()))
+        Ok(exit_with(revision.report().verdict(), revision.report().principles_verdict()))
     }
 
-    pub(super) fn fix(&mut self, path: &Path, write: bool, format: PlainFormat, under: &Under) -> Ending {
-        let (scheme, options) = (self.load(path)?, self.options(&under.assume, &under.limits)?);
+    pub(super) fn fix(
+        &mut self,
+        path: &Path,
+        write: bool,
+        format: PlainFormat,
+        principles: &PrincipleFlags,
+        under: &Under,
+    ) -> Ending {
+        let (scheme, options) =
+            (self.load_with(path, principles)?, self.options(&under.assume, &under.limits)?);
         let repair =
             self.terminal.with_progress(&options, |options| ixlcheck::fix(&scheme, &self.disk, &options))?;
         let files = repair.files().filter(|_| write);
@@ -46,11 +71,11 @@ impl Session {
             .for_each(|file| self.terminal.tell(&format!("Wrote {}.\n", shown(Path::new(file.0)))));
         if write && files.is_none() {
             self.terminal.tell(
-                "Nothing was written, so the scheme is still unsafe: some edits have to be made by hand.\n",
+                "Nothing was written, so the scheme is as it was: some edits have to be made by hand.\n",
             );
             return Ok(Exit::Found);
         }
-        Ok(exit_of(repair.verdict()))
+        Ok(exit_with(repair.verdict(), repair.principles_verdict()))
     }
 
     pub(super) fn why(
@@ -59,16 +84,18 @@ impl Session {
         routes: &[String],
         trace: bool,
         format: PlainFormat,
+        principles: &PrincipleFlags,
         under: &Under,
     ) -> Ending {
-        let (scheme, options) = (self.load(path)?, self.options(&under.assume, &under.limits)?);
+        let (scheme, options) =
+            (self.load_with(path, principles)?, self.options(&under.assume, &under.limits)?);
         let reasons = self
             .terminal
             .with_progress(&options, |options| ixlcheck::why(&scheme, &names(routes), &options))?;
         self.present(format, |colour| reasons.text(trace, colour), || reasons.json(trace))?;
         Ok(match reasons.report().verdict() {
             Verdict::Safe if !reasons.is_complete() => Exit::Undecided,
-            verdict => exit_of(verdict),
+            verdict => exit_with(verdict, reasons.report().principles_verdict()),
         })
     }
 
@@ -80,12 +107,7 @@ impl Session {
         out: Option<&Path>,
         under: &Under,
     ) -> Ending {
-        if out.is_some_and(|out| out.extension().is_none_or(|end| !end.eq_ignore_ascii_case("xlsx"))) {
-            return Err(Failure::Other(
-                "--out writes a workbook, so its name has to end in .xlsx; for CSV, use `--format csv`"
-                    .into(),
-            ));
-        }
+        require_a_workbook(out)?;
         let (scheme, options) = (self.load(path)?, self.options(&under.assume, &under.limits)?);
         let target = self.disk.claim_if(out)?;
         let Some(sheets) = self

@@ -40,7 +40,7 @@ impl Session {
             let mut options = DeriveOptions::default();
             (options.overlap, options.flank_protection, options.check) =
                 (args.overlap.unwrap_or(0), args.flank, check);
-            options.format = args.scheme_format;
+            (options.format, options.aspects) = (args.scheme_format, args.aspects);
             ixlcheck::derive(&layout, &options)
         })?;
         let (report, colour) = (derivation.report(), self.terminal.error_colour);
@@ -77,8 +77,14 @@ impl Session {
         self.done(model)
     }
 
-    pub(super) fn certify(&mut self, path: &Path, certificate: &Path, assume: &args::AssumeFlags) -> Ending {
-        let scheme = self.load(path)?;
+    pub(super) fn certify(
+        &mut self,
+        path: &Path,
+        certificate: &Path,
+        principles: &args::PrincipleFlags,
+        assume: &args::AssumeFlags,
+    ) -> Ending {
+        let scheme = self.load_with(path, principles)?;
         scheme.require_fixed_block("`certify`")?;
         let mut bytes = Vec::new();
         let read =

@@ -131,7 +131,7 @@ mod tests {
             let proof =
                 Proof::of(&Question::new(&scheme, assumptions, &budget), detail, &budget).unwrap().unwrap();
             let closed = proof.open().is_empty();
-            match flaw(&scheme, write(&scheme, assumptions, &proof).as_bytes()) {
+            match flaw(&scheme, write(&scheme, assumptions, &proof, &[]).as_bytes()) {
                 None => assert!(closed),
                 Some(why) if why.contains("no train can move") => assert!(closed),
                 Some(why) => assert!(!closed && why.contains("does not exclude"), "{seed}: {why}"),

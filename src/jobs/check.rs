@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::analysis::blame::faults::{self, Fault};
+use crate::analysis::blame::principles::{self, Aim, PrincipleBlame};
+use crate::analysis::principles::{Effort, Judge, Judgement};
 use crate::analysis::verify::{Answer, Engine, Question, Runs, margins, overruns, passage};
 use crate::base::engine::{Budget, Cancellation, DEFAULT_MEMORY, Progress, Watcher};
 use crate::base::source::Error;
@@ -70,7 +72,9 @@ pub(super) fn assumptions(scheme: &Scheme, assume: &Assume) -> Result<Assumption
     Ok(assumptions)
 }
 
-/// Verifies a scheme. It is an error to have no routes, or a moving-block area with rules that are not the standard ones.
+/// Verifies a scheme, and judges its principles if it is safe.
+///
+/// It is an error to have no routes, or a moving-block area with rules that are not the standard ones.
 pub fn check(scheme: &Scheme, options: &Options) -> Result<Report, Error> {
     let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
     Ok(options.on_threads(|| {
@@ -87,10 +91,41 @@ fn with_side_questions(mut report: Report, question: &Question) -> Report {
         report.unusable = Some(question.runs().unusable().collect());
     }
     report.passing = passage::passing(question);
+    report = with_principles(report, question, Blaming::Yes);
     report.answer = report.answer.unless_disputed(question.budget);
     if !report.answer.is_safe() {
-        return Report { margins: Vec::new(), overruns: Vec::new(), unusable: None, passing: None, ..report };
+        return Report {
+            margins: Vec::new(),
+            overruns: Vec::new(),
+            unusable: None,
+            passing: None,
+            principles: Vec::new(),
+            ..report
+        };
     }
+    report
+}
+
+/// Whether a principle that fails is to be blamed on an entry.
+#[derive(PartialEq, Eq)]
+pub(super) enum Blaming {
+    Yes,
+    No,
+}
+
+/// They are judged only if the scheme is safe.
+pub(super) fn with_principles(mut report: Report, question: &Question, blaming: Blaming) -> Report {
+    if report.answer.is_safe() {
+        report.principles = Judge::new(question, &report.answer, Effort::Full(report.engine)).all();
+    }
+    let blame = |own: &Judgement| {
+        if own.fails() && blaming == Blaming::Yes {
+            principles::blame(question, own, &report.principles, Aim::Explain)
+        } else {
+            PrincipleBlame::default()
+        }
+    };
+    report.principle_blames = report.principles.iter().map(blame).collect();
     report
 }
 
@@ -128,6 +163,8 @@ pub(super) fn verify(question: &Question, options: &Options) -> Report {
         overruns,
         passing: None,
         unusable: None,
+        principles: Vec::new(),
+        principle_blames: Vec::new(),
     }
 }
 

@@ -14,8 +14,10 @@ pub struct DeriveOptions {
     pub overlap: usize,
     /// The least scheme format to write. Format 2 has sections in place of release tables.
     pub format: u8,
-    /// Set and lock the points that turn other trains away. The scheme then has `track_locking`.
+    /// Keep the principle `flank-protection`. The scheme then has `track_locking`, and format 3 if a signal has to be held.
     pub flank_protection: bool,
+    /// Fill in the highest aspects that the principle `aspects` allows. It gives format 3.
+    pub aspects: bool,
     /// How to verify the result. Its assumptions are written into the scheme.
     pub check: Options,
 }
@@ -48,6 +50,7 @@ pub fn derive(layout: &Scheme, options: &DeriveOptions) -> Result<Derivation, Er
     let wishes = Wishes {
         overlap: options.overlap,
         flank_protection: options.flank_protection,
+        aspects: options.aspects,
         format: options.format,
         assume: &options.check.assume,
     };

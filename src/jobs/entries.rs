@@ -1,6 +1,6 @@
 //! `why` and `tests`, which go through the tables entry by entry.
 
-use super::check::{Options, assumptions, verify};
+use super::check::{Blaming, Options, assumptions, verify, with_principles};
 use crate::analysis::verify::{Answer, Question, plans};
 use crate::analysis::{test_sheets, why};
 use crate::base::source::{Diagnostic, Error, did_you_mean, quoted};
@@ -26,11 +26,13 @@ pub fn why(scheme: &Scheme, route_names: &[&str], options: &Options) -> Result<R
         (assumptions(scheme, &options.assume)?, routes(scheme, route_names)?, options.budget());
     Ok(options.on_threads(|| {
         let question = Question::new(scheme, &assumptions, &budget);
-        let report = verify(&question, options);
-        let roles = match &report.answer {
-            Answer::Proved(proof) => why::roles(&question, Some(proof), &routes),
-            answer if answer.is_safe() => why::roles(&question, None, &routes),
-            _ => Vec::new(),
+        let report = with_principles(verify(&question, options), &question, Blaming::No);
+        let kept: Vec<_> =
+            report.principles.iter().filter(|own| own.holds()).map(|own| &own.principle).collect();
+        let roles = if report.answer.is_safe() {
+            why::roles(&question, report.answer.proof(), &kept, &routes)
+        } else {
+            Vec::new()
         };
         Reasons { report, roles }
     }))

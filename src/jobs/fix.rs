@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use super::check::{Options, assumptions};
-use crate::analysis::blame::mend::{Remedy, Unmended, is_mended, mend, remedied};
+use crate::analysis::blame::mend::{Mending, Remedy, Unmended, is_mended, mend, remedied};
 use crate::analysis::verify::Question;
 use crate::base::source::{Error, Files};
 use crate::output::report::{Repair, Verdict};
@@ -43,7 +43,8 @@ fn written(
     let read = Scheme::load(Path::new(&scheme.path), &Overlay { under, over: versions });
     let read = read.ok().filter(|read| read.routes.len() == scheme.routes.len());
     versions.truncate(if read.is_some() { versions.len() } else { earlier });
-    read
+    // No edit changes a principle, and those that were added for this run are in no file.
+    read.map(|read| Scheme { principles: scheme.principles.clone(), ..read })
 }
 
 /// Each file once, from its first text to its last.
@@ -58,19 +59,26 @@ fn merged(versions: Vec<Rewritten>) -> Vec<Rewritten> {
     files
 }
 
-/// Finds edits that make a scheme safe, and verifies the files as they would be with them. It writes nothing.
+/// Finds edits that make a scheme safe and keep its principles, and verifies the files as they would be with them. It writes nothing.
 ///
 /// `files` are those that the scheme was loaded from.
 pub fn fix(scheme: &Scheme, files: &dyn Files, options: &Options) -> Result<Repair, Error> {
     let (assumptions, budget) = (assumptions(scheme, &options.assume)?, options.budget());
     let question = Question::new(scheme, &assumptions, &budget);
-    let mut repair =
-        Repair { scheme: scheme.clone(), verdict: Verdict::Safe, remedies: Vec::new(), files: Vec::new() };
-    let remedies = match options.on_threads(|| mend(&question)) {
-        Ok(remedies) => remedies,
+    let mut repair = Repair {
+        scheme: scheme.clone(),
+        verdict: Verdict::Safe,
+        remedies: Vec::new(),
+        principles: Vec::new(),
+        files: Vec::new(),
+    };
+    let Mending { remedies, principles } = match options.on_threads(|| mend(&question)) {
+        Ok(mending) => mending,
         Err(Unmended::NoFix) => return Ok(Repair { verdict: Verdict::Unsafe, ..repair }),
         Err(Unmended::Undecided) => return Ok(Repair { verdict: Verdict::Undecided, ..repair }),
     };
+    let kept = principles.iter().filter(|own| own.holds()).count();
+    repair.principles = principles;
     let (mut current, mut versions) = (scheme.clone(), Vec::new());
     for remedy in remedies {
         let read = written(&current, remedy, files, &mut versions);
@@ -79,7 +87,8 @@ pub fn fix(scheme: &Scheme, files: &dyn Files, options: &Options) -> Result<Repa
     }
     // What counts is what the new text says, and not what it was meant to.
     let by_hand: Vec<_> = repair.remedies.iter().filter(|remedy| !remedy.1).map(|remedy| remedy.0).collect();
-    if versions.is_empty() || options.on_threads(|| is_mended(&question, &remedied(&current, &by_hand))) {
+    if versions.is_empty() || options.on_threads(|| is_mended(&question, &remedied(&current, &by_hand), kept))
+    {
         repair.files = merged(versions);
     } else {
         repair.remedies.iter_mut().for_each(|remedy| remedy.1 = false);

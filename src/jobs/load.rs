@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::analysis::lint::check_allowable;
 use crate::base::source::{Error, Files, Reader, limits, printable};
 use crate::meaning::read::{self, Part};
-use crate::railway::scheme::{Allowance, Scheme};
+use crate::railway::scheme::{Allowance, GIVEN_PRINCIPLE, Scheme};
 
 impl Scheme {
     /// Reads a scheme file with the files that it names, or imports railML, RailJSON or a SWTbahn folder.
@@ -36,6 +36,13 @@ impl Scheme {
     /// Its [`notes`](Self::notes) say what had to be written so as to keep the old meaning.
     pub fn migrated(&self) -> Self {
         crate::analysis::migrate::migrated(self)
+    }
+
+    /// Adds a principle, such as `no-deadlock` or `never: 3A proceed; 4A proceed`, as an entry of `principles` does.
+    pub fn add_principle(&mut self, text: &str) -> Result<(), Error> {
+        let principle = read::principle(GIVEN_PRINCIPLE, text, self)?;
+        self.principles.push(principle);
+        Ok(())
     }
 
     /// Accepts a rule's warnings about one item, or about all, as an `allow` entry does.

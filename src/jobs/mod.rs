@@ -2,6 +2,7 @@
 
 pub(crate) mod certify;
 pub(crate) mod check;
+pub(crate) mod conflicts;
 pub(crate) mod derive;
 pub(crate) mod diff;
 pub(crate) mod entries;

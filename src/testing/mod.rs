@@ -86,6 +86,7 @@ pub(crate) fn random_scheme_in(format: u8, seed: u64) -> Scheme {
     let wishes = Wishes {
         overlap: if format > 1 { overlap } else { 0 },
         flank_protection: random.u8(..4) == 0,
+        aspects: false,
         format,
         assume: &assume,
     };

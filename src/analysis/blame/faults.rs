@@ -1,6 +1,6 @@
 //! Going on past the first fault: mend it, or set its place aside, and ask again.
 
-use super::{Blame, blame, edited};
+use super::{Blame, blame};
 use crate::analysis::lint::{Findings, lint};
 use crate::analysis::verify::{Accident, Answer, Engine, Question};
 use crate::meaning::compose::Goal;
@@ -55,7 +55,7 @@ pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fau
         if edits.is_empty() && replanned.is_none() {
             set_aside.push(latest.accident.hazard.track);
         }
-        let scheme = replanned.unwrap_or_else(|| edited(&latest.scheme, edits));
+        let scheme = replanned.unwrap_or_else(|| latest.scheme.edited(edits));
         let next = Question::new(&scheme, question.assumptions, question.budget)
             .with_goal(Goal::Hazards { set_aside: &set_aside });
         let accident = match next.ask(engine.plan()) {

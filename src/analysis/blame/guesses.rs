@@ -37,18 +37,30 @@ struct SetRoute {
 
 struct Guesser<'a> {
     scheme: &'a Scheme,
-    accident: &'a Accident,
+    events: &'a [Event],
+    /// Where the accident happens, if the run ends in one.
+    place: Option<TrackId>,
     set_so_far: Vec<SetRoute>,
     guesses: Vec<Guess>,
 }
 
 /// Most plausible first.
 pub(super) fn guesses(question: &Question, accident: &Accident) -> Vec<Vec<Edit>> {
+    against_run(question, &accident.events, &accident.approach, Some(accident.hazard.track))
+}
+
+/// The same for any run. `approach` is as in an [`Accident`].
+pub(super) fn against_run(
+    question: &Question,
+    events: &[Event],
+    approach: &[bool],
+    place: Option<TrackId>,
+) -> Vec<Vec<Edit>> {
     let mut guesser =
-        Guesser { scheme: question.scheme, accident, set_so_far: Vec::new(), guesses: Vec::new() };
+        Guesser { scheme: question.scheme, events, place, set_so_far: Vec::new(), guesses: Vec::new() };
     let interpreter = Interpreter::new(question.scheme, question.assumptions);
     let mut state = interpreter.initial();
-    for (&event, &is_approach) in accident.events.iter().zip(&accident.approach) {
+    for (&event, &is_approach) in events.iter().zip(approach) {
         if is_approach {
             interpreter.apply(&mut state, event);
         } else {
@@ -127,7 +139,7 @@ impl Guesser<'_> {
         let (layout, route) = (&self.scheme.layout, &self.scheme.routes[id]);
         let touched = layout.touched(route);
         for track in before.trains.iter().flat_map(|train| &train.on).map(|passage| passage.track) {
-            if track == self.accident.hazard.track {
+            if Some(track) == self.place {
                 self.add(Rank::ClearWhereItHappened, id, Change::Clear(track));
             } else if touched.contains(&track) && track != layout.signals[route.signal].berth {
                 self.add(Rank::Clear, id, Change::Clear(track));
@@ -273,7 +285,7 @@ impl Guesser<'_> {
     /// Points off a route's own path that would have turned another train away, or let an overrun through.
     fn guard_against_strays(&mut self) {
         let layout = &self.scheme.layout;
-        let entered = self.accident.events.iter().rev().filter_map(|event| match *event {
+        let entered = self.events.iter().rev().filter_map(|event| match *event {
             Event::Move(_, track) => Some(track),
             _ => None,
         });

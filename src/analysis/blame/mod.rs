@@ -7,6 +7,8 @@ pub(crate) mod faults;
 mod guesses;
 pub(crate) mod mend;
 mod plan;
+mod principle_edits;
+pub(crate) mod principles;
 mod sense;
 
 pub(crate) use advice::Advice;
@@ -71,14 +73,6 @@ impl Suspect {
     }
 }
 
-pub(crate) fn edited(scheme: &Scheme, edits: &[Edit]) -> Scheme {
-    let mut scheme = scheme.clone();
-    for edit in edits {
-        edit.apply(&mut scheme);
-    }
-    scheme
-}
-
 /// Whether a trial shows another scheme, or the same under other assumptions, to be safe.
 fn is_safe(question: &Question, scheme: &Scheme, assumptions: &Assumptions) -> bool {
     Question::new(scheme, assumptions, question.budget).ask(plans::trial(scheme)).is_safe()
@@ -122,7 +116,7 @@ fn tried(question: &Question, accident: &Accident, findings: &Findings) -> Vec<S
         if suspects.iter().any(|earlier| earlier.makes_safe() && earlier.edits[0] == candidate.edits[0]) {
             continue;
         }
-        let scheme = edited(question.scheme, &candidate.edits);
+        let scheme = question.scheme.edited(&candidate.edits);
         let trial = Question::new(&scheme, question.assumptions, question.budget);
         let still_happens =
             Interpreter::new(&scheme, question.assumptions).replay(&accident.events).is_some();
@@ -167,21 +161,18 @@ fn worth_showing(scheme: &Scheme, mut suspects: Vec<Suspect>) -> Vec<Suspect> {
 }
 
 /// The same for edits to either end of coupled points, where those come to one entry.
-fn entry_name(scheme: &Scheme, edit: Edit) -> &str {
+fn entry_name(scheme: &Scheme, edit: Edit) -> String {
     let layout = &scheme.layout;
-    match edit.change {
-        Change::TurnPoint(point) => scheme.name(layout.coupled(point)[0]),
-        Change::AddPoint { point, .. } if scheme.format > 1 => scheme.name(layout.coupled(point)[0]),
+    let point = match edit.change {
+        Change::TurnPoint(point) => layout.coupled(point)[0],
+        Change::AddPoint { point, .. } if scheme.format > 1 => layout.coupled(point)[0],
         Change::ReleasePoint(point, _) => {
             let route = &scheme.routes[edit.route];
             let has_entry = route.lock(point).is_some_and(|lock| !lock.release.is_empty());
-            scheme.name(if has_entry {
-                route.released_as(layout, point)
-            } else {
-                route.listed_as(layout, point)
-            })
+            if has_entry { route.released_as(layout, point) } else { route.listed_as(layout, point) }
         }
-        Change::Sections(_) => "",
-        _ => edit.item(scheme),
-    }
+        Change::Sections(_) => return String::new(),
+        _ => return edit.item(scheme),
+    };
+    scheme.name(point).to_owned()
 }

@@ -5,12 +5,14 @@
 
 pub(crate) mod digest;
 mod invariant;
+mod principles;
 mod reading;
 mod runs;
 mod writing;
 
 pub(crate) use writing::write;
 
+use crate::analysis::principles::PrincipleVerdict;
 use crate::analysis::verify::{Answer, Question, Runs, plans};
 use crate::base::engine::prove::{self, Checked, Flaw};
 use crate::base::engine::{Budget, DEFAULT_MEMORY};
@@ -19,12 +21,15 @@ use crate::railway::scheme::{Assume, Assumptions, Event, Scheme};
 
 const HEADING: &str = "ixlcheck certificate";
 const FORMAT: u32 = 3;
+/// It begins the line that names a principle.
+const PRINCIPLE: &str = "principle\t";
 
 /// What an accepted certificate shows.
 pub(crate) struct Certified {
     pub assumptions: Assumptions,
     pub basis: Basis,
     pub usable_routes: usize,
+    pub principles: Vec<principles::CertifiedPrinciple>,
 }
 
 /// Why the scheme is known to be safe.
@@ -52,6 +57,8 @@ pub(crate) enum Defect {
     UnknownFact(String),
     /// It has this defect, and a fresh check finds an accident.
     Unsafe(Box<Defect>),
+    /// It does not show this principle, and a fresh check comes to this.
+    Principle(String, PrincipleVerdict),
 }
 
 pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Result<Certified, Defect> {
@@ -64,12 +71,13 @@ pub(crate) fn judge(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Res
     }
     let checked =
         if saved.format == FORMAT { check(scheme, &saved) } else { Err(Defect::OlderFormat(saved.format)) };
-    let basis = match checked {
-        Ok(basis) => basis,
-        Err(defect) => prove_afresh(scheme, &saved.assumptions, defect)?,
+    let (basis, main) = match checked {
+        Ok(main) => (Basis::Invariant { steps: main.composed.model.steps.len() }, Some(main)),
+        Err(defect) => (prove_afresh(scheme, &saved.assumptions, defect)?, None),
     };
+    let principles = principles::judge(scheme, &saved, main.as_ref())?;
     let usable_routes = scheme.routes.len() - Runs::drive(scheme, &saved.assumptions).unusable().count();
-    Ok(Certified { basis, assumptions: saved.assumptions, usable_routes })
+    Ok(Certified { basis, assumptions: saved.assumptions, usable_routes, principles })
 }
 
 /// A certificate that an earlier release saved may rest on a model that has since been corrected.
@@ -83,7 +91,7 @@ fn prove_afresh(scheme: &Scheme, assumptions: &Assumptions, defect: Defect) -> R
     }
     let budget = Budget::new(DEFAULT_MEMORY);
     match Question::new(scheme, assumptions, &budget).ask(&plans::VERDICT) {
-        Answer::Unsafe(_) | Answer::Reached => Err(Defect::Unsafe(Box::new(defect))),
+        Answer::Unsafe(_) | Answer::Reached(_) => Err(Defect::Unsafe(Box::new(defect))),
         Answer::Undecided(_) => Err(defect),
         Answer::Argued(_) => Err(Defect::TooBig),
         Answer::Proved(proof) if !lets_a_train_move(&proof.composed, &proof.checked) => {
@@ -97,12 +105,17 @@ fn lets_a_train_move(composed: &Composed, checked: &Checked) -> bool {
     checked.possible().iter().any(|&step| matches!(composed.events[step], Event::Move(..)))
 }
 
-fn check(scheme: &Scheme, saved: &reading::Saved) -> Result<Basis, Defect> {
+/// An invariant that the checker has accepted, with its model.
+struct Passed {
+    composed: Composed,
+    checked: Checked,
+}
+
+fn passed(scheme: &Scheme, assumptions: &Assumptions, goal: Goal, body: &str) -> Result<Passed, Defect> {
     let budget = Budget::new(4 * DEFAULT_MEMORY);
-    let detail = invariant::detail(&saved.body)?;
     let composed =
-        detail.model(scheme, &saved.assumptions, Goal::ANY_HAZARD, &budget).map_err(|_| Defect::TooBig)?;
-    let invariant = invariant::read(&saved.body, &composed, scheme, &budget)?;
+        invariant::detail(body)?.model(scheme, assumptions, goal, &budget).map_err(|_| Defect::TooBig)?;
+    let invariant = invariant::read(body, &composed, scheme, &budget)?;
     let checked =
         prove::check(&composed.model, invariant, &budget).map_err(|refused| match refused.flaw {
             Flaw::Malformed => Defect::Unreadable("one of its supports names a fact that has no row".into()),
@@ -110,11 +123,16 @@ fn check(scheme: &Scheme, saved: &reading::Saved) -> Result<Basis, Defect> {
             Flaw::Pair(step) | Flaw::Supports { step, .. } => Defect::NotPreserved(composed.events[step]),
             Flaw::Stopped(_) => Defect::TooBig,
         })?;
+    Ok(Passed { composed, checked })
+}
+
+fn check(scheme: &Scheme, saved: &reading::Saved) -> Result<Passed, Defect> {
+    let Passed { composed, checked } = passed(scheme, &saved.assumptions, Goal::ANY_HAZARD, &saved.body)?;
     if let Some(&hazard) = checked.open().first() {
         return Err(Defect::LeavesHazard(composed.danger(hazard).expect("the goal is any hazard").event));
     }
     if !lets_a_train_move(&composed, &checked) {
         return Err(Defect::NothingMoves);
     }
-    Ok(Basis::Invariant { steps: composed.model.steps.len() })
+    Ok(Passed { composed, checked })
 }

@@ -1,6 +1,6 @@
 //! Reads a certificate's head, and sees that the file is whole.
 
-use super::{FORMAT, HEADING};
+use super::{FORMAT, HEADING, PRINCIPLE};
 use crate::base::source::{Input, Problems, decode, sha256};
 use crate::railway::rules::Rules;
 use crate::railway::scheme::Assumptions;
@@ -11,6 +11,14 @@ pub(super) struct Saved {
     pub format: u32,
     pub scheme: String,
     pub assumptions: Assumptions,
+    /// The invariant that excludes every hazard.
+    pub body: String,
+    pub principles: Vec<SavedPrinciple>,
+}
+
+pub(super) struct SavedPrinciple {
+    pub text: String,
+    /// Its own invariant. Empty if the first one excludes its condition.
     pub body: String,
 }
 
@@ -46,7 +54,14 @@ pub(super) fn read(bytes: &[u8]) -> Result<Saved, String> {
     };
     let (scheme, assume) = (field("scheme ")?.to_owned(), field("assume ")?);
     let assumptions = assumptions(assume).ok_or("line 3: its assumptions cannot be read")?;
-    Ok(Saved { format, scheme, assumptions, body: lines.next().unwrap_or("").to_owned() })
+    let separator = format!("\n{PRINCIPLE}");
+    let mut parts = lines.next().unwrap_or("").split(&separator);
+    let body = parts.next().unwrap_or("").to_owned();
+    let principle = |part: &str| {
+        let (text, body) = part.split_once('\n').unwrap_or((part, ""));
+        SavedPrinciple { text: text.to_owned(), body: body.to_owned() }
+    };
+    Ok(Saved { format, scheme, assumptions, body, principles: parts.map(principle).collect() })
 }
 
 fn assumptions(json: &str) -> Option<Assumptions> {

@@ -1,12 +1,19 @@
 //! Writes a proof as a certificate.
 
 use super::runs::Previous;
-use super::{FORMAT, HEADING, digest};
+use super::{FORMAT, HEADING, PRINCIPLE, digest};
+use crate::analysis::principles::{Grounds, Judgement};
 use crate::analysis::verify::{Detail, Proof};
 use crate::base::source::sha256;
-use crate::railway::scheme::{Assumptions, Scheme};
+use crate::railway::scheme::{Assumptions, Demand, Scheme};
 
-pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, proof: &Proof) -> String {
+/// `principles` add a part for each `never` that an invariant has shown to hold.
+pub(crate) fn write(
+    scheme: &Scheme,
+    assumptions: &Assumptions,
+    proof: &Proof,
+    principles: &[Judgement],
+) -> String {
     let assume = serde_json::json!({
         "trains": assumptions.trains.to_string(),
         "length": assumptions.length.to_string(),
@@ -14,7 +21,17 @@ pub(crate) fn write(scheme: &Scheme, assumptions: &Assumptions, proof: &Proof) -
         "rules": assumptions.rules.name(),
         "rules_text": assumptions.rules.own().map(|(text, _)| text),
     });
-    let body = lines(scheme, proof).join("\n");
+    let mut body = lines(scheme, proof);
+    for judgement in principles.iter().filter(|own| matches!(own.principle.demand, Demand::Never(_))) {
+        let own_lines = match &judgement.grounds {
+            Grounds::SameProof => Vec::new(),
+            Grounds::OwnProof(own) => lines(scheme, own),
+            _ => continue,
+        };
+        body.push(format!("{PRINCIPLE}{}", judgement.principle.demand.text(scheme)));
+        body.extend(own_lines);
+    }
+    let body = body.join("\n");
     let out = format!("{HEADING} {FORMAT}\nscheme {}\nassume {assume}\n{body}\n", digest::of(scheme));
     format!("{out}end {}\n", sha256(out.as_bytes()))
 }

@@ -2,6 +2,7 @@
 
 mod locking;
 mod practice;
+mod principles;
 mod protection;
 
 use std::ops::ControlFlow;
@@ -13,14 +14,15 @@ use protection::Obstruction;
 use crate::base::source::{Diagnostic, Error, Spanned, count};
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{
-    Assume, Class, End, FORMAT, Lie, Lock, Need, Path, PointId, Route, Scheme, SignalId, SignalKind, Trigger,
-    Triggers, add_conflicts,
+    Assume, Class, Demand, End, FORMAT, Lie, Lock, Need, Path, PointId, Route, Scheme, SignalId, SignalKind,
+    Trigger, Triggers, add_conflicts,
 };
 
 /// What to put in the tables.
 pub(crate) struct Wishes<'a> {
     pub overlap: usize,
     pub flank_protection: bool,
+    pub aspects: bool,
     /// The least format to write.
     pub format: u8,
     /// To be written into the scheme.
@@ -29,6 +31,21 @@ pub(crate) struct Wishes<'a> {
 
 /// The scheme with one route for each path from each signal, in place of any tables that it had.
 pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error> {
+    let needs_format_3 =
+        options.aspects || layout.lists(&Demand::Detection) || layout.lists(&Demand::Aspects);
+    let scheme = tables_in(layout, options, if needs_format_3 { FORMAT } else { options.format })?;
+    if options.flank_protection && scheme.format < FORMAT && principles::needs_a_signal_held(&scheme) {
+        let mut scheme = tables_in(layout, options, FORMAT)?;
+        scheme.add_notes(vec![
+            "the scheme is in format 3, because flank protection holds signals at stop".into(),
+        ]);
+        return Ok(scheme);
+    }
+    Ok(scheme)
+}
+
+/// `format` is the least to write.
+fn tables_in(layout: &Scheme, options: &Wishes, format: u8) -> Result<Scheme, Error> {
     let mut scheme = Scheme { allowances: layout.allowances.clone(), ..layout.with_routes(IndexVec::new()) };
     let mut notes = Vec::new();
     for condition in
@@ -36,6 +53,12 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
     {
         let (text, point) = (Need::bracketed(&condition.needs, layout), layout.name(condition.point));
         notes.push(format!("left out: `{text}` in the `locked_by` of {point}, which names a route"));
+    }
+    for principle in layout.principles.iter().filter(|own| own.demand.names_a_route()) {
+        notes.push(format!(
+            "left out: the principle `{}`, which names a route",
+            principle.demand.text(layout)
+        ));
     }
     let written = layout.routes.iter().filter(|route| !route.is_derived).count();
     if written > 0 {
@@ -48,8 +71,7 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
         );
         route.is_none()
     });
-    scheme.format =
-        layout.format.max(options.format.min(FORMAT)).max(if options.overlap > 0 { 2 } else { 1 });
+    scheme.format = layout.format.max(format.min(FORMAT)).max(if options.overlap > 0 { 2 } else { 1 });
     if scheme.format > 2 {
         // No derived main route ends at a shunt signal.
         for signal in &mut Arc::make_mut(&mut scheme.layout).signals {
@@ -127,6 +149,15 @@ pub(crate) fn tables(layout: &Scheme, options: &Wishes) -> Result<Scheme, Error>
         );
     }
     practice::add_directions(&mut scheme, &paths, &mut notes);
+    if options.flank_protection {
+        principles::protect_flanks(&mut scheme, &mut notes);
+    }
+    if options.aspects || scheme.lists(&Demand::Aspects) {
+        principles::add_aspects(&mut scheme, &paths);
+    }
+    if scheme.lists(&Demand::Detection) {
+        principles::add_detection(&mut scheme);
+    }
     locking::add_foul_conflicts(&mut scheme, &paths);
     add_conflicts(&mut scheme, &paths, |_| true);
     for (origin, signal) in layout.layout.faced_without_route().into_iter().filter(|_| options.overlap > 0) {

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-pub(crate) use causes::causes;
+pub(crate) use causes::{causes, principle_causes};
 pub(crate) use outline::{Clause, Statement, Topic};
 pub(crate) use retest::retest;
 
@@ -137,6 +137,7 @@ impl Difference {
             }
             _ if values.iter().all(Option::is_some) => Sway::Other,
             (Topic::Plan("track_locking" | "route_locking", _), _) | (Topic::Lock, _) => tighter(added),
+
             (Topic::Plan("overlaps", _), _) => tighter(!added),
             (Topic::Cell(Column::ApproachTime | Column::ApproachRelease), _) => tighter(added),
             (Topic::Cell(Column::Via | Column::Class | Column::Aspects) | Topic::Plan(..), _) => Sway::Other,

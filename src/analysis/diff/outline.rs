@@ -68,6 +68,8 @@ pub(super) fn outline(scheme: &Scheme, assumptions: &Assumptions) -> Outline {
         sectional,
         area,
         allowances,
+        principles,
+        aspect_order,
         braking,
         table_span,
         // The assumptions in force have taken this in.
@@ -108,6 +110,12 @@ pub(super) fn outline(scheme: &Scheme, assumptions: &Assumptions) -> Outline {
     }
     for allowance in allowances {
         outliner.allowance(allowance);
+    }
+    for principle in principles {
+        outliner.principle(principle);
+    }
+    if !aspect_order.is_empty() {
+        outliner.plan("aspect_order", Shape::Whole, "aspect_order", json!(aspect_order), *table_span);
     }
     outliner.assumptions(assumptions);
     for route in routes.iter().filter(|route| !route.is_derived) {

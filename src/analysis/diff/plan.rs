@@ -1,12 +1,12 @@
-//! The clauses of all that is not a row: the layout, the moving-block area, `braking` and `allow`.
+//! The clauses of all that is not a row: the layout, the moving-block area, `braking`, `principles` and `allow`.
 
 use serde_json::{Value, json};
 
 use super::outline::{Outliner, Shape};
 use crate::base::source::yaml::{self, Node};
 use crate::railway::scheme::{
-    Allowance, Area, Crossing, FoulPair, Layout, Leg, Lie, Point, PointId, Post, Practice, Radio, Signal,
-    SignalKind, Track, TrackId, Way, Worked,
+    Allowance, Area, Crossing, Demand, FoulPair, Layout, Leg, Lie, Observation, Point, PointId, Post,
+    Practice, Principle, Radio, Signal, SignalKind, Track, TrackId, Way, Worked,
 };
 
 impl Outliner<'_> {
@@ -203,6 +203,19 @@ impl Outliner<'_> {
             words.sort_unstable();
         }
         self.plan("braking", Shape::Aside, keys, json!(words.join(" ")), node.span);
+    }
+
+    pub fn principle(&mut self, principle: &Principle) {
+        // A reason is a comment.
+        let Principle { demand, span, reason: _ } = principle;
+        let mut demand = demand.clone();
+        if let Demand::Never(condition) | Demand::Possible(condition) = &mut demand {
+            let text = |seen: &Observation| seen.text(self.scheme);
+            condition.requires.iter_mut().for_each(|any_of| any_of.sort_by_cached_key(text));
+            condition.requires.sort_by_cached_key(|any_of| any_of.iter().map(text).collect::<Vec<_>>());
+        }
+        let item = format!("`{}`", demand.text(self.scheme));
+        self.plan("principles", Shape::Aside, &item, Value::Null, span.unwrap_or(self.scheme.table_span));
     }
 
     pub fn allowance(&mut self, allowance: &Allowance) {

@@ -3,10 +3,11 @@
 use index_vec::IndexVec;
 use rayon::prelude::*;
 
+use super::{Finding, principles};
 use crate::analysis::verify::Runs;
 use crate::railway::scheme::{
-    Assumptions, Clash, GovernedLine, Layout, Path, PointId, Route, RouteId, Scheme, Trigger, Until, clashes,
-    intended_path, lasts, phase,
+    Assumptions, Clash, Demand, GovernedLine, Layout, Path, PointId, Route, RouteId, Scheme, Trigger, Until,
+    clashes, intended_path, lasts, phase,
 };
 
 pub(crate) struct Context<'a> {
@@ -17,6 +18,7 @@ pub(crate) struct Context<'a> {
     pub paths: IndexVec<RouteId, Option<Path>>,
     pub clashes: Vec<Clash>,
     pub governed_lines: Vec<GovernedLine>,
+    pub against_principles: Vec<Finding>,
     pub allowances_used: Vec<bool>,
 }
 
@@ -31,7 +33,11 @@ impl<'a> Context<'a> {
             !scheme.routes[clash.first].can_never_be_set(layout)
                 && !scheme.routes[clash.second].can_never_be_set(layout)
         });
+        let judged = Demand::NAMED.into_iter().filter(|demand| scheme.judges(demand));
+        let against_principles =
+            judged.flat_map(|demand| principles::faults(scheme, assumptions, &demand)).collect();
         Self {
+            against_principles,
             scheme,
             layout,
             assumptions,

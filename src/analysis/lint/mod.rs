@@ -2,6 +2,7 @@
 
 mod context;
 mod origins;
+pub(crate) mod principles;
 mod rules;
 
 pub(crate) use context::Context;
@@ -75,7 +76,7 @@ impl Finding {
     pub fn mended_by(edit: Edit, scheme: &Scheme, message: String) -> Self {
         Self {
             fix: Some(edit),
-            ..Self::new(edit.span(scheme), message).on(edit.route).about(edit.item(scheme))
+            ..Self::new(edit.span(scheme), message).on(edit.route).about(&edit.item(scheme))
         }
     }
 
@@ -96,6 +97,20 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
+    fn add(&mut self, rule: &Rule, finding: Finding, scheme: &Scheme, allowances_used: &mut [bool]) {
+        let fix = finding.fix.filter(|edit| edit.can_be_written(scheme));
+        let finding = Finding { code: rule.name, severity: rule.severity, fix, ..finding };
+        let mut reason = None;
+        for (allowance, used) in scheme.allowances.iter().zip(allowances_used) {
+            let covers = allowance.covers(rule.name, finding.route, finding.item.as_deref());
+            *used |= covers;
+            reason = reason.or(covers.then(|| allowance.reason.clone()));
+        }
+        match reason {
+            Some(reason) => self.allowed.push((finding, reason)),
+            None => self.open.push(finding),
+        }
+    }
     pub fn count(&self, severity: Severity) -> usize {
         self.open.iter().filter(|finding| finding.severity == severity).count()
     }
@@ -107,6 +122,11 @@ fn from_readers(concern: Concern, cx: &Context, out: &mut Vec<Finding>) {
     out.extend(
         cautions.map(|caution| Finding::new(caution.span, caution.message.clone()).about(&caution.what)),
     );
+}
+
+/// The faults of the scheme's principles that come under one rule.
+fn from_principles(rule: &Rule, cx: &Context, out: &mut Vec<Finding>) {
+    out.extend(cx.against_principles.iter().filter(|finding| finding.code == rule.name).cloned());
 }
 
 /// Only a warning can be allowed.
@@ -128,18 +148,7 @@ pub(crate) fn lint(scheme: &Scheme, assumptions: &Assumptions, runs: &Runs) -> F
         let mut found = Vec::new();
         (rule.check)(&context, &mut found);
         for finding in found {
-            let fix = finding.fix.filter(|edit| edit.can_be_written(scheme));
-            let finding = Finding { code: rule.name, severity: rule.severity, fix, ..finding };
-            let mut reason = None;
-            for (allowance, used) in scheme.allowances.iter().zip(&mut context.allowances_used) {
-                let covers = allowance.covers(rule.name, finding.route, finding.item.as_deref());
-                *used |= covers;
-                reason = reason.or(covers.then(|| allowance.reason.clone()));
-            }
-            match reason {
-                Some(reason) => findings.allowed.push((finding, reason)),
-                None => findings.open.push(finding),
-            }
+            findings.add(rule, finding, scheme, &mut context.allowances_used);
         }
     }
     findings.open.sort_by_key(|finding| (finding.severity, finding.in_driving_rules, finding.span));

@@ -275,7 +275,7 @@ impl<'a> Stage<'a> {
             }
             Item::Trigger(Held::Stop(signal), _) => (Vec::new(), self.requests_from(signal)),
             Item::Crossing(crossing) => (Vec::from_iter(set().zip(Some(Action::Open(crossing)))), Vec::new()),
-            Item::Call(_) => (Vec::new(), Vec::new()),
+            Item::Call(_) | Item::Detected(_) => (Vec::new(), Vec::new()),
             Item::Trigger(Held::Point(point), _) => (Vec::new(), vec![self.against(point)]),
             Item::Trigger(Held::Crossing(crossing), _) => (Vec::new(), vec![Action::Open(crossing)]),
             Item::Trigger(Held::Overlap, _) => (Vec::new(), with_overlap()),

@@ -38,14 +38,14 @@ impl Accident {
 }
 
 /// A trace of the composed model, which nothing has confirmed yet.
-pub(super) struct Found {
+pub(crate) struct Found {
     pub steps: Vec<FoundStep>,
     pub hazard: Label,
     pub is_shortest: bool,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct FoundStep {
+pub(crate) struct FoundStep {
     pub label: Label,
     pub is_approach: bool,
 }
@@ -62,9 +62,15 @@ pub(super) fn confirm(question: &Question, composed: &Composed, found: &Found) -
     let confirmed = match (composed.targets[found.hazard], question.goal) {
         (Target::Danger(danger), _) => replay(question, composed, found, danger).map(Answer::Unsafe),
         (Target::Condition(index), Goal::Conditions(conditions)) => {
-            let events: Vec<Event> = found.steps.iter().map(|step| composed.events[step.label]).collect();
+            let guard = composed.model.guard(&composed.model.hazards[found.hazard].needs);
+            let events =
+                guard.and_then(|guard| run_to(question, composed, found, &guard)).unwrap_or_default();
             let interpreter = Interpreter::new(question.scheme, question.assumptions);
-            interpreter.reaches(&events, &conditions[index]).then_some(Answer::Reached)
+            // The model runs on past a fouling, which only a scheme that is unsafe has.
+            if interpreter.first_hazard(&events).is_some_and(|(_, hazard)| hazard.cause == Cause::Foul) {
+                return Err(Pass::Inconclusive);
+            }
+            interpreter.reaches(&events, &conditions[index]).then_some(Answer::Reached(events))
         }
         (Target::Condition(_), Goal::Hazards { .. }) => None,
     };
@@ -74,9 +80,25 @@ pub(super) fn confirm(question: &Question, composed: &Composed, found: &Found) -
     })
 }
 
+/// The events of a trace that ends where a guard holds, in their natural order.
+pub(crate) fn run_to(
+    question: &Question,
+    composed: &Composed,
+    found: &Found,
+    goal: &Guard,
+) -> Option<Vec<Event>> {
+    Some(
+        natural_order(question, composed, found, goal)?
+            .iter()
+            .map(|step| composed.events[step.label])
+            .collect(),
+    )
+}
+
 fn replay(question: &Question, composed: &Composed, found: &Found, danger: Danger) -> Option<Accident> {
     let (mut events, mut approach) = (Vec::new(), Vec::new());
-    for step in natural_order(question, composed, found)? {
+    let guard = composed.model.guard(&composed.model.hazards[found.hazard].needs)?;
+    for step in natural_order(question, composed, found, &guard)? {
         events.push(composed.events[step.label]);
         approach.push(step.is_approach);
     }
@@ -146,11 +168,15 @@ fn precedence(
 }
 
 /// Orders the steps so that each comes just before the first that needs it. Unneeded steps are left out.
-fn natural_order(question: &Question, composed: &Composed, found: &Found) -> Option<Vec<FoundStep>> {
+fn natural_order(
+    question: &Question,
+    composed: &Composed,
+    found: &Found,
+    hazard: &Guard,
+) -> Option<Vec<FoundStep>> {
     let steps: Vec<Step> =
         found.steps.iter().map(|step| composed.model.step(step.label)).collect::<Option<_>>()?;
-    let hazard = composed.model.guard(&composed.model.hazards[found.hazard].needs)?;
-    let Precedence { mut before, last_move } = precedence(question, composed, found, &steps, &hazard);
+    let Precedence { mut before, last_move } = precedence(question, composed, found, &steps, hazard);
 
     // Trains run as far as they can before the signaller acts, and the train that causes the accident runs last.
     let rank =

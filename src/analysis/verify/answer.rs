@@ -3,7 +3,7 @@
 use super::{Accident, Proof};
 use crate::base::engine::{Budget, Limit};
 use crate::meaning::compose::Danger;
-use crate::railway::scheme::RouteId;
+use crate::railway::scheme::{Event, RouteId};
 
 /// The first four say that the goal cannot be reached.
 pub(crate) enum Answer {
@@ -18,7 +18,7 @@ pub(crate) enum Answer {
     },
     Unsafe(Accident),
     /// The interpreter has replayed a run to one of the goal's conditions.
-    Reached,
+    Reached(Vec<Event>),
     Undecided(Doubt),
 }
 
@@ -52,8 +52,12 @@ impl Answer {
     pub fn is_safe(&self) -> bool {
         match self {
             Self::Proved(_) | Self::Argued(_) | Self::Focused | Self::Searched { .. } => true,
-            Self::Unsafe(_) | Self::Reached | Self::Undecided(_) => false,
+            Self::Unsafe(_) | Self::Reached(_) | Self::Undecided(_) => false,
         }
+    }
+
+    pub fn proof(&self) -> Option<&Proof> {
+        if let Self::Proved(proof) = self { Some(proof) } else { None }
     }
 
     /// Safe, by more than the route-wise argument.
@@ -63,7 +67,7 @@ impl Answer {
 
     /// Once the interpreter has refused any trace of a job, only a run that it has replayed still stands.
     pub fn unless_disputed(self, budget: &Budget) -> Self {
-        if budget.is_abandoned() && !matches!(self, Self::Unsafe(_) | Self::Reached) {
+        if budget.is_abandoned() && !matches!(self, Self::Unsafe(_) | Self::Reached(_)) {
             return Self::Undecided(Doubt {
                 reason: Reason::Disagreement,
                 open: Vec::new(),

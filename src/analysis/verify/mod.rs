@@ -4,6 +4,7 @@
 
 mod accident;
 mod answer;
+pub(crate) mod direct;
 pub(crate) mod margins;
 pub(crate) mod overruns;
 pub(crate) mod passage;
@@ -19,13 +20,13 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use accident::Accident;
+pub(crate) use accident::{Accident, Found, run_to};
 pub(crate) use answer::{Answer, Doubt, Extent, Reason};
 pub use plans::Engine;
 pub(crate) use plans::Plan;
-pub(crate) use proof::{Detail, Proof};
+pub(crate) use proof::{Detail, Proof, excludes};
 pub(crate) use runner::{Inquiry, StageOutcome, StageRecord};
-pub(crate) use runs::{Runs, Usability};
+pub(crate) use runs::{Runs, Usability, preparations};
 
 use crate::base::engine::Budget;
 use crate::meaning::compose::Goal;
@@ -68,6 +69,11 @@ impl<'a> Question<'a> {
 
     pub fn starting_from(self, earlier: Option<&'a Proof>) -> Self {
         Self { earlier, ..self }
+    }
+
+    /// The question whose runs serve for this one.
+    pub fn pilot(&self) -> &Self {
+        self.pilot.unwrap_or(self)
     }
 
     pub fn runs(&self) -> &Runs {

@@ -4,7 +4,7 @@
 
 use super::{Answer, Question, plans};
 use crate::meaning::compose::Goal;
-use crate::railway::scheme::{Condition, Event, Need, SignalId};
+use crate::railway::scheme::{Condition, Event, Need, Observation, SignalId};
 
 /// Each is none if a limit was reached.
 #[derive(Clone, Debug)]
@@ -19,8 +19,12 @@ pub(crate) fn passing(question: &Question) -> Option<Passing> {
     let mut following = Vec::new();
     for track in area.tracks() {
         for from in layout.neighbours(track) {
-            let requires = vec![vec![Need::Occupied(track)]];
-            following.push(Condition { requires, event: Some(Event::Move(from, track)) });
+            let requires = vec![vec![Observation::Is(Need::Occupied(track))]];
+            following.push(Condition {
+                requires,
+                event: Some(Event::Move(from, track)),
+                ..Condition::default()
+            });
         }
     }
     Some(Passing { unpassed: unpassed(question), shared: can_happen(question, &following) })
@@ -31,7 +35,7 @@ fn unpassed(question: &Question) -> Option<Vec<SignalId>> {
     for (id, _) in question.scheme.posts() {
         let signal = &question.scheme.layout.signals[id];
         let passing =
-            Condition { requires: Vec::new(), event: Some(Event::Move(signal.berth, signal.ahead)) };
+            Condition { event: Some(Event::Move(signal.berth, signal.ahead)), ..Condition::default() };
         if !can_happen(question, &[passing])? {
             signals.push(id);
         }

@@ -5,6 +5,7 @@
 use super::Detail;
 use super::stages::backward::Backward;
 use super::stages::derivation::Derivation;
+use super::stages::direct::DirectRun;
 use super::stages::focus::Focus;
 use super::stages::near_rows::NearRows;
 use super::stages::pairs::{ExpectedPairs, Pairs};
@@ -43,6 +44,7 @@ const EVERY_PAIR: Pairs = Pairs(Detail::Full);
 pub(crate) const VERDICT: Plan = Plan {
     work: Work::UNLIMITED,
     turns: &[
+        fully(&DirectRun),
         fully(&RouteWise),
         // Enough for a station of some three hundred routes. A bigger one is more quickly searched near its breaches.
         within(200, &LEAN_PAIRS),
@@ -207,6 +209,19 @@ pub(crate) const LIKELY_CONDITION: Plan = Plan {
         within(100, &Backward),
         fully(&Focus),
         within(16_000, &WholeSearch),
+    ],
+};
+
+/// A condition of a principle, in a scheme that has been edited. Blame and `why` ask many of these.
+pub(crate) const SIDE_CONDITION: Plan = Plan {
+    work: Work::UNLIMITED,
+    turns: &[
+        fully(&DirectRun),
+        fully(&LEAN_PAIRS),
+        within(30, &BriefSearch),
+        within(500, &Backward),
+        within(1_000, &EVERY_PAIR),
+        within(500, &Focus),
     ],
 };
 

@@ -7,7 +7,7 @@ use crate::base::engine::model::{Label, Model};
 use crate::base::engine::prove::{Checked, prove};
 use crate::base::engine::{Budget, Limit, Work};
 use crate::meaning::compose::{Composed, Goal, Pairing, Tags, compose};
-use crate::railway::scheme::{Assumptions, Scheme};
+use crate::railway::scheme::{Assumptions, Condition, Scheme};
 
 /// An entry of a table gives a step or two, each of which is composed and applied several times.
 const WORK_FOR_AN_ENTRY: u64 = 8_000;
@@ -62,8 +62,8 @@ impl Proof {
         let times = if detail == Detail::Lean { 1 } else { TIMES_AS_MUCH_WITH_TAGS };
         budget.afford(Work::of(entries.sum(), times * WORK_FOR_AN_ENTRY))?;
         let composed = detail.model(scheme, question.assumptions, question.goal, budget)?;
-        // A condition may be about any lock, and an authority rests on locks without carrying a tag.
-        let is_about_locks = scheme.area.is_some() || matches!(question.goal, Goal::Conditions(_));
+        // An authority rests on locks without carrying a tag.
+        let is_about_locks = scheme.area.is_some();
         let pairing = Pairing {
             all_locks: detail == Detail::Full || is_about_locks,
             all_distances: detail != Detail::Lean,
@@ -81,6 +81,11 @@ impl Proof {
         self.checked.open()
     }
 
+    /// Whether the invariant shows that a condition never holds in its own scheme.
+    pub fn excludes(&self, condition: &Condition, scheme: &Scheme, budget: &Budget) -> bool {
+        excludes(&self.composed, &self.checked, condition, scheme, budget)
+    }
+
     /// The model, for the engines that run it.
     pub fn flat(&self, budget: &Budget) -> Result<&Model, Limit> {
         if let Some(flat) = self.flat.get() {
@@ -94,4 +99,16 @@ impl Proof {
         let flat = if self.flat.get().is_some() { self.composed.model.flat_bytes() } else { 0 };
         self.composed.bytes + self.checked.invariant().bytes() + flat
     }
+}
+
+/// As [`Proof::excludes`], for an invariant that came from elsewhere.
+pub(crate) fn excludes(
+    composed: &Composed,
+    checked: &Checked,
+    condition: &Condition,
+    scheme: &Scheme,
+    budget: &Budget,
+) -> bool {
+    let guards = composed.guards_of(condition, scheme, budget);
+    guards.is_some_and(|guards| guards.iter().all(|needs| !checked.allows(&composed.model, needs)))
 }

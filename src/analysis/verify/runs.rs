@@ -105,12 +105,49 @@ impl Runs {
         Some(stops.map(|stop| self.stops[stop].events.len()).sum())
     }
 
+    fn events_until(&self, stop: Option<usize>) -> Vec<Event> {
+        let stops: Vec<usize> = std::iter::successors(stop, |&stop| self.stops[stop].after).collect();
+        stops.into_iter().rev().flat_map(|stop| self.stops[stop].events.iter().copied()).collect()
+    }
+
     /// The events that bring a train to a stand at a signal, over the fewest routes.
     pub fn approach(&self, signal: SignalId) -> Option<Vec<Event>> {
-        let stops: Vec<usize> =
-            std::iter::successors(Some(self.first_at[signal]?), |&stop| self.stops[stop].after).collect();
-        Some(stops.into_iter().rev().flat_map(|stop| self.stops[stop].events.iter().copied()).collect())
+        Some(self.events_until(Some(self.first_at[signal]?)))
     }
+
+    /// The events that bring a train onto a track, over the fewest routes.
+    pub fn bringing_onto(&self, track: TrackId) -> Option<Vec<Event>> {
+        let arrives = |event: &Event| matches!(*event, Event::Enter(own) | Event::Start(own, _) | Event::Move(_, own) if own == track);
+        let hop = self.hops.iter().find(|hop| hop.events.iter().any(arrives))?;
+        let (before, after) = hop.events.split_at(hop.events.iter().position(arrives)? + 1);
+        let behind_it = after.iter().take_while(|event| !matches!(event, Event::Move(..) | Event::Read(..)));
+        Some(self.events_until(hop.from).into_iter().chain(before.iter().chain(behind_it).copied()).collect())
+    }
+}
+
+/// None for an automatic signal.
+pub(crate) fn request(scheme: &Scheme, id: RouteId) -> Option<Event> {
+    (!scheme.layout.is_automatic(&scheme.routes[id])).then_some(Event::Request(id))
+}
+
+/// A request, after what may make way for it: a wait for a timer, and whatever meets a condition.
+pub(crate) fn preparations(interpreter: Interpreter, state: &State, id: RouteId) -> Vec<Event> {
+    let (layout, route, mut state) =
+        (&interpreter.scheme.layout, &interpreter.scheme.routes[id], state.clone());
+    let timers = state.trains.iter().filter_map(|train| Some(Event::Time(train.front()?.track)));
+    let unmet = route
+        .requires
+        .iter()
+        .filter(|needs| !needs.iter().any(|&need| interpreter.is_met(&state, route, need)));
+    let helps = unmet.flatten().filter_map(|&need| match need {
+        Need::Lies(point, lie) => Some(Event::Key(layout.coupled(point)[0], lie)),
+        Need::Set(other) => Some(Event::Request(other)),
+        _ => None,
+    });
+    let mut events: Vec<_> = timers.chain(helps).collect();
+    events.retain(|&event| interpreter.step(&mut state, event));
+    events.extend(request(interpreter.scheme, id));
+    events
 }
 
 struct Tour<'a> {
@@ -127,18 +164,18 @@ enum Setback {
 
 impl Tour<'_> {
     fn try_route(&mut self, stop: usize, route: RouteId) {
-        let (mut after, mut opening) = (Some(stop), Vec::from_iter(self.request(route)));
+        let (mut after, mut opening) = (Some(stop), Vec::from_iter(request(self.interpreter.scheme, route)));
         let mut outcome = self.attempt(after, &opening, Some(route));
         if matches!(outcome, Err(Setback::NotBegun)) && self.interpreter.scheme.format > 1 {
-            opening = self.preparations(&self.runs.stops[stop].state, route);
+            opening = preparations(self.interpreter, &self.runs.stops[stop].state, route);
             outcome = self.attempt(after, &opening, Some(route));
         }
         if matches!(outcome, Err(Setback::NotBegun)) {
             // A route that needs its own berth clear has to be set before the train gets there, and so may a direction.
             after = self.runs.stops[stop].after;
-            opening = match self.request(route) {
+            opening = match request(self.interpreter.scheme, route) {
                 Some(request) => vec![request],
-                None => self.preparations(self.state(after), route),
+                None => preparations(self.interpreter, self.state(after), route),
             };
             opening.extend(&self.runs.stops[stop].events);
             outcome = self.attempt(after, &opening, Some(route));
@@ -166,32 +203,6 @@ impl Tour<'_> {
         self.runs.routes[route] = self.runs.routes[route].max(usability);
     }
 
-    /// None for an automatic signal.
-    fn request(&self, id: RouteId) -> Option<Event> {
-        let scheme = self.interpreter.scheme;
-        (!scheme.layout.is_automatic(&scheme.routes[id])).then_some(Event::Request(id))
-    }
-
-    /// A request, after what may make way for it: a wait for a timer, and whatever meets a condition.
-    fn preparations(&self, state: &State, id: RouteId) -> Vec<Event> {
-        let (interpreter, mut state) = (self.interpreter, state.clone());
-        let (layout, route) = (&interpreter.scheme.layout, &interpreter.scheme.routes[id]);
-        let timers = state.trains.iter().filter_map(|train| Some(Event::Time(train.front()?.track)));
-        let unmet = route
-            .requires
-            .iter()
-            .filter(|needs| !needs.iter().any(|&need| interpreter.is_met(&state, route, need)));
-        let helps = unmet.flatten().filter_map(|&need| match need {
-            Need::Lies(point, lie) => Some(Event::Key(layout.coupled(point)[0], lie)),
-            Need::Set(other) => Some(Event::Request(other)),
-            _ => None,
-        });
-        let mut events: Vec<_> = timers.chain(helps).collect();
-        events.retain(|&event| interpreter.step(&mut state, event));
-        events.extend(self.request(id));
-        events
-    }
-
     /// A route that needs a track occupied is used once a second train has run up to the one there.
     fn try_behind_another(&mut self, id: RouteId) {
         let (interpreter, route) = (self.interpreter, &self.interpreter.scheme.routes[id]);
@@ -205,11 +216,11 @@ impl Tour<'_> {
             .collect::<Vec<_>>()
         {
             let mut state = self.runs.stops[stand].state.clone();
-            let mut opening = self.preparations(&state, id);
+            let mut opening = preparations(self.interpreter, &state, id);
             opening.retain(|&event| event != Event::Request(id));
             opening.extend(&approach);
             opening.retain(|&event| interpreter.step(&mut state, event));
-            opening.extend(self.preparations(&state, id));
+            opening.extend(preparations(self.interpreter, &state, id));
             let facing = |train: &Train| {
                 train.front().is_some_and(|front| {
                     interpreter.scheme.layout.signal_at(front.track, front.to) == Some(route.signal)
@@ -241,7 +252,7 @@ impl Tour<'_> {
         }
         if route.is_some_and(|id| {
             state.proceed.get(&interpreter.scheme.routes[id].signal) != Some(&id)
-                && self.request(id).is_none()
+                && request(self.interpreter.scheme, id).is_none()
         }) {
             return Err(Setback::NotBegun);
         }

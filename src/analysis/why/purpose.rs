@@ -64,7 +64,7 @@ impl Purposes<'_> {
                 Some(if rivals.is_empty() { Cover::Flank } else { distinct(others) })
             }
             Item::Approach(_) | Item::TimedApproach | Item::ApproachCondition(_) => Some(Cover::Sighting),
-            Item::Class | Item::Call(_) | Item::Trigger(Held::Aspect, _) => None,
+            Item::Class | Item::Call(_) | Item::Detected(_) | Item::Trigger(Held::Aspect, _) => None,
         }
     }
 

@@ -1,7 +1,6 @@
 //! What a signal shows, as guards. An automatic signal has no variable: it follows from its row.
 
-use super::Composer;
-use super::conditions::Alternatives;
+use super::conditions::{Alternatives, Guards};
 use crate::base::engine::Limit;
 use crate::base::engine::model::Choice;
 use crate::base::engine::model::compact::Needs;
@@ -13,7 +12,7 @@ pub(super) struct Proceed {
     pub needs: Needs,
 }
 
-impl Composer<'_> {
+impl Guards<'_> {
     fn automatic_row(&self, signal: SignalId) -> Option<RouteId> {
         if self.scheme.layout.signals[signal].kind != SignalKind::Automatic {
             return None;

@@ -110,7 +110,12 @@ impl Composer<'_> {
     /// A guard for each route for which the signal may show proceed. At red it is a hazard.
     fn passings(&mut self, signal: SignalId, danger: Danger, needs: &Needs) -> Result<Vec<Needs>, Limit> {
         self.hazard(danger, needs.with_zero(self.lists.aspects[signal]));
-        Ok(self.proceeds(signal)?.into_iter().map(|proceed| needs.with(proceed.needs.facts)).collect())
+        Ok(self
+            .guards()
+            .proceeds(signal)?
+            .into_iter()
+            .map(|proceed| needs.with(proceed.needs.facts))
+            .collect())
     }
 
     /// `behind` is an authority or a front in the cell before.
@@ -234,7 +239,7 @@ impl Composer<'_> {
         if self.tags == Tags::LeftOut {
             return self.add_arriving(departure(needs, None), next.track, frontier);
         }
-        for proceed in self.proceeds(signal)? {
+        for proceed in self.guards().proceeds(signal)? {
             self.add_arriving(
                 departure(needs.with(proceed.needs.facts), Some(proceed.route)),
                 next.track,

@@ -89,6 +89,15 @@ impl Composed {
         Some(HeadStart { invariant, windows: hints.windows.iter().map(place).collect() })
     }
 
+    /// A lock or an aspect that the goal asks about is paired with everything.
+    fn is_asked(&self, var: VarId) -> bool {
+        self.variables.asked.iter().any(|&need| match need {
+            Need::Set(route) | Need::Free(route) => self.variables.route_lock[route] == Some(var),
+            Need::Red(signal) => self.variables.signal[signal].contains(&var),
+            _ => false,
+        })
+    }
+
     fn sorted(&self, scheme: &Scheme, pairing: Pairing) -> Sorted {
         let mut sorted = Sorted {
             common: index_vec![Vec::new(); self.model.sizes.len()],
@@ -105,7 +114,11 @@ impl Composed {
                 ) if fact.value == 0 => {
                     continue;
                 }
-                Some(Meaning::Locks { .. } | Meaning::Section { .. }) if !pairing.all_locks => continue,
+                Some(Meaning::Locks { .. } | Meaning::Section { .. })
+                    if !pairing.all_locks && !self.is_asked(fact.var) =>
+                {
+                    continue;
+                }
                 Some(Meaning::Locks { route, .. } | Meaning::Section { route, .. }) => Some(*route),
                 _ => self.variables.routes_in(fact).next(),
             };
@@ -204,7 +217,7 @@ impl Composed {
             let window = match meaning {
                 Meaning::Begun => 0..columns.len(),
                 Meaning::Signal { .. } | Meaning::Locks { .. } | Meaning::Section { .. }
-                    if pairing.all_locks =>
+                    if pairing.all_locks || self.is_asked(var) =>
                 {
                     0..columns.len()
                 }

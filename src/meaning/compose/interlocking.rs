@@ -68,9 +68,12 @@ impl Composer<'_> {
     }
 
     fn add_cancellation(&mut self, id: RouteId) -> Result<(), Limit> {
-        let conditions =
-            self.scheme.routes[id].approach_conditions.iter().map(|needs| self.any_of(needs)).collect();
-        for needs in self.multiplied(Needs::default(), conditions)? {
+        let conditions = self.scheme.routes[id]
+            .approach_conditions
+            .iter()
+            .map(|needs| self.guards().any_of(needs))
+            .collect();
+        for needs in self.guards().multiplied(Needs::default(), conditions)? {
             self.add_cancellation_under(id, needs);
         }
         Ok(())
@@ -114,7 +117,7 @@ impl Composer<'_> {
             |need: &Need| matches!(*need, Need::Lies(point, lie) if lie_after(point) == Some(lie));
         let conditions =
             self.scheme.conditions_to_move(group).filter(|needs| !needs.iter().any(is_made_true));
-        conditions.map(|needs| self.any_of(needs)).collect()
+        conditions.map(|needs| self.guards().any_of(needs)).collect()
     }
 
     fn add_key(&mut self, group: GroupId, lie: Lie) -> Result<(), Limit> {
@@ -123,7 +126,7 @@ impl Composer<'_> {
         needs.zero.extend(Lie::BOTH.map(|held| self.lists.point_holders(group, held)));
         let conditions =
             self.locking_conditions(group, |point| (layout.group(point) == group).then_some(lie));
-        for needs in self.multiplied(needs, conditions)? {
+        for needs in self.guards().multiplied(needs, conditions)? {
             let event = Event::Key(layout.groups[group][0], lie);
             self.add_movement(event, needs, self.movement_of(group), self.out.variables.lies(group, lie));
         }

@@ -4,6 +4,7 @@ mod aspects;
 mod cells;
 mod centre;
 mod conditions;
+mod fronts;
 mod hints;
 mod interlocking;
 mod lists;
@@ -16,12 +17,15 @@ mod trains;
 mod variables;
 mod words;
 
+use std::sync::Arc;
+
 use index_vec::IndexVec;
 
 use crate::base::engine::model::compact::{Changes, Compact, Hazard, Needs, SetId, Transition, consistent};
 use crate::base::engine::model::{Fact, Label, Model};
 use crate::base::engine::{Budget, Limit, Work};
 use crate::railway::scheme::{Assumptions, Condition, Event, HazardKind, Scheme, TrackId};
+pub(crate) use fronts::{Front, Remnant};
 pub(crate) use hints::Pairing;
 use lists::Lists;
 pub(crate) use variables::Variables;
@@ -75,6 +79,7 @@ pub(crate) struct Composed {
     /// The meaning of each hazard.
     pub targets: IndexVec<Label, Target>,
     pub variables: Variables,
+    lists: Arc<Lists>,
     /// About what the model takes.
     pub bytes: usize,
 }
@@ -85,6 +90,15 @@ impl Composed {
             Target::Danger(danger) => Some(danger),
             Target::Condition(_) => None,
         }
+    }
+
+    /// None if its facts contradict each other.
+    fn tidied(&self, mut needs: Needs) -> Option<Needs> {
+        needs.facts = consistent(needs.facts)?;
+        needs.zero.retain(|&list| !self.model.lists[list].is_empty());
+        needs.zero.sort_unstable();
+        needs.zero.dedup();
+        Some(needs)
     }
 
     /// The model for a search: flat, and with the limit on trains where that limit can be reached.
@@ -112,8 +126,15 @@ pub(crate) fn compose(
     budget.check(0)?;
     let variables = Variables::new(scheme, assumptions, goal);
     let mut model = Compact::default();
-    let lists = Lists::new(scheme, &variables, &mut model.lists);
-    let out = Composed { model, events: IndexVec::new(), targets: IndexVec::new(), variables, bytes: 0 };
+    let lists = Arc::new(Lists::new(scheme, &variables, &mut model.lists));
+    let out = Composed {
+        model,
+        events: IndexVec::new(),
+        targets: IndexVec::new(),
+        variables,
+        lists: Arc::clone(&lists),
+        bytes: 0,
+    };
     let mut composer = Composer { scheme, assumptions, goal, tags, budget, lists: &lists, out };
     composer.add_interlocking()?;
     composer.add_trains()?;
@@ -182,15 +203,11 @@ impl Composer<'_> {
         }
     }
 
-    /// None if its facts contradict each other.
-    fn tidied(&mut self, mut needs: Needs) -> Option<Needs> {
+    /// As [`Composed::tidied`], and counts what it takes.
+    fn tidied(&mut self, needs: Needs) -> Option<Needs> {
         self.budget.spend(WORK_FOR_A_STEP);
         self.out.bytes += BYTES_FOR_A_STEP + needs.facts.capacity() * size_of::<Fact>();
-        needs.facts = consistent(needs.facts)?;
-        needs.zero.retain(|&list| !self.out.model.lists[list].is_empty());
-        needs.zero.sort_unstable();
-        needs.zero.dedup();
-        Some(needs)
+        self.out.tidied(needs)
     }
 
     fn within_budget(&self) -> Result<(), Limit> {

@@ -85,7 +85,7 @@ impl Composer<'_> {
         if layout.overrun_at(signal) == Overrun::NotEvenOnceCleared {
             return Ok(());
         }
-        for proceed in self.proceeds(signal)? {
+        for proceed in self.guards().proceeds(signal)? {
             self.add_move(train.occupant, track, proceed.needs.with([train.fact]), authorised, frontier)?;
         }
         let may_overrun = match layout.overrun_at(signal) {
@@ -94,7 +94,7 @@ impl Composer<'_> {
             Overrun::None | Overrun::NotEvenOnceCleared => false,
         };
         if may_overrun && !flags.stood {
-            for at_red in self.reds(signal)? {
+            for at_red in self.guards().reds(signal)? {
                 let mut needs = at_red.with([train.fact]);
                 needs.zero.extend(self.lists.other_overruns.get(&signal));
                 self.add_move(

@@ -69,7 +69,7 @@ impl Composer<'_> {
         parts.extend(self.track_locks_agree(id));
         parts.extend(self.points_may_move(route)?);
         let event = Event::Request(id);
-        for mut needs in self.multiplied(needs, parts)? {
+        for mut needs in self.guards().multiplied(needs, parts)? {
             for &Exposure { risk, lies_wrong, .. } in &exposures {
                 let mut moving = needs.with([lies_wrong]);
                 moving.choices.insert(0, Choice::NotZero(risk.var));
@@ -120,7 +120,7 @@ impl Composer<'_> {
             let conditions = self.locking_conditions(group, |point| route.sets(layout, point));
             if !conditions.is_empty() {
                 let moving = Needs::of([self.out.variables.lies(group, lie.other())]);
-                let mut alternatives = self.multiplied(moving, conditions)?;
+                let mut alternatives = self.guards().multiplied(moving, conditions)?;
                 alternatives.push(Needs::of([self.out.variables.lies(group, lie)]));
                 parts.push(alternatives);
             }
@@ -149,7 +149,7 @@ impl Composer<'_> {
                         alternatives.push(Needs::default());
                     }
                 }
-                _ => alternatives.push(self.need(need)),
+                _ => alternatives.push(self.guards().need(need)),
             }
         }
         alternatives
@@ -161,7 +161,7 @@ impl Composer<'_> {
             let mut alternatives = Vec::new();
             let can_be_opposed = !self.out.model.lists[opposed.by].is_empty();
             if can_be_opposed && self.scheme.layout.is_excused_when_occupied(route, opposed.lock) {
-                alternatives.push(self.need(Need::Occupied(opposed.lock.track)));
+                alternatives.push(self.guards().need(Need::Occupied(opposed.lock.track)));
             }
             alternatives.push(Needs::default().with_zero(opposed.by));
             parts.push(alternatives);

@@ -170,7 +170,7 @@ impl Composer<'_> {
             return Ok(());
         };
         if let Some(driver) = self.driver_after(driver, Channel::Red, front.passage, front.flags) {
-            for at_red in self.reds(signal)? {
+            for at_red in self.guards().reds(signal)? {
                 self.add_reading(
                     train,
                     signal,
@@ -184,7 +184,7 @@ impl Composer<'_> {
         if !self.assumptions.rules.automaton().allows(driver, Channel::Green) {
             return Ok(());
         }
-        for proceed in self.proceeds(signal)? {
+        for proceed in self.guards().proceeds(signal)? {
             let route = &self.scheme.routes[proceed.route];
             let flags = Flags {
                 on_sight: layout.is_on_sight(route),
@@ -243,7 +243,7 @@ impl Composer<'_> {
         let turned = Occupant { passage, driver: Some(driver), tag, next_tag: None, flags };
         let changes = Changes::of([self.place(turned, frontier)]);
         let reds = match signal {
-            Some(signal) => self.reds(signal)?,
+            Some(signal) => self.guards().reds(signal)?,
             None => vec![Needs::default()],
         };
         for at_red in reds {

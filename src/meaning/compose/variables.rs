@@ -9,8 +9,8 @@ use super::trains::Placed;
 use crate::base::engine::model::{Choice, Fact, VarId};
 use crate::railway::rules::automaton::DriverId;
 use crate::railway::scheme::{
-    Assumptions, CrossingId, GroupId, Lie, Need, Passage, PointId, Route, RouteId, Scheme, SignalId,
-    SignalKind, TrackId, TrackLock, Trigger, Until,
+    Assumptions, Condition, CrossingId, GroupId, Lie, Need, Passage, PointId, Route, RouteId, Scheme,
+    SignalId, SignalKind, TrackId, TrackLock, Trigger, Until,
 };
 
 /// What is on an occupied track. It holds the way ahead, which only a hazard can change.
@@ -116,6 +116,8 @@ pub(crate) struct Variables {
     pub(super) closed: IndexVec<CrossingId, VarId>,
     pub(super) dropped_by: FxHashMap<Trigger, Vec<VarId>>,
     pub(super) area: AreaVars,
+    /// What the goal's conditions ask about.
+    pub(super) asked: Vec<Need>,
 }
 
 /// Whether something has to test or clear this route's aspect alone, so that it needs a variable of its own.
@@ -147,14 +149,15 @@ impl Variables {
             closed: index_vec![VarId::new(0); layout.crossings.len()],
             dropped_by: FxHashMap::default(),
             area: AreaVars::default(),
+            asked: Vec::new(),
         };
         if layout.tracks.iter().any(|track| track.start.is_some()) {
             this.begun = Some(this.meanings.push(Meaning::Begun));
         }
         let mut named = scheme.named_in_conflicts();
         if let Goal::Conditions(conditions) = goal {
-            let needs = conditions.iter().flat_map(|condition| &condition.requires).flatten();
-            needs.copied().filter_map(Need::route).for_each(|route| named.insert(route));
+            this.asked = conditions.iter().flat_map(Condition::needs).collect();
+            this.asked.iter().copied().filter_map(Need::route).for_each(|route| named.insert(route));
         }
         let starting = scheme.routes_by_signal();
         let mut passing: IndexVec<SignalId, Vec<RouteId>> = index_vec![Vec::new(); layout.signals.len()];

@@ -8,7 +8,7 @@ impl Interpreter<'_> {
     pub(super) fn work_automatic_signals(&self, state: &mut State) {
         for id in self.scheme.automatic_routes() {
             let signal = self.scheme.routes[id].signal;
-            if self.against_automatic(state, id).none().is_ok() {
+            if self.against_proceed(state, id).none().is_ok() {
                 state.proceed.insert(signal, id);
             } else {
                 state.proceed.remove(&signal);
@@ -16,7 +16,8 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn against_automatic(&self, state: &State, id: RouteId) -> Reasons {
+    /// What would put a real signal back to red: a train on the row's tracks, or a condition that does not hold.
+    pub fn against_proceed(&self, state: &State, id: RouteId) -> Reasons {
         let mut reasons = Reasons::default();
         self.trains_on_proved_tracks(state, id, &mut reasons);
         for (index, needs) in self.scheme.routes[id].requires.iter().enumerate() {

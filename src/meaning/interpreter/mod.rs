@@ -21,8 +21,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use bitvec::vec::BitVec;
 
 use crate::railway::scheme::{
-    Aspect, Assumptions, Cause, Class, Condition, CrossingId, Event, Lie, Need, Passage, PointId, RouteId,
-    Scheme, Side, SignalId, TrackId,
+    Aspect, Assumptions, Cause, Class, Condition, CrossingId, Event, Lie, Need, Observation, Passage,
+    PointId, RouteId, Scheme, Side, SignalId, TrackId,
 };
 use centre::Centre;
 use driver::Driver;
@@ -242,12 +242,39 @@ impl<'a> Interpreter<'a> {
         Some((count, outcome.hazard()?))
     }
 
+    /// The state after a run that is known to be granted.
+    pub fn state_after(&self, events: &[Event]) -> State {
+        let mut state = self.initial();
+        events.iter().for_each(|&event| _ = self.apply(&mut state, event));
+        state
+    }
+
     /// Whether each event is granted and harmless, and the condition then holds.
     pub fn reaches(&self, events: &[Event], condition: &Condition) -> bool {
         let mut state = self.initial();
         events.iter().all(|&event| self.step(&mut state, event))
-            && condition.requires.iter().all(|needs| needs.iter().any(|&need| state.meets(need)))
+            && self.satisfies(&state, condition)
             && condition.event.is_none_or(|event| self.step(&mut state, event))
+    }
+
+    /// Whether a state meets a condition's requirements.
+    pub fn satisfies(&self, state: &State, condition: &Condition) -> bool {
+        let is_seen = |&seen: &Observation| self.observes(state, seen, condition.needs_clear_line);
+        condition.requires.iter().all(|any_of| any_of.iter().any(is_seen))
+    }
+
+    /// `needs_clear_line` is as in a [`Condition`].
+    pub fn observes(&self, state: &State, seen: Observation, needs_clear_line: bool) -> bool {
+        let (signal, wanted) = match seen {
+            Observation::Is(need) => return state.meets(need),
+            Observation::SignalProceeds(signal) => (signal, None),
+            Observation::RouteProceeds(id) => (self.scheme.routes[id].signal, Some(id)),
+        };
+        let Some(&shown) = state.proceed.get(&signal) else { return false };
+        let goes_back = needs_clear_line
+            && self.scheme.routes[shown].signal == signal
+            && !self.against_proceed(state, shown).all.is_empty();
+        wanted.is_none_or(|wanted| wanted == shown) && !goes_back
     }
 
     /// Every event by which a train can appear, granted or not.

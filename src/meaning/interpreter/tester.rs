@@ -36,7 +36,7 @@ impl Interpreter<'_> {
                 self.work(state, Event::Key(self.scheme.layout.coupled(point)[0], lie))
             }
             Action::Request(route) => self.work(state, Event::Request(route)),
-            Action::Watch(route) => self.against_automatic(state, route).none(),
+            Action::Watch(route) => self.against_proceed(state, route).none(),
             Action::Cancel(route) => self.work(state, Event::Release(route)),
             Action::Open(crossing) => self.work(state, Event::Open(crossing)),
         };

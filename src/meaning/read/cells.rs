@@ -198,6 +198,12 @@ pub(super) fn conditions(cell: &Name, is_name: impl Fn(&str) -> bool) -> Vec<Vec
     pieces(Rule::conditions, cell).into_iter().flat_map(read).collect()
 }
 
+/// The name in `S3 proceed`.
+pub(super) fn proceeding(text: &Name) -> Option<Name> {
+    let mut parts = parts(Rule::proceeding, if text.text.len() <= 2 * NAME_BYTES { &text.text } else { "" });
+    Some(name(text, &parts.next()?))
+}
+
 /// A word of a `normal` or `reverse` cell.
 pub(super) fn lock(word: Name, lie: Lie) -> LockDraft {
     match word.text.strip_suffix('*') {

@@ -198,6 +198,15 @@ pub(crate) struct AllowanceDraft {
     pub reason: String,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct PrincipleDraft {
+    /// Such as `never` or `no-deadlock`.
+    pub kind: Name,
+    /// Each is a `requires` cell.
+    pub conditions: Vec<Name>,
+    pub reason: Option<Name>,
+}
+
 /// Each key that is written comes with its place.
 #[derive(Clone, Debug)]
 pub(crate) struct PostDraft {
@@ -250,6 +259,8 @@ pub(crate) struct Draft {
     pub releases: Vec<ReleaseDraft>,
     pub assume: Assume,
     pub allowances: Vec<AllowanceDraft>,
+    pub principles: Vec<PrincipleDraft>,
+    pub aspect_order: Vec<Name>,
     pub positions: Vec<(Name, Position)>,
     pub braking: Option<Node>,
     pub area: Option<AreaDraft>,
@@ -312,6 +323,8 @@ impl Draft {
             releases: Vec::new(),
             assume: Assume::default(),
             allowances: Vec::new(),
+            principles: Vec::new(),
+            aspect_order: Vec::new(),
             positions: Vec::new(),
             braking: None,
             area: None,

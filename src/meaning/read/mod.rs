@@ -15,8 +15,8 @@ pub(crate) mod yaml;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::base::source::{Diagnostic, Error, Reader, SourceId, printable};
-use crate::railway::scheme::Scheme;
+use crate::base::source::{Diagnostic, Error, Name, Reader, SourceId, Span, printable};
+use crate::railway::scheme::{Principle, Scheme};
 use import::FileKind;
 
 /// How much of a scheme file is wanted.
@@ -56,6 +56,23 @@ pub(crate) fn parse(path: &Path, source: SourceId, part: Part, reader: &mut Read
             scissors::separate(&mut draft, &mut reader.problems);
             Some(Scheme { file: Some(source), ..validate::validate(draft, &mut reader.problems) })
         }
+    }
+}
+
+/// A principle that is in no file, as a scheme would list it. `name` labels it in messages.
+pub(crate) fn principle(name: &str, text: &str, scheme: &Scheme) -> Result<Principle, Error> {
+    let mut reader = Reader::without_files();
+    let source = reader.sources.add(name, text.to_owned(), None);
+    let problems = &mut reader.problems;
+    let draft = if text.trim_start().starts_with('{') {
+        let item = crate::base::source::yaml::parse(text, source, problems);
+        item.and_then(|item| yaml::principles::read(&item, &mut yaml::Shapes::new(problems)))
+    } else {
+        Some(yaml::principles::from_text(&Name::new(text, Span::new(source, 0..text.len()))))
+    };
+    match draft.and_then(|draft| validate::principles::principle(&draft, scheme, problems)) {
+        Some(principle) if problems.errors() == 0 => Ok(Principle { span: None, ..principle }),
+        _ => Err(reader.into_error()),
     }
 }
 

@@ -39,13 +39,23 @@ pub(super) fn with_ordinary_brackets(cell: &Name, is_name: impl Fn(&str) -> bool
     Name::new(text, cell.span)
 }
 
-struct Declared {
+/// Knows the width in which each name was declared.
+pub(super) struct Respeller {
     exact: FxHashSet<CompactString>,
     by_form: FxHashMap<String, Vec<CompactString>>,
 }
 
-impl Declared {
-    fn respell(&self, name: &mut Name) {
+impl Respeller {
+    pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        let exact: FxHashSet<CompactString> = names.map(CompactString::from).collect();
+        let mut by_form = FxHashMap::<String, Vec<CompactString>>::default();
+        for name in &exact {
+            by_form.entry(ordinary(name).into_owned()).or_default().push(name.clone());
+        }
+        Self { exact, by_form }
+    }
+
+    pub fn respell(&self, name: &mut Name) {
         if !self.exact.contains(&name.text)
             && let Some([only]) = self.by_form.get(&*ordinary(&name.text)).map(Vec::as_slice)
         {
@@ -57,12 +67,7 @@ impl Declared {
 /// Gives each name in the tables the width in which it was declared, where exactly one declared name fits.
 pub(super) fn respell(draft: &mut Draft) {
     let routes = draft.routes.iter().map(|route| route.name.text.as_str());
-    let exact: FxHashSet<CompactString> = draft.names().chain(routes).map(CompactString::from).collect();
-    let mut by_form = FxHashMap::<String, Vec<CompactString>>::default();
-    for name in &exact {
-        by_form.entry(ordinary(name).into_owned()).or_default().push(name.clone());
-    }
-    let declared = Declared { exact, by_form };
+    let declared = Respeller::new(draft.names().chain(routes));
     for row in &mut draft.routes {
         row.names_mut().for_each(|name| declared.respell(name));
     }

@@ -2,11 +2,20 @@
 
 use super::wording::assumed;
 use crate::analysis::certificate::{Basis, Certified, Defect};
+use crate::analysis::principles::PrincipleVerdict;
 use crate::base::source::{count, printable};
 use crate::railway::scheme::{Event, Scheme};
 
 impl Certified {
     pub(crate) fn text(&self, scheme: &Scheme) -> String {
+        let principles = self.principles.iter().map(|principle| {
+            let how = if principle.is_proved_afresh {
+                "is not in the certificate, and was proved afresh"
+            } else {
+                "holds: an invariant excludes it"
+            };
+            format!("\n`{}` {how}.", principle.text)
+        });
         let own_rules = self.assumptions.rules.own().map(|(text, _)| {
             let lines: String = text.lines().map(|line| format!("\n    {}", printable(line))).collect();
             format!("\nThe driving rules are the certificate's own:{lines}")
@@ -29,7 +38,7 @@ impl Certified {
             assumed(&self.assumptions),
             self.usable_routes,
             count(scheme.routes.len(), "route"),
-            own_rules.unwrap_or_default(),
+            principles.collect::<String>() + &own_rules.unwrap_or_default(),
         )
     }
 }
@@ -57,6 +66,12 @@ impl Defect {
             }
             Self::Unsafe(defect) => {
                 format!("{}, and a fresh check finds the scheme unsafe", defect.text(scheme))
+            }
+            Self::Principle(text, PrincipleVerdict::Fails) => {
+                format!("it does not show `{text}`, and a fresh check finds that this fails")
+            }
+            Self::Principle(text, _) => {
+                format!("it does not show `{text}`, and a fresh check leaves that undecided")
             }
             Self::NothingMoves => {
                 "no train can move under its assumptions, so it shows nothing of the tables".into()

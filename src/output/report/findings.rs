@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::principles::EXPLANATIONS;
 use super::{TableFinding, styled};
 use crate::analysis::lint::{Finding, Findings, RULES};
 use crate::base::source::{Diagnostic, Error, Severity, Sources, count, did_you_mean, printable, quoted};
@@ -109,41 +110,46 @@ impl Lint {
         super::json::merge(&mut object, own);
         let (allowed, open): (Vec<_>, Vec<_>) =
             self.findings().into_iter().partition(|finding| finding.allowed.is_some());
-        object["findings"] = open.iter().map(finding_json).collect();
-        object["allowed"] = allowed.iter().map(finding_json).collect();
+        object["findings"] = open.iter().map(TableFinding::json).collect();
+        object["allowed"] = allowed.iter().map(TableFinding::json).collect();
         object["notes"] = scheme.remarks().map(|note| json!(note.message)).collect();
         object["coverage"] = json!(scheme.coverage());
         object
     }
 }
 
-fn finding_json(finding: &TableFinding) -> Value {
-    let mut object = json!({
-        "code": finding.code,
-        "severity": finding.severity,
-        "route": finding.route,
-        "item": finding.item,
-        "message": finding.message,
-        "fix": finding.fix,
-        "location": finding.location,
-    });
-    if let Some(reason) = &finding.allowed {
-        object["reason"] = json!(reason);
+impl TableFinding {
+    pub(super) fn json(&self) -> Value {
+        let mut object = json!({
+            "code": self.code,
+            "severity": self.severity,
+            "route": self.route,
+            "item": self.item,
+            "message": self.message,
+            "fix": self.fix,
+            "location": self.location,
+        });
+        if let Some(reason) = &self.allowed {
+            object["reason"] = json!(reason);
+        }
+        object
     }
-    object
 }
 
-/// What a finding means, as Markdown. Without a name, every lint rule.
+/// What a finding or a principle means, as Markdown. Without a name, every lint rule and then every principle.
 pub fn explain(name: Option<&str>) -> Result<String, Error> {
+    let rules = RULES.iter().map(|rule| (rule.name, rule.explanation()));
+    let all: Vec<(&str, String)> =
+        rules.chain(EXPLANATIONS.iter().map(|own| (own.name, own.markdown()))).collect();
     let Some(name) = name else {
-        return Ok(RULES.iter().map(|rule| rule.explanation()).collect::<Vec<_>>().join("\n"));
+        return Ok(all.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join("\n"));
     };
-    let rule = RULES.iter().find(|rule| rule.name.eq_ignore_ascii_case(name));
-    rule.map(|rule| rule.explanation()).ok_or_else(|| {
-        let help = did_you_mean(name, RULES.iter().map(|rule| rule.name));
-        Error::new(
-            Diagnostic::error(None, format!("unknown lint rule {}", quoted(name))).help(help),
-            &Default::default(),
-        )
-    })
+    if let Some((_, text)) = all.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+        return Ok(text.clone());
+    }
+    let help = did_you_mean(name, all.iter().map(|(known, _)| *known));
+    Err(Error::new(
+        Diagnostic::error(None, format!("unknown lint rule or principle {}", quoted(name))).help(help),
+        &Default::default(),
+    ))
 }

@@ -52,6 +52,15 @@ impl Edit {
                 format!("set {ends} `{}`, and not `{}`, in {route}", lie.other().word(), lie.word())
             }
             Change::Clear(_) => format!("add {item} to the `clear` of {route}"),
+            Change::Detect(point, lie) if row.detects.iter().any(|detected| detected.0 == point) => {
+                format!("have {route} detect {item} {} only", lie.word())
+            }
+            Change::Detect(_, lie) => format!("add {item}{} to the `detects` of {route}", lie.letter()),
+            Change::StepAspects => format!(
+                "make the `aspects` of {route} `{}`",
+                self.applied(scheme).entries(column, scheme).join("; ")
+            ),
+            Change::TakeOut(_) => format!("take {item} out of the `{}` of {route}", column.name()),
             Change::Conflict(_) => format!("add {item} to the `conflicts` of {route}"),
             Change::AddPoint { lie, flank, release, .. } => {
                 let mark = if flank { "*" } else { "" };
@@ -71,9 +80,13 @@ impl Edit {
     }
 }
 
+pub(super) fn edits_text(edits: &[Edit], scheme: &Scheme) -> String {
+    edits.iter().map(|edit| edit.text(scheme)).collect::<Vec<_>>().join(", and ")
+}
+
 impl Suspect {
     pub fn fix(&self, scheme: &Scheme) -> String {
-        self.edits.iter().map(|edit| edit.text(scheme)).collect::<Vec<_>>().join(", and ")
+        edits_text(&self.edits, scheme)
     }
 
     /// The fix, and what came of trying it.

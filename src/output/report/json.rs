@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Counterexample, Report, TraceEvent};
+use super::{Counterexample, Report, SuspectEntry, TraceEvent};
 use crate::analysis::blame::PlanChange;
 use crate::analysis::blame::faults::Fault;
 use crate::analysis::verify::margins::Standing;
@@ -55,7 +55,7 @@ impl Report {
             }
             Answer::Argued(limit) => merge(&mut object, json!({"checked": false, "limit": limit.word()})),
             Answer::Proved(_) => object["checked"] = json!(true),
-            Answer::Focused | Answer::Unsafe(_) | Answer::Reached => {}
+            Answer::Focused | Answer::Unsafe(_) | Answer::Reached(_) => {}
         }
         let layout = &scheme.layout;
         if scheme.format > 2 && self.lint.assumptions.has(Strain::Overruns) {
@@ -100,6 +100,9 @@ impl Report {
                 .map(|signals| Vec::from_iter(signals.iter().map(|&id| scheme.name(id))));
             object["moving_block"] = json!({"unpassed": unpassed, "shared": passing.shared});
         }
+        if self.answer.is_safe() {
+            object["principles"] = self.principles_json();
+        }
         self.lint.json_with(object)
     }
 }
@@ -134,6 +137,20 @@ pub(super) fn trace_json(events: &[TraceEvent]) -> Value {
     events.iter().map(event).collect()
 }
 
+impl SuspectEntry {
+    /// `outcome` is the key that says what came of trying the fix.
+    pub(super) fn json(&self, outcome: &str) -> Value {
+        json!({
+        "route": self.route,
+        "column": self.column.name(),
+        "item": self.item,
+        "fix": self.fix,
+        outcome: self.makes_safe,
+        "location": self.location,
+        })
+    }
+}
+
 fn fault_json((fault, Fault { scheme, blame, .. }): (&Counterexample, &Fault)) -> Value {
     let in_area = blame.plan.iter().filter_map(|plan| {
         let PlanChange::Area(change) = plan.change else { return None };
@@ -147,16 +164,7 @@ fn fault_json((fault, Fault { scheme, blame, .. }): (&Counterexample, &Fault)) -
             "location": scheme.sources.locate(plan.change.span(scheme)),
         }))
     });
-    let suspects = fault.suspects.iter().map(|suspect| {
-        json!({
-            "route": suspect.route,
-            "column": suspect.column.name(),
-            "item": suspect.item,
-            "fix": suspect.fix,
-            "makes_safe": suspect.makes_safe,
-            "location": suspect.location,
-        })
-    });
+    let suspects = fault.suspects.iter().map(|suspect| suspect.json("makes_safe"));
     json!({
         "hazard": {"kind": fault.cause.kind(), "cause": fault.cause.word(), "track": fault.track},
         "shortest": fault.shortest,

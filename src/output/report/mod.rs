@@ -8,6 +8,7 @@ mod capacity;
 mod certificates;
 #[cfg(feature = "html")]
 mod chart;
+mod conflicts;
 mod entries;
 mod findings;
 mod fixes;
@@ -16,6 +17,7 @@ mod headway;
 pub(crate) mod html;
 pub(crate) mod json;
 mod overruns;
+mod principles;
 pub(crate) mod protocol;
 mod radio;
 mod repair;
@@ -31,7 +33,9 @@ mod written_tests;
 
 pub use braking::{StoppingDistance, Within};
 pub use capacity::Capacity;
+pub use conflicts::Conflicts;
 pub use findings::{Lint, explain};
+pub use principles::PrincipleResult;
 pub use protocol::ProtocolReport;
 pub use repair::Repair;
 pub use revision::{ChangeKind, Revision, SchemeChange};
@@ -42,6 +46,8 @@ pub use typed::{Counterexample, Coverage, RouteRow, SuspectEntry, TableFinding, 
 pub use why::{EntryReason, EntryRole, Reasons};
 
 use crate::analysis::blame::faults::{Fault, Rest};
+use crate::analysis::blame::principles::PrincipleBlame;
+use crate::analysis::principles::Judgement;
 use crate::analysis::verify::margins::Margin;
 use crate::analysis::verify::overruns::SignalOverrun;
 use crate::analysis::verify::passage::Passing;
@@ -87,6 +93,10 @@ pub struct Report {
     pub(crate) passing: Option<Passing>,
     /// Only with a safe verdict from the default engine.
     pub(crate) unusable: Option<Vec<RouteId>>,
+    /// Only with a safe verdict.
+    pub(crate) principles: Vec<Judgement>,
+    /// One for each of those.
+    pub(crate) principle_blames: Vec<PrincipleBlame>,
 }
 
 impl Report {
@@ -96,7 +106,7 @@ impl Report {
             Answer::Proved(_) | Answer::Argued(_) | Answer::Focused | Answer::Searched { .. } => {
                 Verdict::Safe
             }
-            Answer::Unsafe(_) | Answer::Reached => Verdict::Unsafe,
+            Answer::Unsafe(_) | Answer::Reached(_) => Verdict::Unsafe,
             Answer::Undecided(_) => Verdict::Undecided,
         }
     }
@@ -111,10 +121,16 @@ impl Report {
         &self.lint
     }
 
-    /// The proof, for [`certify`](crate::certify). None unless the prover showed the scheme safe, and it has no moving-block area.
+    /// The proof, for [`certify`](crate::certify), with that of each `never` that holds.
+    /// None unless the prover showed the scheme safe, and it has no moving-block area.
     pub fn certificate(&self) -> Option<String> {
         let (Answer::Proved(proof), None) = (&self.answer, &self.scheme().area) else { return None };
-        Some(crate::analysis::certificate::write(self.scheme(), &self.lint.assumptions, proof))
+        Some(crate::analysis::certificate::write(
+            self.scheme(),
+            &self.lint.assumptions,
+            proof,
+            &self.principles,
+        ))
     }
 
     /// The counterexample as an event log, for a [`Monitor`](crate::Monitor) or a [`Filter`](crate::Filter).

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::Verdict;
 use super::json::line;
 use crate::analysis::blame::mend::{Remedy, remedied};
+use crate::analysis::principles::{Judgement, PrincipleVerdict, overall};
 use crate::base::source::{Location, count, is_unprintable, printable};
 use crate::output::write::rewrite::Rewritten;
 use crate::railway::scheme::Scheme;
@@ -15,6 +16,8 @@ pub struct Repair {
     pub(crate) verdict: Verdict,
     /// Each with whether it is in the rewritten files.
     pub(crate) remedies: Vec<(Remedy, bool)>,
+    /// As they are judged with every edit made.
+    pub(crate) principles: Vec<Judgement>,
     pub(crate) files: Vec<Rewritten>,
 }
 
@@ -22,6 +25,11 @@ impl Repair {
     /// That of the scheme with every edit made. It is unsafe if no fix was found.
     pub fn verdict(&self) -> Verdict {
         self.verdict
+    }
+
+    /// That of the worst principle, with every edit made.
+    pub fn principles_verdict(&self) -> PrincipleVerdict {
+        overall(&self.principles)
     }
 
     /// Each file to change, with its new bytes. None if some edit has to be made by hand, as in a workbook.
@@ -74,6 +82,7 @@ impl Repair {
             .filter(|edit| edit.3)
             .map(|(place, text, ..)| format!("{place}: {text}\n"));
         let outcome = match (self.verdict, self.remedies.len()) {
+            (Verdict::Safe, 0) if self.principles_verdict() != PrincipleVerdict::Holds => "it is safe".into(),
             (Verdict::Safe, 0) => "it is safe, and needs no edit".into(),
             (Verdict::Safe, edits) => format!("verified safe with {}", count(edits, "edit")),
             (Verdict::Unsafe, _) => {
@@ -83,7 +92,20 @@ impl Repair {
                 "a limit was reached, so no fix is offered; this does not show that it is safe".into()
             }
         };
-        format!("{}{}: {outcome}.\n", edits.collect::<String>(), printable(&self.scheme.path))
+        let left = self.principles.iter().filter(|own| !own.holds()).map(|own| {
+            let principle = own.principle.demand.text(&self.scheme);
+            if own.fails() {
+                format!("No fix was found that makes `{principle}` hold.\n")
+            } else {
+                format!("`{principle}` is undecided, so no fix is offered for it.\n")
+            }
+        });
+        format!(
+            "{}{}: {outcome}.\n{}",
+            edits.collect::<String>(),
+            printable(&self.scheme.path),
+            left.collect::<String>()
+        )
     }
 
     /// One JSON object, on one line. `written` says whether the caller has saved the files.
@@ -100,9 +122,12 @@ impl Repair {
                 "by_hand": !in_diff,
             })
         });
-        let verdict = self.verdict.to_string();
-        line(
-            &json!({"scheme": scheme.path, "verdict": verdict, "edits": edits.collect::<Value>(), "diff": self.diff(), "written": written}),
-        )
+        let principles = self.principles.iter().map(
+            |own| json!({"principle": own.principle.demand.text(scheme), "verdict": own.verdict.to_string()}),
+        );
+        line(&json!({
+        "scheme": scheme.path, "verdict": self.verdict.to_string(), "principles": principles.collect::<Value>(),
+        "edits": edits.collect::<Value>(), "diff": self.diff(), "written": written,
+        }))
     }
 }

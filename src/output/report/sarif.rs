@@ -2,6 +2,8 @@
 
 use serde_json::{Value, json};
 
+use super::fixes::edits_text;
+use super::principles::{EXPLANATIONS, Judged};
 use super::story::Story;
 use super::{Lint, Report, Verdict};
 use crate::analysis::lint::{Finding, RULES};
@@ -105,13 +107,34 @@ fn with_fix(mut result: Value, scheme: &Scheme, rewriter: Option<&Rewriter>, edi
         let replacements = changes.iter().map(|(span, text)| {
             json!({"deletedRegion": region(&scheme.sources, *span), "insertedContent": {"text": text}})
         });
-        let text = edits.iter().map(|edit| edit.text(scheme)).collect::<Vec<_>>().join(", and ");
+        let text = edits_text(edits, scheme);
         result["fixes"] = json!([{
             "description": message(&text),
             "artifactChanges": [{"artifactLocation": {"uri": uri(&scheme.path)}, "replacements": replacements.collect::<Value>()}],
         }]);
     }
     result
+}
+
+/// It stands at the entry to change, or else at the principle.
+fn principle_result(judged: Judged) -> Value {
+    let (scheme, principle, fix) =
+        (judged.report.scheme(), &judged.judgement.principle, judged.blame.fix.as_ref());
+    let verb = if judged.judgement.fails() { "fails" } else { "is undecided" };
+    let mut lines = vec![format!("The principle `{}` {verb}. {}", judged.name(), judged.text())];
+    lines.extend(fix.map(|fix| format!("Fix: {}", fix.proposal(scheme))));
+    for (events, text) in judged.story().map_or(Vec::new(), |story| story.lines) {
+        lines.push(format!("{} {text}", Story::number(&events)));
+    }
+    let span = fix.map(|fix| fix.edits[0].span(scheme)).or(principle.span).unwrap_or(scheme.table_span);
+    let found = result(&scheme.sources, principle.demand.word(), "error", lines.join("\n"), span);
+    // Two edits to one row may touch the same text.
+    let edits = fix.map_or(&[][..], |fix| &fix.edits);
+    let is_apart = edits
+        .iter()
+        .enumerate()
+        .all(|(index, edit)| edits[..index].iter().all(|earlier| earlier.route != edit.route));
+    with_fix(found, scheme, Rewriter::new(scheme).as_ref(), if is_apart { edits } else { &[] })
 }
 
 impl Sarif {
@@ -155,6 +178,9 @@ impl Sarif {
                 report.headline(),
                 scheme.table_span,
             ));
+        }
+        for judged in report.judged().filter(|own| !own.judgement.holds()) {
+            self.results.push(principle_result(judged));
         }
         self.add_lint(&report.lint);
     }
@@ -222,7 +248,17 @@ impl std::fmt::Display for Sarif {
                 "defaultConfiguration": {"level": rule.severity},
             })
         });
-        let driver = json!({"name": "ixlcheck", "version": env!("CARGO_PKG_VERSION"), "rules": verdicts.chain(lints).collect::<Value>()});
+        let principles = EXPLANATIONS.iter().map(|own| {
+            json!({
+            "id": own.name,
+            "shortDescription": {"text": own.summary},
+            "fullDescription": {"text": own.summary},
+            "help": {"text": own.markdown(), "markdown": own.markdown()},
+            "defaultConfiguration": {"level": "error"},
+            })
+        });
+        let rules: Value = verdicts.chain(lints).chain(principles).collect();
+        let driver = json!({"name": "ixlcheck", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
         f.write_str(&super::json::line(&json!({
             "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
             "version": "2.1.0",

@@ -18,6 +18,7 @@ use crate::railway::scheme::{
 const FOLD_FROM: usize = 3;
 
 pub(super) struct Story {
+    events: Vec<Event>,
     /// A sentence or two for each event.
     pub texts: Vec<String>,
     /// The state before the first event, and after each.
@@ -71,6 +72,22 @@ pub(super) fn accident(scheme: &Scheme, hazard: Hazard, train: &str, other: &str
 
 impl Story {
     pub fn of(scheme: &Scheme, assumptions: &Assumptions, accident: &Accident) -> Self {
+        Self::told(scheme, assumptions, &accident.events, &accident.approach, Some(accident.hazard))
+    }
+
+    /// Of a run that has no accident.
+    pub fn of_run(scheme: &Scheme, assumptions: &Assumptions, events: &[Event]) -> Self {
+        Self::told(scheme, assumptions, events, &vec![false; events.len()], None)
+    }
+
+    /// `approach` is as in an [`Accident`].
+    fn told(
+        scheme: &Scheme,
+        assumptions: &Assumptions,
+        events: &[Event],
+        approach: &[bool],
+        hazard: Option<Hazard>,
+    ) -> Self {
         let interpreter = Interpreter::new(scheme, assumptions);
         let mut teller = Teller {
             interpreter,
@@ -80,23 +97,23 @@ impl Story {
             released: FxHashMap::default(),
         };
         let (mut states, mut texts) = (vec![interpreter.initial()], Vec::new());
-        for (index, &event) in accident.events.iter().enumerate() {
+        for (index, &event) in events.iter().enumerate() {
             let mut after = states[index].clone();
             interpreter.apply(&mut after, event);
             let mut sentences = teller.tell(event, index + 1, &states[index], &after);
-            if index + 1 == accident.events.len() {
+            if let Some(hazard) = hazard.filter(|_| index + 1 == events.len()) {
                 // The headline tells an extension that goes wrong.
                 sentences.retain(|_| !matches!(event, Event::Extend(_)));
-                sentences.push(capitalised(&headline(scheme, accident.hazard)));
+                sentences.push(capitalised(&headline(scheme, hazard)));
             }
             texts.push(sentences.join(". ") + ".");
             states.push(after);
         }
-        let mut story = Self { texts, states, lines: Vec::new() };
+        let mut story = Self { events: events.to_vec(), texts, states, lines: Vec::new() };
         while let Some(start) =
             Some(story.lines.last().map_or(0, |line| line.0.end)).filter(|&at| at < story.texts.len())
         {
-            let line = story.approach_from(scheme, accident, start);
+            let line = story.approach_from(scheme, approach, start);
             story.lines.push(line.unwrap_or_else(|| (start..start + 1, story.texts[start].clone())));
         }
         story
@@ -111,12 +128,12 @@ impl Story {
             .collect()
     }
 
-    pub fn events(self, scheme: &Scheme, accident: &Accident) -> Vec<TraceEvent> {
+    pub fn events(self, scheme: &Scheme) -> Vec<TraceEvent> {
         let event = |(event, text): (&Event, String)| {
             let mut arguments: Vec<String> = event.parts(scheme).into_iter().map(String::from).collect();
             TraceEvent { channel: arguments.remove(0), arguments, text }
         };
-        accident.events.iter().zip(self.texts).map(event).collect()
+        self.events.iter().zip(self.texts).map(event).collect()
     }
 
     /// "7." or "2-310."
@@ -132,12 +149,12 @@ impl Story {
     fn approach_from(
         &self,
         scheme: &Scheme,
-        accident: &Accident,
+        approach: &[bool],
         start: usize,
     ) -> Option<(Range<usize>, String)> {
         let (mut run, mut end, mut routes, mut requests) = (None, start, 0, 0);
-        for index in (start..accident.events.len()).take_while(|&index| accident.approach[index]) {
-            match accident.events[index] {
+        for index in (start..self.events.len()).take_while(|&index| approach[index]) {
+            match self.events[index] {
                 Event::Request(_) => requests += 1,
                 Event::Move(from, _) | Event::Clear(from) | Event::Turn(from) => {
                     let train = self.states[index].train_on(from)?.number;
@@ -152,7 +169,7 @@ impl Story {
         let (number, from) = run?;
         if routes < FOLD_FROM {
             let rears = (start..end).map_while(|index| {
-                if let Event::Clear(track) = accident.events[index] { Some(track) } else { None }
+                if let Event::Clear(track) = self.events[index] { Some(track) } else { None }
             });
             let rears: Vec<TrackId> = rears.collect();
             let last = *rears.last().filter(|_| rears.len() >= 2 * FOLD_FROM)?;

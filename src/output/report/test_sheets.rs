@@ -256,14 +256,19 @@ impl TestSheets {
     #[cfg(feature = "sheets")]
     pub fn workbook(&self) -> Result<Vec<u8>, crate::base::source::Error> {
         use crate::base::source::Error;
-        use crate::output::write::workbook::workbook;
+        use crate::output::write::workbook::{Shape, Sheet, workbook};
         let (scheme, mut rows) = (&self.scheme, self.rows());
         rows.sort_by_key(|row| scheme.routes[row.0].signal);
         let by_signal = rows.chunk_by(|a, b| scheme.routes[a.0].signal == scheme.routes[b.0].signal);
+        let widths = HEADINGS.map(|heading| heading.1);
         let sheets: Vec<_> = by_signal
-            .map(|rows| (scheme.name(scheme.routes[rows[0].0].signal).to_owned(), Self::table(rows.to_vec())))
+            .map(|rows| Sheet {
+                name: scheme.name(scheme.routes[rows[0].0].signal).to_owned(),
+                rows: Self::table(rows.to_vec()),
+                shape: Shape::Table(&widths),
+            })
             .collect();
-        workbook(&scheme.name, self.start(), &HEADINGS.map(|heading| heading.1), &sheets)
+        workbook(&scheme.name, self.start(), &sheets)
             .map_err(|error| Error::plain(format!("cannot make the workbook: {error}")))
     }
 

@@ -76,7 +76,7 @@ impl Report {
             out += &self.fault_text(fault, colour);
         }
         out.extend(self.tally().map(|tally| format!("\n{tally}\n")));
-        out + &self.overruns_text() + &self.lint.brief(colour)
+        out + &self.principles_text(colour) + &self.overruns_text() + &self.lint.brief(colour)
     }
 
     fn fault_text(&self, fault: &Fault, colour: bool) -> String {

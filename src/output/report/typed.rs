@@ -1,12 +1,13 @@
 //! Results as Rust values, with names for ids. The JSON is written from these.
 
+use super::fixes::edits_text;
 use super::story::Story;
 use super::{Lint, Report};
 use crate::analysis::blame::Effect;
 use crate::analysis::blame::faults::Fault;
 use crate::analysis::lint::Finding;
 use crate::base::source::{Diagnostic, Location, Problem, Severity};
-use crate::railway::scheme::{Cause, Column, Route, Scheme, intended_path};
+use crate::railway::scheme::{Cause, Column, Edit, Route, Scheme, intended_path};
 
 /// An accident, the run that leads to it, and what to change.
 #[derive(Clone, Debug)]
@@ -165,9 +166,8 @@ impl Lint {
         self.findings.open.iter().map(problem).collect()
     }
 
-    /// The open findings, errors first, and then the allowed ones.
-    pub fn findings(&self) -> Vec<TableFinding> {
-        let typed = |(finding, allowed): (&Finding, Option<&String>)| TableFinding {
+    pub(super) fn typed(&self, finding: &Finding, allowed: Option<&String>) -> TableFinding {
+        TableFinding {
             code: finding.code,
             severity: finding.severity,
             route: finding.route.map(|route| self.scheme.name(route).into()),
@@ -176,9 +176,28 @@ impl Lint {
             fix: finding.fix.map(|fix| fix.text(&self.scheme)),
             location: self.sources_of(finding).locate(finding.span),
             allowed: allowed.cloned(),
-        };
-        let allowed = self.findings.allowed.iter().map(|(finding, reason)| (finding, Some(reason)));
-        self.findings.open.iter().map(|finding| (finding, None)).chain(allowed).map(typed).collect()
+        }
+    }
+
+    /// The open findings, errors first, and then the allowed ones.
+    pub fn findings(&self) -> Vec<TableFinding> {
+        let allowed = self.findings.allowed.iter().map(|(finding, reason)| self.typed(finding, Some(reason)));
+        self.findings.open.iter().map(|finding| self.typed(finding, None)).chain(allowed).collect()
+    }
+}
+
+impl SuspectEntry {
+    /// The first edit is to the entry that is blamed.
+    pub(super) fn of(edits: &[Edit], makes_safe: bool, scheme: &Scheme) -> Self {
+        let edit = edits[0];
+        Self {
+            route: scheme.name(edit.route).into(),
+            column: edit.column(scheme),
+            item: edit.item(scheme),
+            fix: edits_text(edits, scheme),
+            makes_safe,
+            location: scheme.sources.locate(edit.span(scheme)),
+        }
     }
 }
 
@@ -190,18 +209,12 @@ impl Report {
 
     fn counterexample(&self, fault: &Fault) -> Counterexample {
         let (scheme, accident) = (&fault.scheme, &fault.accident);
-        let events = Story::of(scheme, &self.lint.assumptions, accident).events(scheme, accident);
-        let suspects = fault.blame.suspects.iter().map(|suspect| {
-            let edit = suspect.edits[0];
-            SuspectEntry {
-                route: scheme.name(edit.route).into(),
-                column: edit.column(scheme),
-                item: edit.item(scheme).into(),
-                fix: suspect.fix(scheme),
-                makes_safe: suspect.effect == Effect::Safe,
-                location: scheme.sources.locate(edit.span(scheme)),
-            }
-        });
+        let events = Story::of(scheme, &self.lint.assumptions, accident).events(scheme);
+        let suspects = fault
+            .blame
+            .suspects
+            .iter()
+            .map(|suspect| SuspectEntry::of(&suspect.edits, suspect.effect == Effect::Safe, scheme));
         Counterexample {
             cause: accident.hazard.cause,
             track: scheme.name(accident.hazard.track).into(),

@@ -6,7 +6,7 @@ use super::json::{line, merge, trace_json};
 use super::story::{Story, accident};
 use super::text::hanging;
 use super::{Report, Verdict, styled};
-use crate::analysis::verify::Accident;
+
 use crate::analysis::why::{Cover, Role};
 use crate::base::source::{Location, count, digits, list, printable};
 use crate::railway::scheme::{Cause, Column, Entry, Held, Item, Scheme};
@@ -43,18 +43,21 @@ pub struct EntryReason {
 pub enum EntryRole {
     /// There is an accident of this kind.
     Vital(Cause),
+
     /// The scheme stays safe, but the entry guards something.
     SecondLine,
     /// The scheme stays safe, and nothing was found that the entry guards.
     Spare,
     /// A limit was reached.
     Unknown,
+    /// The scheme stays safe, but a principle that held then fails.
+    VitalToPrinciple,
 }
 
 impl Role {
     fn word(&self) -> &'static str {
         ROLES[match self {
-            Self::Vital(..) => 0,
+            Self::Vital(..) | Self::NeededBy(_) => 0,
             Self::SecondLine(_) => 1,
             Self::Spare(_) => 2,
             Self::Unknown => 3,
@@ -72,6 +75,9 @@ impl Role {
                 let train =
                     route.map_or("a train".into(), |route| format!("a train on {}", scheme.name(route)));
                 format!("{without}, {}.", accident(scheme, found.hazard, &train, "another"))
+            }
+            Self::NeededBy(judgement) => {
+                format!("{without}, the principle `{}` fails.", judgement.principle.demand.text(scheme))
             }
             Self::SecondLine(cover) => cover.text(scheme, entry, without),
             Self::Spare(apart) if apart.is_empty() => "Nothing was found that it guards.".into(),
@@ -124,6 +130,7 @@ impl Reasons {
             item: entry.name(scheme),
             role: match role {
                 Role::Vital(accident, _) => EntryRole::Vital(accident.hazard.cause),
+                Role::NeededBy(_) => EntryRole::VitalToPrinciple,
                 Role::SecondLine(_) => EntryRole::SecondLine,
                 Role::Spare(_) => EntryRole::Spare,
                 Role::Unknown => EntryRole::Unknown,
@@ -140,15 +147,13 @@ impl Reasons {
             && self.roles.iter().all(|(_, role)| !matches!(role, Role::Unknown))
     }
 
-    fn story<T>(
-        &self,
-        copy: &mut Scheme,
-        entry: Entry,
-        found: &Accident,
-        tell: impl FnOnce(Story, &Scheme) -> T,
-    ) -> T {
-        copy.with_row(entry.route, entry.taken_out(self.report.scheme()), |without| {
-            tell(Story::of(without, &self.report.lint.assumptions, found), without)
+    /// The run that a vital entry prevents, if there is one.
+    fn story(&self, copy: &mut Scheme, entry: Entry, role: &Role) -> Option<Story> {
+        let assumptions = &self.report.lint.assumptions;
+        copy.with_row(entry.route, entry.taken_out(self.report.scheme()), |without| match role {
+            Role::Vital(found, _) => Some(Story::of(without, assumptions, found)),
+            Role::NeededBy(judgement) => judgement.story(without, assumptions),
+            _ => None,
         })
     }
 
@@ -168,8 +173,8 @@ impl Reasons {
                     &format!("  {:width$}  {:11}  ", entry.label(scheme), role.word()),
                     &role.text(scheme, *entry),
                 );
-                if let (Role::Vital(found, _), Some(copy)) = (role, &mut copy) {
-                    out += &self.story(copy, *entry, found, |story, _| story.text("      "));
+                if let Some(story) = copy.as_mut().and_then(|copy| self.story(copy, *entry, role)) {
+                    out += &story.text("      ");
                 }
             }
             out.push('\n');
@@ -200,9 +205,8 @@ impl Reasons {
                 &mut object,
                 json!({"role": role.word(), "text": role.text(scheme, *entry), "location": location}),
             );
-            if let (Role::Vital(found, _), Some(copy)) = (role, &mut copy) {
-                object["trace"] = self
-                    .story(copy, *entry, found, |story, without| trace_json(&story.events(without, found)));
+            if let Some(story) = copy.as_mut().and_then(|copy| self.story(copy, *entry, role)) {
+                object["trace"] = trace_json(&story.events(scheme));
             }
             object
         };

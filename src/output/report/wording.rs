@@ -172,18 +172,23 @@ impl Report {
         match (&self.answer, self.faults.first()) {
             (_, Some(fault)) => fault.headline(),
             (Answer::Undecided(doubt), _) => {
-                format!("{}. This does not show that it is safe.", self.why_undecided(doubt))
+                format!("{}. This does not show that it is safe.", self.why_undecided(doubt.reason))
             }
             (Answer::Argued(_), _) => format!(
-                "No train can collide or derail, by the route-wise argument alone: the model was too big to check.{}",
+                "No train can collide or derail, by the route-wise argument alone: the model was too big to check.{}{}",
+                self.principles_tally(),
                 coverage(self.scheme())
             ),
-            _ => format!("No train can collide or derail.{}", coverage(self.scheme())),
+            _ => format!(
+                "No train can collide or derail.{}{}",
+                self.principles_tally(),
+                coverage(self.scheme())
+            ),
         }
     }
 
-    fn why_undecided(&self, doubt: &Doubt) -> String {
-        match doubt.reason {
+    pub(super) fn why_undecided(&self, reason: Reason) -> String {
+        match reason {
             Reason::Limit(Limit::Memory) => {
                 format!("The memory limit of {} was reached", size(self.memory))
             }
@@ -229,7 +234,7 @@ impl Report {
                 ));
             }
             Answer::Undecided(doubt) => facts.extend(self.what_is_open(doubt)),
-            Answer::Unsafe(_) | Answer::Reached => {}
+            Answer::Unsafe(_) | Answer::Reached(_) => {}
         }
         let locking = if scheme.track_locking { "; track locking" } else { "" };
         facts.push((
@@ -265,6 +270,7 @@ impl Report {
             ));
         }
         facts.extend(self.passing.as_ref().map(|passing| ("Area", self.passing_text(passing))));
+        facts.extend(self.principles_unjudged().map(|text| ("Principles", text)));
         facts.extend(self.margins().map(|margins| ("Margins", margins)));
         facts
     }

@@ -3,8 +3,8 @@
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{is_unprintable, printable};
 use crate::railway::scheme::{
-    Area, Column, Leg, Lie, Named, PointId, Practice, Route, RouteId, Scheme, SignalKind, Track, TrackId,
-    Triggers, Worked,
+    Area, Column, Leg, Lie, Named, PointId, Practice, Principle, Route, RouteId, Scheme, SignalKind, Track,
+    TrackId, Triggers, Worked,
 };
 
 /// Quotes whatever another YAML reader would not take for this text.
@@ -170,6 +170,9 @@ impl Scheme {
         if practice.shares_overlaps {
             out += "overlaps: shared\n";
         }
+        if let Some(order) = cell(&self.aspect_order) {
+            out += &format!("aspect_order: {order}\n");
+        }
         out
     }
 
@@ -327,6 +330,17 @@ impl Scheme {
             .collect()
     }
 
+    fn principle_yaml(&self, principle: &Principle) -> String {
+        let Some(condition) = principle.demand.condition() else {
+            return format!("- {}", principle.demand.word());
+        };
+        let cells = [
+            (principle.demand.word(), Some(scalar(&condition.text(self)))),
+            ("reason", principle.reason.as_deref().map(scalar)),
+        ];
+        format!("- {}", mapping(cells))
+    }
+
     /// Everything that comes after the tables.
     fn extras_yaml(&self) -> String {
         let mut out = String::new();
@@ -341,6 +355,7 @@ impl Scheme {
             format!("- {}", mapping(cells))
         });
         section(&mut out, "allow", allowances);
+        section(&mut out, "principles", self.principles.iter().map(|own| self.principle_yaml(own)));
         let positions = self.positions.iter();
         let positions =
             positions.map(|(track, at)| format!("{}: [{}, {}]", self.word(*track), at.column, at.row));

@@ -1,8 +1,8 @@
 //! One change to one table entry.
 
 use super::{
-    ApproachLocking, Class, Closure, Column, CrossingId, Lie, Lock, Need, PointId, Route, RouteId, Scheme,
-    SignalId, StopLock, TrackId, Trigger, Triggers, intended_path,
+    ApproachLocking, Class, Closure, Column, CrossingId, Entry, Item, Lie, Lock, Need, PointId, Route,
+    RouteId, Scheme, SignalId, StopLock, TrackId, Trigger, Triggers, intended_path,
 };
 use crate::base::source::Span;
 
@@ -40,6 +40,21 @@ pub(crate) enum Change {
     Stop(SignalId, Option<Trigger>),
     /// The section with this track waits until it is clear, and not for a time.
     Untime(TrackId),
+    /// In place of any other lie for that end.
+    Detect(PointId, Lie),
+    /// Each aspect comes down to one step above the next signal's.
+    StepAspects,
+    TakeOut(Item),
+}
+
+impl Scheme {
+    pub(crate) fn edited(&self, edits: &[Edit]) -> Self {
+        let mut scheme = self.clone();
+        for edit in edits {
+            edit.apply(&mut scheme);
+        }
+        scheme
+    }
 }
 
 impl Edit {
@@ -52,8 +67,14 @@ impl Edit {
         let (layout, route) = (&scheme.layout, &scheme.routes[self.route]);
         match self.change {
             _ if route.is_derived => false,
-            Change::Clear(_) | Change::Require(..) | Change::Overlap(_) => true,
+            Change::Clear(_)
+            | Change::Require(..)
+            | Change::Overlap(_)
+            | Change::StepAspects
+            | Change::TakeOut(_) => true,
+            Change::Detect(..) | Change::Stop(..) if scheme.format < 3 => false,
             _ if layout.is_automatic(route) => false,
+            Change::Conflict(other) => !layout.is_automatic(&scheme.routes[other]),
             Change::AddPoint { point, .. } => !layout.is_fixed(layout.group(point)),
             Change::Stop(signal, _) => route.signals().all(|own| own != signal),
             _ => true,
@@ -110,6 +131,16 @@ impl Edit {
                     bracket.milliseconds = None;
                 }
             }
+            Change::Detect(point, lie) => {
+                route.detects.retain(|detected| detected.0 != point);
+                route.detects.push((point, lie));
+            }
+            Change::StepAspects => route.aspects = scheme.aspects().stepped_down(&route),
+            Change::TakeOut(Item::Section(track)) => {
+                route.sections.retain(|&own| own != track);
+                route.sections_given = true;
+            }
+            Change::TakeOut(item) => route = Entry { route: self.route, item }.deleted(scheme),
             Change::Replace(trigger) => route.replacement = cell(Some(trigger)),
             Change::Close(crossing, release) => {
                 route.crossings.retain(|closure| closure.crossing != crossing);
@@ -140,6 +171,9 @@ impl Edit {
             Change::Approach(_) => Column::Approach,
             Change::Replace(_) => Column::Replacement,
             Change::Close(..) => Column::Crossings,
+            Change::Detect(..) => Column::Detects,
+            Change::StepAspects => Column::Aspects,
+            Change::TakeOut(item) => Entry { route: self.route, item }.column(scheme),
         }
     }
 
@@ -147,8 +181,10 @@ impl Edit {
         scheme.routes[self.route].sets(&scheme.layout, point).unwrap_or(Lie::Normal)
     }
 
-    pub fn item(self, scheme: &Scheme) -> &str {
+    pub fn item(self, scheme: &Scheme) -> String {
         match self.change {
+            Change::TakeOut(item) => return Entry { route: self.route, item }.name(scheme),
+            Change::Detect(point, _) => scheme.name(point),
             Change::Clear(track)
             | Change::Sections(track)
             | Change::Untime(track)
@@ -161,15 +197,19 @@ impl Edit {
             Change::Require(need, _) => need.subject(scheme).0,
             Change::Close(crossing, _) => scheme.name(crossing),
             Change::Stop(signal, _) => scheme.name(signal),
-            Change::ReleaseRoute(_) | Change::Class(_) | Change::ReleaseOverlap(_) | Change::Replace(_) => {
-                scheme.name(self.route)
-            }
+            Change::ReleaseRoute(_)
+            | Change::Class(_)
+            | Change::ReleaseOverlap(_)
+            | Change::Replace(_)
+            | Change::StepAspects => scheme.name(self.route),
         }
+        .to_owned()
     }
 
     pub fn span(self, scheme: &Scheme) -> Span {
         let route = &scheme.routes[self.route];
         let entry = match self.change {
+            Change::TakeOut(item) => Some(Entry { route: self.route, item }.span(scheme)),
             Change::TurnPoint(point) => route.lock(point).map(|lock| lock.span),
             Change::ReleasePoint(point, _) => {
                 route.lock(point).map(|lock| lock.release.span.unwrap_or(lock.span))

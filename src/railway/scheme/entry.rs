@@ -31,6 +31,8 @@ pub(crate) enum Item {
     Crossing(CrossingId),
     Call(PointId),
     Trigger(Held, Trigger),
+    /// It has no bearing on the verdict, and only `why` lists it.
+    Detected(PointId),
 }
 
 /// What a trigger lets go.
@@ -190,6 +192,7 @@ impl Entry {
             Item::Stop(signal) => route.stops.retain(|stop| stop.signal != signal),
             Item::Crossing(crossing) => route.crossings.retain(|own| own.crossing != crossing),
             Item::Call(point) => route.calls.retain(|call| call.0 != point),
+            Item::Detected(point) => route.detects.retain(|detected| detected.0 != point),
             Item::Trigger(held, trigger) => {
                 let released = match held {
                     Held::Point(point) => {
@@ -226,6 +229,7 @@ impl Entry {
             Item::Stop(_) => Column::Stop,
             Item::Crossing(_) => Column::Crossings,
             Item::Call(_) => Column::Calls,
+            Item::Detected(_) => Column::Detects,
             Item::Trigger(Held::Overlap, _) => Column::OverlapRelease,
             Item::Trigger(Held::Aspect, _) => Column::Replacement,
             Item::Trigger(..) => Column::Release,
@@ -244,7 +248,7 @@ impl Entry {
             Item::Trigger(Held::Point(point), _) => {
                 scheme.name_of_ends(&route.released_with(&scheme.layout, point))
             }
-            Item::Call(point) => scheme.name(point),
+            Item::Call(point) | Item::Detected(point) => scheme.name(point),
             Item::Clear(track) | Item::Section(track) | Item::Overlap(track) | Item::Approach(track) => {
                 scheme.name(track)
             }

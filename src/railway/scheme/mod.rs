@@ -1,13 +1,17 @@
 //! The validated railway. Every input format ends here, and every analysis starts here.
 
 mod area;
+mod aspects;
 mod assumptions;
 mod columns;
 mod condition;
 mod coverage;
+mod detection;
 mod edit;
 mod entry;
 mod event;
+mod flank_protection;
+mod flank_walk;
 mod flanks;
 mod holding;
 mod intent;
@@ -16,6 +20,7 @@ mod levers;
 pub(crate) mod limits;
 mod paths;
 mod practice;
+mod principles;
 mod rivals;
 mod sections;
 mod set;
@@ -31,22 +36,27 @@ use index_vec::{IndexVec, define_index_type};
 
 pub(crate) use crate::railway::rules::syntax::Aspect;
 pub(crate) use area::{Area, Cell, Post, Radio, Role};
+pub(crate) use aspects::{AspectOrder, Rank};
 pub use assumptions::{Assume, Length, Points, Trains};
 pub(crate) use assumptions::{Assumptions, Strain};
 pub use columns::Column;
 pub(crate) use columns::{ByColumn, COLUMNS, Holds};
-pub(crate) use condition::Condition;
+pub(crate) use condition::{Condition, Observation};
 pub(crate) use coverage::Allowance;
+pub(crate) use detection::Reliance;
 pub(crate) use edit::{Change, Edit};
 pub(crate) use entry::{Entry, Held, Item};
 pub use event::Cause;
 pub(crate) use event::{Event, HazardKind};
+pub(crate) use flank_protection::{Exposure, FlankFault};
+pub(crate) use flank_walk::{Bar, Barring};
 pub(crate) use holding::Until;
 pub(crate) use intent::{arrives, first_phase, intended_path, lasts, phase};
 pub(crate) use layout::{Crossing, FoulPair, Layout, Leg, Lie, Passage, Point, Side, Signal, Track, Way};
 pub(crate) use levers::GovernedLine;
 pub(crate) use paths::{End, Path};
 pub(crate) use practice::{Overrun, Practice, SignalKind};
+pub(crate) use principles::{Demand, GIVEN_PRINCIPLE, Principle};
 pub(crate) use rivals::{Clash, add_conflicts, clashes};
 pub(crate) use sections::{Bracket, Section};
 pub(crate) use set::IdSet;
@@ -54,7 +64,7 @@ pub(crate) use sharing::Sharing;
 pub(crate) use tables::{ApproachLocking, AspectRule, Class, Closure, Destination, Lock, Route, StopLock};
 pub(crate) use track_locks::TrackLock;
 pub(crate) use triggers::{Need, Requirement, Trigger, Triggers, seconds};
-pub(crate) use working::{Course, LockingCondition, Worked};
+pub(crate) use working::{Course, LockingCondition, MetPoint, Worked};
 
 use crate::base::source::yaml::Node;
 use crate::base::source::{Caution, Diagnostic, Error, Problem, Severity, SourceId, Sources, Span};
@@ -96,6 +106,9 @@ pub struct Scheme {
     pub(crate) area: Option<Arc<Area>>,
     pub(crate) assume: Assume,
     pub(crate) allowances: Vec<Allowance>,
+    pub(crate) principles: Vec<Principle>,
+    /// Empty for the default.
+    pub(crate) aspect_order: Vec<String>,
     pub(crate) positions: Vec<(TrackId, Position)>,
     /// Left unread until `braking` asks for it, because the other commands ignore it.
     pub(crate) braking: Option<Arc<Node>>,
@@ -157,7 +170,7 @@ impl Scheme {
         Err(self.error(Diagnostic::error(self.table_span, message).help(help)))
     }
 
-    /// The same plan with other rows, and so with no allowed warning, and no condition on a point that names a route.
+    /// The same plan with other rows, and so with no allowed warning, and no principle or condition that names a route.
     pub(crate) fn with_routes(&self, routes: IndexVec<RouteId, Route>) -> Self {
         let names_no_route = |own: &&LockingCondition| own.needs.iter().all(|need| need.route().is_none());
         Self {
@@ -165,6 +178,8 @@ impl Scheme {
             set_by_other_rows: Vec::new(),
             routes,
             allowances: Vec::new(),
+            principles: self.principles.iter().filter(|own| !own.demand.names_a_route()).cloned().collect(),
+            aspect_order: self.aspect_order.clone(),
             path: self.path.clone(),
             name: self.name.clone(),
             layout: self.layout.clone(),

@@ -156,6 +156,22 @@ impl Layout {
         signals
     }
 
+    /// Each path that a route's own points leave possible. Nearly always there is one.
+    pub fn paths_of(&self, route: &Route) -> Vec<Path> {
+        let mut paths = Vec::new();
+        let against = |_, lies: &[(PointId, Lie)]| {
+            lies.iter().filter(|&&(point, lie)| route.sets(self, point) == Some(lie.other())).count()
+        };
+        let keep = |path: &Path, points_against| {
+            if points_against == 0 {
+                paths.push(path.clone());
+            }
+            ControlFlow::Continue(0)
+        };
+        self.each_path(route.signal, |signal| self.passes(route, signal), against, keep);
+        paths
+    }
+
     /// Visits, depth first, each path from a signal that makes no passage twice.
     ///
     /// `cost` prices a passage with its lies. `visit` gets each path with its cost, and returns the most

@@ -55,6 +55,10 @@ impl<I: Idx> IdSet<I> {
         self.outside(others).next()
     }
 
+    pub fn meets(&self, others: &Self) -> bool {
+        self.0.as_raw_slice().iter().zip(others.0.as_raw_slice()).any(|(own, other)| own & other != 0)
+    }
+
     pub fn contains(&self, id: I) -> bool {
         self.0[id.index()]
     }

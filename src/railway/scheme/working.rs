@@ -1,7 +1,8 @@
 //! How points are worked: what moves them, what holds them, and where those that never move lead.
 
 use super::{
-    Assumptions, GroupId, IdSet, Layout, Leg, Lie, Need, Point, PointId, Requirement, Scheme, TrackId, Way,
+    Assumptions, GroupId, IdSet, Layout, Leg, Lie, Need, Path, Point, PointId, Requirement, Scheme, TrackId,
+    Way,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,6 +47,15 @@ pub(crate) struct Course {
     pub lies: Option<Vec<(PointId, Lie)>>,
     /// The same for an unauthorised train, which runs through a trailable point.
     pub overrun_lies: Option<Vec<(PointId, Lie)>>,
+}
+
+/// A point on a way, as a vehicle meets it.
+#[derive(Clone, Copy)]
+pub(crate) struct MetPoint {
+    pub point: PointId,
+    /// That of the way.
+    pub lie: Lie,
+    pub is_facing: bool,
 }
 
 impl Point {
@@ -108,6 +118,42 @@ impl Layout {
             }
         }
         trailed
+    }
+
+    /// A way's points in running order, with those that never move.
+    pub fn points_met(&self, track: TrackId, way: &Way, is_forward: bool) -> Vec<MetPoint> {
+        let (trailed, from) = (self.trailed(way, is_forward), way.ends[usize::from(!is_forward)]);
+        let meet = |&(point, lie): &(PointId, Lie)| {
+            let parts_here =
+                |other: &Way| other.ends.contains(&from) && other.lies.contains(&(point, lie.other()));
+            let is_facing = if way.declared {
+                self.tracks[track].ways.iter().any(parts_here)
+            } else {
+                !trailed.contains(&point)
+            };
+            MetPoint { point, lie, is_facing }
+        };
+        let mut points: Vec<MetPoint> = way.lies.iter().map(meet).collect();
+        if !is_forward {
+            points.reverse();
+        }
+        points
+    }
+
+    /// The same for a whole path.
+    pub fn points_on(&self, path: &Path) -> Vec<MetPoint> {
+        let mut points = Vec::new();
+        for at in &path.passages {
+            let is_taken = |way: &&Way| {
+                let is_forward = way.ends == [at.from, at.to];
+                (is_forward || way.ends == [at.to, at.from])
+                    && self.course(way, is_forward).lies.is_some_and(|lies| self.agree(&lies, &path.lies))
+            };
+            if let Some(way) = self.tracks[at.track].ways.iter().find(is_taken) {
+                points.extend(self.points_met(at.track, way, way.ends[0] == at.from));
+            }
+        }
+        points
     }
 
     pub fn is_fixed(&self, group: GroupId) -> bool {

@@ -12,6 +12,7 @@ macro_rules! rule {
 }
 
 mod ambiguous_path;
+mod aspect_too_high;
 mod condition_on_own_point;
 mod crossing_not_locked;
 mod direction_not_proved;
@@ -19,7 +20,11 @@ mod doubtful_input;
 mod early_overlap_release;
 mod early_release;
 mod early_route_release;
+mod flank_bars_nothing;
 mod flank_on_route;
+mod flank_open;
+mod flank_released_early;
+mod flank_space;
 mod foul_not_proved;
 mod half_coupled_pair;
 mod hidden_input;
@@ -35,6 +40,7 @@ mod no_approach_locking;
 mod one_sided_conflict;
 mod overlap_point_not_set;
 mod overlap_wrong_lie;
+mod point_not_detected;
 mod point_not_track_locked;
 mod release_off_route;
 mod route_cut_at_shunt_signal;
@@ -107,5 +113,11 @@ pub(crate) const RULES: &[super::Rule] = &[
     unworked_point::RULE,
     shunt_signal_at_entry::RULE,
     condition_on_own_point::RULE,
+    flank_bars_nothing::RULE,
+    flank_open::RULE,
+    flank_space::RULE,
+    flank_released_early::RULE,
+    point_not_detected::RULE,
+    aspect_too_high::RULE,
     unused_allow::RULE,
 ];

@@ -44,7 +44,7 @@ impl Stage for Derivation {
             Breadth::Nearest => (2, &ROWS[..2], &plans::FEW_ROWS),
             Breadth::Wide => (12, &ROWS[..], &plans::FEW_ROWS_SHORT_TRACE),
         };
-        let (deriver, runs) = (Deriver::new(proof, budget), question.pilot.unwrap_or(question).runs());
+        let (deriver, runs) = (Deriver::new(proof, budget), question.pilot().runs());
         let likeliest = deriver.likeliest(question, hazards);
         let (mut derived, mut tried) = (Vec::new(), FxHashSet::default());
         for &size in sizes {
@@ -136,7 +136,7 @@ impl<'a> Deriver<'a> {
     /// Hazards of trains that are on their routes come first, since a stray is the effect of an earlier fault. Then those
     /// that are soonest reached. No route or track has a second turn before all have had one.
     fn likeliest(&self, question: &Question, count: usize) -> Vec<Label> {
-        let (composed, runs) = (&self.proof.composed, question.pilot.unwrap_or(question).runs());
+        let (composed, runs) = (&self.proof.composed, question.pilot().runs());
         let route_of = |label: Label| {
             let facts = composed.model.hazards[label].needs.facts.iter();
             let tags = facts.flat_map(|&fact| composed.variables.routes_in(fact));

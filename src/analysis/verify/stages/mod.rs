@@ -2,6 +2,7 @@
 
 pub(super) mod backward;
 pub(super) mod derivation;
+pub(super) mod direct;
 mod few_rows;
 pub(super) mod focus;
 pub(super) mod near_rows;

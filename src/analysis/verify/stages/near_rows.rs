@@ -50,7 +50,7 @@ pub(super) fn accident_near(
     breadth: Breadth,
     budget: &Budget,
 ) -> Result<Accident, Pass> {
-    let (scheme, runs, tries) = (question.scheme, question.pilot.unwrap_or(question).runs(), breadth.tries());
+    let (scheme, runs, tries) = (question.scheme, question.pilot().runs(), breadth.tries());
     let mut breaches = breaches.to_vec();
     breaches.sort_by_cached_key(|breach| {
         let distance = breach.route.and_then(|id| runs.distance(scheme.routes[id].signal));

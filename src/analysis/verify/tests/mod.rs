@@ -16,7 +16,7 @@ use crate::base::engine::search::{Searched, search};
 use crate::meaning::compose::{Tags, compose};
 use crate::meaning::interpreter::Interpreter;
 use crate::meaning::interpreter::explore::Explored;
-use crate::railway::scheme::{Condition, Event, Need, Trains};
+use crate::railway::scheme::{Condition, Event, Need, Observation, Trains};
 use crate::testing::{
     any_scheme, corridor, defaults, every_assumption, random_scheme_in, random_scheme_with_area, seeds,
     shipped, spoil,
@@ -266,13 +266,14 @@ fn any_condition_can_be_asked_about() {
     let (assumptions, budget) = (defaults(scheme), budget());
     let route = |name: &str| scheme.routes.position(|route| route.name == name).unwrap();
     let can_happen = |requires: &[Need], event| {
-        let conditions = [Condition { requires: requires.iter().map(|&need| vec![need]).collect(), event }];
+        let requires = requires.iter().map(|&need| vec![Observation::Is(need)]).collect();
+        let conditions = [Condition { requires, event, ..Condition::default() }];
         let question = Question::new(scheme, &assumptions, &budget).with_goal(Goal::Conditions(&conditions));
         let answers =
             [&plans::LIKELY_CONDITION, &plans::VERDICT, Engine::Search.plan()].map(|plan| question.ask(plan));
         assert!(
             answers.iter().all(Answer::is_safe)
-                || answers.iter().all(|answer| matches!(answer, Answer::Reached))
+                || answers.iter().all(|answer| matches!(answer, Answer::Reached(_)))
         );
         !answers[0].is_safe()
     };

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::model::{Label, Model, Step};
+use super::model::{Bad, Label, Model, Step};
 use super::prove::Checked;
 use super::{Budget, Limit, Trace, Work};
 use costs::{Costs, NEVER};
@@ -89,37 +89,61 @@ pub(crate) fn search_backwards(
     most: Option<usize>,
     budget: &Budget,
 ) -> Result<Option<Trace>, Limit> {
-    let is_possible = |step: &&Step| checked.possible().binary_search(&step.label).is_ok();
-    let steps: Vec<&Step> = model.steps.iter().filter(is_possible).collect();
-    let costs = Costs::new(model, &steps, &checked.invariant().supports, budget)?;
-    let mut tree = Tree { bytes: costs.bytes(), ..Tree::default() };
-    let mut undoer = Undoer::new(model, &steps, costs);
-    for hazard in model.hazards.iter().filter(|hazard| checked.open().binary_search(&hazard.label).is_ok()) {
-        for goal in undoer.goals_of(&hazard.guard) {
-            let distance = undoer.distance(&goal);
-            tree.add(goal, distance, Next::Hazard(hazard.label), 0);
-        }
+    let open = model.hazards.iter().filter(|hazard| checked.open().binary_search(&hazard.label).is_ok());
+    BackwardSearch::new(model, checked, budget)?.trace_to(open, most, budget)
+}
+
+/// The costs of a model's pairs, which serve for any goals.
+pub(crate) struct BackwardSearch<'a> {
+    model: &'a Model,
+    undoer: Undoer<'a>,
+    bytes: usize,
+}
+
+impl<'a> BackwardSearch<'a> {
+    pub fn new(model: &'a Model, checked: &Checked, budget: &Budget) -> Result<Self, Limit> {
+        let is_possible = |step: &&Step| checked.possible().binary_search(&step.label).is_ok();
+        let steps: Vec<&Step> = model.steps.iter().filter(is_possible).collect();
+        let costs = Costs::new(model, &steps, &checked.invariant().supports, budget)?;
+        Ok(Self { model, bytes: costs.bytes(), undoer: Undoer::new(model, &steps, costs) })
     }
-    while let Some(node) = tree.queue.take() {
-        budget.spend(Work::of(std::mem::take(&mut undoer.weighed), WORK_FOR_A_GOAL));
-        budget.check(tree.bytes)?;
-        let Node { ref goal, distance, depth, effort, .. } = tree.nodes[node];
-        if goal.facts.is_empty() {
-            let trace = tree.trace_from(node);
-            if most.is_none_or(|most| highest_tally(model, &trace) <= most) {
-                return Ok(Some(trace));
+
+    /// A run to any one of some guards.
+    pub fn trace_to<'g>(
+        &mut self,
+        goals: impl Iterator<Item = &'g Bad>,
+        most: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Option<Trace>, Limit> {
+        let (model, undoer) = (self.model, &mut self.undoer);
+        let mut tree = Tree { bytes: self.bytes, ..Tree::default() };
+        for hazard in goals {
+            for goal in undoer.goals_of(&hazard.guard) {
+                let distance = undoer.distance(&goal);
+                tree.add(goal, distance, Next::Hazard(hazard.label), 0);
             }
-            continue;
         }
-        let undone = undoer.before(goal, distance, effort);
-        budget.spend(Work::of(undone.earlier.len(), WORK_FOR_KEEPING_A_GOAL));
-        for earlier in undone.earlier {
-            tree.add(earlier.goal, earlier.distance, Next::Step { label: earlier.step, node }, depth + 1);
+        while let Some(node) = tree.queue.take() {
+            budget.spend(Work::of(std::mem::take(&mut undoer.weighed), WORK_FOR_A_GOAL));
+            budget.check(tree.bytes)?;
+            let Node { ref goal, distance, depth, effort, .. } = tree.nodes[node];
+            if goal.facts.is_empty() {
+                let trace = tree.trace_from(node);
+                if most.is_none_or(|most| highest_tally(model, &trace) <= most) {
+                    return Ok(Some(trace));
+                }
+                continue;
+            }
+            let undone = undoer.before(goal, distance, effort);
+            budget.spend(Work::of(undone.earlier.len(), WORK_FOR_KEEPING_A_GOAL));
+            for earlier in undone.earlier {
+                tree.add(earlier.goal, earlier.distance, Next::Step { label: earlier.step, node }, depth + 1);
+            }
+            if !undone.is_complete {
+                tree.nodes[node].effort = Effort::Whole;
+                tree.queue.add(node, distance, depth + DELAY);
+            }
         }
-        if !undone.is_complete {
-            tree.nodes[node].effort = Effort::Whole;
-            tree.queue.add(node, distance, depth + DELAY);
-        }
+        Ok(None)
     }
-    Ok(None)
 }

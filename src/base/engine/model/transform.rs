@@ -3,6 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
+use super::compact::consistent;
 use super::{Bad, Choice, Fact, Guard, Label, Model, Numbering, Step, VarId};
 
 impl Model {
@@ -24,6 +25,42 @@ impl Model {
             }
         }
         self
+    }
+
+    /// The model that starts in another state. In each variable, that state's value and 0 change names.
+    pub fn starting_at(&self, start: &IndexVec<VarId, u32>) -> Self {
+        let mut model = Self { sizes: self.sizes.clone(), ..Self::default() };
+        for step in &self.steps {
+            let effects: Vec<Fact> = step.effects.iter().map(|&effect| swapped(effect, start)).collect();
+            for guard in self.swapped_guards(&step.guard, start) {
+                model.steps.push(Step { guard, effects: effects.clone(), ..*step });
+            }
+        }
+        for hazard in &self.hazards {
+            let guards = self.swapped_guards(&hazard.guard, start);
+            model.hazards.extend(guards.into_iter().map(|guard| Bad { guard, ..*hazard }));
+        }
+        model
+    }
+
+    /// "Not 0" cannot be said of a variable whose 0 has changed its name, so each of its other values gets a guard.
+    fn swapped_guards(&self, guard: &Guard, start: &IndexVec<VarId, u32>) -> Vec<Guard> {
+        let (mut alls, mut choices) = (vec![guard.all.clone()], Vec::new());
+        for &choice in &guard.choices {
+            match choice {
+                Choice::Either(a, b) => choices.push(Choice::Either(swapped(a, start), swapped(b, start))),
+                Choice::NotZero(var) if start[var] == 0 => choices.push(choice),
+                Choice::NotZero(_) => {
+                    let with_each =
+                        |all: Vec<Fact>| choice.facts(self).map(move |fact| [&all[..], &[fact]].concat());
+                    alls = alls.into_iter().flat_map(with_each).collect();
+                }
+            }
+        }
+        let alls = alls
+            .into_iter()
+            .filter_map(|all| consistent(all.into_iter().map(|fact| swapped(fact, start)).collect()));
+        alls.map(|all| Guard { all, choices: choices.clone() }).collect()
     }
 
     /// The same reachable states in fewer bits: without what could not happen even if no fact ever ceased.
@@ -93,6 +130,16 @@ impl Model {
         guards.flat_map(Guard::vars).for_each(|var| read[var] = true);
         self.steps.iter_mut().for_each(|step| step.effects.retain(|effect| read[effect.var]));
         self.pruned()
+    }
+}
+
+fn swapped(fact: Fact, start: &IndexVec<VarId, u32>) -> Fact {
+    if fact.value == start[fact.var] {
+        fact.var.is(0)
+    } else if fact.value == 0 {
+        fact.var.is(start[fact.var])
+    } else {
+        fact
     }
 }
 

@@ -329,6 +329,12 @@ impl Checked {
         self.reading(model).together(one, other)
     }
 
+    /// Whether a guard can hold, as far as the invariant says.
+    pub fn allows(&self, model: &Compact, needs: &Needs) -> bool {
+        let reading = self.reading(model);
+        reading.allows_facts(needs) && can_happen(&reading, &Hazard { needs: needs.clone(), among: None })
+    }
+
     /// Whether a fact can hold before a step, and still after it.
     pub fn outlasts(&self, model: &Compact, fact: Fact, step: &Transition) -> bool {
         self.reading(model).value_after(step, fact.var).is_none() && self.fits(model, fact, &step.needs)

@@ -10,6 +10,7 @@ mod packing;
 mod program;
 mod shard;
 mod space;
+mod stuck;
 mod trace;
 
 use rayon::prelude::*;
@@ -22,6 +23,7 @@ use program::Program;
 use shard::{Outbox, SHARDS, Shard};
 use space::{AnyWidth, Fixed, MOST_FIXED};
 pub(crate) use space::{Space, Width};
+pub(crate) use stuck::search_for_stuck;
 
 /// Hashing a state, sending it to its shard and looking it up there.
 const WORK_FOR_A_STATE: u64 = 30;

@@ -14,6 +14,7 @@ use crate::meaning::read::widths::with_ordinary_brackets;
 use crate::railway::scheme::limits::ELEMENTS;
 use crate::railway::scheme::{Column, Holds, Lie};
 
+const ASPECTS: Field = Field::Column(Column::Aspects);
 /// What says yes and no in the column of one track or route.
 const TICKS: [&str; 13] = ["x", "×", "✓", "✔", "√", "●", "•", "■", "y", "yes", "1", "true", "clear"];
 const NO_TICKS: [&str; 3] = ["0", "no", "false"];
@@ -142,8 +143,13 @@ impl ControlReading<'_> {
                 || header.cells(row).any(|(field, cell)| field == Field::Route && cell.is_deleted()));
         let starts = name.is_some();
         self.routes.extend(name.map(RouteDraft::new));
+        // An aspect may be merged over the lines of the aspects ahead, and they over the lines of several aspects.
+        let has_own_line = |field| header.cell(row, field).is_some_and(|cell| !cell.from_above);
+        let is_new = |heading: &Heading, cell: &Cell| {
+            starts || !cell.from_above || heading.field == Some(ASPECTS) && has_own_line(Field::AspectsAhead)
+        };
         for (heading, cell) in
-            header.columns.iter().zip(&row.cells).filter(|(_, cell)| starts || !cell.from_above)
+            header.columns.iter().zip(&row.cells).filter(|(heading, cell)| is_new(heading, cell))
         {
             let Some(field) = heading.field.filter(|field| !matches!(field, Field::Route | Field::Ignored))
             else {
@@ -165,11 +171,39 @@ impl ControlReading<'_> {
                 }
                 continue;
             }
-            let text = self.words.unmarked(text, self.problems);
+            let mut text = self.words.unmarked(text, self.problems);
+            if field == ASPECTS
+                && let Some(ahead) = self.aspects_ahead(header, row)
+                && !self.words.tracks.is_nothing(&text.text)
+            {
+                text = Name::new(format!("{} when {ahead}", text.text), text.span);
+            }
+            if field == Field::AspectsAhead {
+                self.require_an_aspect(header, row, &text);
+                continue;
+            }
             self.fill(heading, field, &text);
             if let Some(route) = self.routes.last_mut().filter(|_| starts && field == SIGNAL) {
                 route.signal_from_above = cell.text().is_empty() && !cell.struck;
             }
+        }
+    }
+
+    /// As a rule of `aspects` has them after its `when`. None where the line gives none.
+    fn aspects_ahead(&mut self, header: &Header, row: &Row) -> Option<String> {
+        let cell = header.cell(row, Field::AspectsAhead)?.read(self.problems)?;
+        let text = self.words.unmarked(cell, self.problems).text;
+        if self.words.tracks.is_nothing(&text) || text.eq_ignore_ascii_case("any") {
+            return None;
+        }
+        let aspects = text.split([',', ';', '/', '\n']).map(str::trim).filter(|aspect| !aspect.is_empty());
+        Some(aspects.collect::<Vec<_>>().join(" or "))
+    }
+
+    fn require_an_aspect(&mut self, header: &Header, row: &Row, ahead: &Name) {
+        let is_nothing = |text: &str| text.is_empty() || self.words.tracks.is_nothing(text);
+        if !is_nothing(&ahead.text) && header.cell(row, ASPECTS).is_none_or(|cell| is_nothing(cell.text())) {
+            self.problems.error(ahead.span, "this line has aspects ahead, but no aspect of its own");
         }
     }
 

@@ -24,6 +24,8 @@ pub(super) enum Field {
     Flank,
     /// The seconds of the trigger in a column on its left.
     Time(Column),
+    /// The aspects of the next signal for which the aspect on the same line is shown.
+    AspectsAhead,
     Point,
     Trigger,
     /// A trigger that means `cleared` unless it says otherwise.
@@ -37,6 +39,7 @@ impl Field {
     pub fn format(self) -> u8 {
         match self {
             Self::Column(column) | Self::Time(column) => column.about().format,
+            Self::AspectsAhead => Column::Aspects.about().format,
             _ => 1,
         }
     }
@@ -54,6 +57,9 @@ const CONTROL: Synonyms = &[
     (Field::Flank, "flank", &["flank", "flank point", "flank protection", "flank protection point"]),
     (Field::Time(Column::OverlapRelease), "overlap_time", &["overlap time release? track? occupied? timed?"]),
     (Field::Time(Column::ApproachRelease), "approach_release_time", &["track time aspect? clearance? occupied?"]),
+    (Field::AspectsAhead, "aspects_ahead", &[
+        "aspect ahead signal? exit? shown? sequence?", "aspect next signal? shown? sequence?", "aspect exit signal? shown? sequence?",
+    ]),
     (Field::Cleared, "cleared", &[
         "release clear", "route release clear", "release track clear", "route release track clear",
     ]),

@@ -5,6 +5,7 @@ mod conditions;
 mod layout;
 mod names;
 mod practice;
+pub(super) mod principles;
 mod shorthand;
 mod tables;
 mod ways;
@@ -65,7 +66,10 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
     let positions = draft.positions.iter();
     let positions =
         positions.filter_map(|(track, at)| Some((declared.tracks.find(track, problems)?, *at))).collect();
-    Scheme {
+    let aspect_order = principles::aspect_order(&draft, problems);
+    let mut scheme = Scheme {
+        principles: Vec::new(),
+        aspect_order,
         path: String::new(),
         name: draft.name,
         layout: Arc::new(layout),
@@ -86,7 +90,14 @@ pub(super) fn validate(draft: Draft, problems: &mut Problems) -> Scheme {
         derived: Vec::new(),
         file: None,
         table_span: draft.table_span,
+    };
+    // They are read against a sound scheme.
+    if problems.errors() == 0 {
+        principles::check_aspects(&scheme, problems);
+        let read = draft.principles.iter().filter_map(|own| principles::principle(own, &scheme, problems));
+        scheme.principles = read.collect();
     }
+    scheme
 }
 
 fn allowances(draft: &Draft, declared: &Declared, problems: &mut Problems) -> Vec<Allowance> {

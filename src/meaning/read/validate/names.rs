@@ -21,6 +21,16 @@ impl<I: Copy> Names<I> {
         Self { what, ids: FxHashMap::default(), in_order: Vec::new(), full: false }
     }
 
+    /// Of names that have been checked already.
+    pub fn of<'a>(what: &'static str, names: impl Iterator<Item = (&'a String, I)>) -> Self {
+        let mut known = Self::new(what);
+        for (name, id) in names {
+            known.ids.insert(name.into(), Some(id));
+            known.in_order.push(name.into());
+        }
+        known
+    }
+
     /// Whether the name is new and there is room for it.
     pub fn declare(&mut self, name: &Name, id: Option<I>, problems: &mut Problems) -> bool {
         let what = self.what;

@@ -38,7 +38,7 @@ const SHEET: Form = Form::AnyOf(&[Form::Name, Form::Keys(&TABLE_FILE)]);
 const SHEETS: Form = Form::ListOf(&SHEET);
 
 #[rustfmt::skip]
-pub(crate) const SCHEME: [Key; 28] = [
+pub(crate) const SCHEME: [Key; 30] = [
     key("format", 1, Form::Format, "The scheme format."),
     key("name", 1, Form::Name, "The scheme's name in reports."),
     key("lines", 1, Form::ListOf(&Form::Names), "Runs of tracks, each of which meets the next."),
@@ -55,6 +55,7 @@ pub(crate) const SCHEME: [Key; 28] = [
     key("release_tables", 1, Form::AnyOf(&[Form::ByName(&Form::ByName(&Form::Name)), SHEET, SHEETS]), "For each point, lever, crossing or signal, the trigger that ends each route's lock."),
     key("assume", 1, Form::Keys(&ASSUME), "What is assumed, unless a flag says otherwise."),
     key("allow", 1, Form::ListOf(&Form::Keys(&ALLOWANCE)), "Warnings that are accepted, each with its reason."),
+    key("principles", 1, Form::ListOf(&Form::AnyOf(&[Form::Name, Form::Keys(&PRINCIPLE)])), "What the tables must do, besides avoiding accidents."),
     key("positions", 1, Form::ByName(&Form::ListOf(&Form::Name)), "Where to draw a track: its column and its row."),
     key("braking", 1, Form::Open, "Lengths, speeds and brakes."),
     key("foul_joints", 2, Form::ListOf(&Form::Names), "Joints that are too near a junction."),
@@ -66,6 +67,7 @@ pub(crate) const SCHEME: [Key; 28] = [
     key("on_sight", 3, Form::Names, "The classes whose drivers go on sight: `shunt`, `call-on`, both, or `none`."),
     key("overrun", 3, OVERRUN, "Who may pass a red signal, where the driving rules allow that."),
     key("overlaps", 3, Form::Words(&["exclusive", "shared"]), "Whether two routes may hold one track as their overlap."),
+    key("aspect_order", 3, Form::Names, "The aspects, from the most restrictive."),
     key("notation", 3, NOTATION, "How the rows' `points` cells give a lie."),
 ];
 
@@ -113,6 +115,12 @@ pub(crate) const ALLOWANCE: [Key; 4] = [
     key("route", 1, Form::Name, "Only for this route."),
     key("item", 1, Form::Name, "Only for this track, point, signal or heading."),
     key("reason", 1, Form::Name, "Why it is accepted."),
+];
+
+pub(crate) const PRINCIPLE: [Key; 3] = [
+    key("never", 1, Form::Names, "Conditions that no state may meet."),
+    key("possible", 1, Form::Names, "Conditions that some state has to meet."),
+    key("reason", 1, Form::Name, "Why it is asked for."),
 ];
 
 pub(crate) const TABLE_FILE: [Key; 6] = [

@@ -4,6 +4,7 @@ mod area;
 pub(crate) mod keys;
 mod layout;
 mod points;
+pub(super) mod principles;
 mod shape;
 mod tables;
 
@@ -38,8 +39,8 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     #[rustfmt::skip]
     let [
         _, name, lines, entries, exits, starts, turnbacks, points, coupled, ways, signals, track_locking,
-        control_table, release_tables, assume, allow, positions, braking, foul_joints, level_crossings,
-        route_locking, _, levers, fouls, on_sight, overrun, overlaps, notation,
+        control_table, release_tables, assume, allow, principles, positions, braking, foul_joints, level_crossings,
+        route_locking, _, levers, fouls, on_sight, overrun, overlaps, aspect_order, notation,
     ] = shapes.values(&root, &keys::SCHEME);
     draft.name = shapes.name(name).map(|name| name.text.into()).unwrap_or_default();
     let lines = shapes.required(lines, "lines", draft.top);
@@ -69,8 +70,13 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     read_signals(signals, &mut draft, &mut shapes);
     read_allowances(allow, &mut draft, &mut shapes);
     read_positions(positions, &mut draft, &mut shapes);
+    draft.aspect_order = shapes.names(aspect_order);
+    let principles = shapes.items(principles, "a list of principles, such as `[no-deadlock]`");
+    draft.principles = principles.iter().filter_map(|item| principles::read(item, &mut shapes)).collect();
     if part == Part::Layout {
         draft.allowances.retain(|allowance| allowance.route.is_none());
+        // Conditions may name routes.
+        draft.principles.retain(|principle| principle.conditions.is_empty());
         draft.is_layout_alone = true;
     }
 

@@ -23,6 +23,8 @@ pub struct Revision {
     pub(crate) retest: Vec<RouteId>,
     /// With whether each is sure to be needed.
     pub(crate) causes: Option<(Vec<usize>, bool)>,
+    /// The first of the new scheme's principles that held, and now fails. The causes are then its.
+    pub(crate) broken: Option<usize>,
 }
 
 fn said(statement: &Statement) -> String {
@@ -141,17 +143,22 @@ impl Revision {
     fn cause(&self) -> Option<String> {
         let (causes, sure) = self.causes.as_ref()?;
         let numbers = list(causes.iter().map(|index| (index + 1).to_string()));
+        let effect = match self.broken {
+            Some(index) => {
+                format!("`{}` fail", self.new.principles[index].principle.demand.text(self.new.scheme()))
+            }
+            None => "the old scheme unsafe".to_owned(),
+        };
         Some(match (causes.len(), sure) {
-            (1, _) => format!(
-                "Change {numbers} alone makes the old scheme unsafe: {}.",
-                self.differences[causes[0]].line()
-            ),
-            (_, true) => format!(
-                "Changes {numbers} together make the old scheme unsafe, and none of them can be left out."
-            ),
-            (_, false) => format!(
-                "Changes {numbers} together make the old scheme unsafe. A limit was reached, so fewer may do."
-            ),
+            (1, _) => {
+                format!("Change {numbers} alone makes {effect}: {}.", self.differences[causes[0]].line())
+            }
+            (_, true) => {
+                format!("Changes {numbers} together make {effect}, and none of them can be left out.")
+            }
+            (_, false) => {
+                format!("Changes {numbers} together make {effect}. A limit was reached, so fewer may do.")
+            }
         })
     }
 
@@ -169,6 +176,7 @@ impl Revision {
             out += &hanging("Test again: ", &self.retest().join(", "));
         }
         out += &format!("Old: {}New: {}", self.old.summary(colour), self.new.summary(colour));
+        out += &self.new.principles_in_brief();
         out + &self.cause().map(|cause| hanging("Cause: ", &cause)).unwrap_or_default()
     }
 
@@ -193,6 +201,7 @@ impl Revision {
             "retest": self.retest(),
             "old": self.old.verdict().to_string(),
             "new": self.new.verdict().to_string(),
+            "old_principles": self.old.principles_json(),
             "causes": self.causes.as_ref().map_or(&[][..], |causes| &causes.0),
             "check": self.new.json_value(),
         }))

@@ -23,7 +23,7 @@ pub struct SchemeChange {
     pub text: String,
     /// In the new scheme, unless only the old one has a place for it.
     pub location: Option<Location>,
-    /// Whether it is one of the changes that together make the old scheme unsafe.
+    /// Whether it is one of the changes that together make the old scheme unsafe, or break a principle that held.
     pub is_cause: bool,
 }
 

@@ -101,7 +101,7 @@ impl Stage for SlicesOfALongLine {
     fn run(&self, question: &Question, learnt: &mut Learnt, budget: &Budget) -> Result<Answer, Pass> {
         /// Events before a lone train gets to a signal. No signal of one station is so far.
         const FAR: usize = 60;
-        let runs = question.pilot.unwrap_or(question).runs();
+        let runs = question.pilot().runs();
         if question
             .scheme
             .layout

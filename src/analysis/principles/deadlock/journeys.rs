@@ -1,0 +1,200 @@
+//! The ways in which one train can go from a place of rest to the next, each with all that has to hold beforehand.
+//!
+//! A journey is a run of the model: perhaps a turn, keys and a request, and then the train's own steps.
+
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use super::places::{PlaceId, Places};
+use crate::base::engine::model::{Choice, Fact, Model, Step, VarId};
+use crate::meaning::compose::Composed;
+use crate::railway::scheme::{Event, Scheme};
+
+/// Of the facts that a step needs and the signaller could make, so many are tried both ways.
+const MOST_PREPARED: usize = 3;
+/// A key, for a request that another request needs.
+const MOST_DEPTH: usize = 3;
+/// From one front. Points that no route sets double them at each turn.
+const MOST_JOURNEYS: usize = 2000;
+
+pub(super) struct Journey {
+    /// One fact of each has to hold.
+    pub needs: Vec<Vec<Fact>>,
+    /// None if the train leaves the plan.
+    pub end: Option<PlaceId>,
+}
+
+/// A journey, but for the front that it starts with.
+#[derive(PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Outline {
+    facts: Vec<Fact>,
+    choices: Vec<Vec<Fact>>,
+    end: Option<PlaceId>,
+}
+
+/// The steps so far, from any state that meets their needs.
+#[derive(Clone)]
+struct Run {
+    known: IndexVec<VarId, Option<u32>>,
+    facts: Vec<Fact>,
+    choices: Vec<Vec<Fact>>,
+    has_turned: bool,
+    has_moved: bool,
+}
+
+pub(super) struct Planner<'a> {
+    scheme: &'a Scheme,
+    composed: &'a Composed,
+    flat: &'a Model,
+    places: &'a Places<'a>,
+    /// The keys that give each lie, and the requests that give each aspect or lock.
+    makers: FxHashMap<Fact, Vec<&'a Step>>,
+    /// By the part of a train that is left on a track.
+    clearings: FxHashMap<Fact, &'a Step>,
+}
+
+impl Run {
+    fn rules_out(&self, fact: Fact) -> bool {
+        self.known[fact.var].is_some_and(|value| value != fact.value)
+    }
+
+    fn has(&self, fact: Fact) -> bool {
+        self.known[fact.var] == Some(fact.value)
+    }
+
+    /// None if the step cannot follow.
+    fn then(&self, step: &Step, flat: &Model) -> Option<Self> {
+        if step.guard.all.iter().any(|&need| self.rules_out(need)) {
+            return None;
+        }
+        let mut run = self.clone();
+        for &need in &step.guard.all {
+            if run.known[need.var].replace(need.value).is_none() {
+                run.facts.push(need);
+            }
+        }
+        for &choice in &step.guard.choices {
+            if !Choice::facts(choice, flat).any(|fact| run.has(fact)) {
+                let mut open: Vec<Fact> = choice.facts(flat).filter(|&fact| !run.rules_out(fact)).collect();
+                open.dedup();
+                run.choices.push(Some(open).filter(|open| !open.is_empty())?);
+            }
+        }
+        step.effects.iter().for_each(|effect| run.known[effect.var] = Some(effect.value));
+        Some(run)
+    }
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(scheme: &'a Scheme, composed: &'a Composed, flat: &'a Model, places: &'a Places<'a>) -> Self {
+        let (mut makers, mut clearings) = (FxHashMap::<Fact, Vec<&Step>>::default(), FxHashMap::default());
+        for &step in &places.steps {
+            let is_key = match composed.events[step.label] {
+                Event::Key(..) => true,
+                Event::Request(_) => false,
+                Event::Clear(_) => {
+                    let parts =
+                        step.guard.all.iter().filter(|&&need| composed.variables.train(need).is_some());
+                    clearings.extend(parts.map(|&part| (part, step)));
+                    continue;
+                }
+                _ => continue,
+            };
+            for &made in step.effects.iter().filter(|made| composed.variables.is_lie(made.var) == is_key) {
+                makers.entry(made).or_default().push(step);
+            }
+        }
+        Self { scheme, composed, flat, places, makers, clearings }
+    }
+
+    /// The runs that take a step next: at once, or after the signaller has made some of what it needs.
+    fn taking(&self, run: &Run, step: &Step, depth: usize) -> Vec<Run> {
+        let can_be_made = |need: &&Fact| {
+            let is_in_time = !run.has_moved || self.composed.variables.is_lie(need.var);
+            depth < MOST_DEPTH
+                && is_in_time
+                && run.known[need.var].is_none()
+                && self.makers.contains_key(need)
+        };
+        let is_key = matches!(self.composed.events[step.label], Event::Key(..));
+        let mut runs = vec![run.clone()];
+        for need in step.guard.all.iter().filter(|_| !is_key).filter(can_be_made).take(MOST_PREPARED) {
+            for earlier in runs.clone() {
+                runs.extend(
+                    self.makers[need].iter().flat_map(|maker| self.taking(&earlier, maker, depth + 1)),
+                );
+            }
+        }
+        runs.iter().filter_map(|run| run.then(step, self.flat)).collect()
+    }
+
+    /// The rear follows at once.
+    fn with_rear(&self, run: Run, step: &Step) -> Option<Run> {
+        match step.effects.iter().find_map(|made| self.clearings.get(made)) {
+            Some(clearing) => run.then(clearing, self.flat),
+            None => Some(run),
+        }
+    }
+
+    fn outlines(&self, start: Fact) -> Vec<Outline> {
+        let mut known = index_vec![None; self.flat.sizes.len()];
+        known[start.var] = Some(start.value);
+        let first =
+            Run { known, facts: Vec::new(), choices: Vec::new(), has_turned: false, has_moved: false };
+        let (mut open, mut outlines) = (vec![(start, first)], Vec::new());
+        while let Some((front, run)) = open.pop()
+            && outlines.len() + open.len() < MOST_JOURNEYS
+        {
+            for &step in self.places.steps_of(front) {
+                let event = self.composed.events[step.label];
+                let is_at_rest =
+                    self.places.of_front(front).is_some_and(|place| self.places.all[place].is_at_a_stand);
+                // On the way, it passes only the signals that its own request has cleared.
+                let may_follow = match event {
+                    Event::Turn(_) => !run.has_turned && !run.has_moved,
+                    Event::Read(..) if run.has_moved && is_at_rest => {
+                        step.guard.all.iter().all(|&need| run.has(need))
+                    }
+                    _ => true,
+                };
+                if !may_follow || step.guard.all.iter().any(|&need| run.rules_out(need)) {
+                    continue;
+                }
+                for mut run in
+                    self.taking(&run, step, 0).into_iter().filter_map(|run| self.with_rear(run, step))
+                {
+                    run.has_turned |= matches!(event, Event::Turn(_));
+                    run.has_moved |= matches!(event, Event::Move(..));
+                    let next = step.effects.iter().copied().find(|&made| self.places.is_front(made));
+                    let end = next.and_then(|next| self.places.of_front(next));
+                    let has_left =
+                        matches!(event, Event::Move(_, track) if self.scheme.layout.tracks[track].is_exit());
+                    if has_left || end.is_some() && !matches!(event, Event::Read(..)) {
+                        outlines.push(Outline {
+                            facts: run.facts.clone(),
+                            choices: run.choices.clone(),
+                            end,
+                        });
+                    }
+                    open.extend(next.map(|next| (next, run)));
+                }
+            }
+        }
+        outlines
+    }
+
+    pub fn from(&self, place: PlaceId) -> Vec<Journey> {
+        let mut starts = std::collections::BTreeMap::<Outline, Vec<Fact>>::new();
+        for &front in &self.places.all[place].fronts {
+            for outline in self.outlines(front) {
+                let fronts = starts.entry(outline).or_default();
+                fronts.extend((!fronts.contains(&front)).then_some(front));
+            }
+        }
+        let journey = |(Outline { facts, choices, end }, fronts): (Outline, Vec<Fact>)| {
+            let needs = [fronts].into_iter().chain(facts.into_iter().map(|fact| vec![fact])).chain(choices);
+            Journey { needs: needs.collect(), end }
+        };
+        starts.into_iter().map(journey).collect()
+    }
+}
