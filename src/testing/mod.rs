@@ -141,9 +141,11 @@ fn the_generator_fills_every_column_and_every_key() {
     use crate::meaning::read::yaml::keys::{POINT, SCHEME, SIGNAL};
     let mut texts: Vec<String> = (0..900).map(|seed| any_scheme(seed).to_yaml()).collect();
     texts.extend((0..200).map(|seed| random_scheme_with_area(seed).to_yaml()));
-    // The tests choose the assumptions themselves, no verdict reads the next three, and the writer has one notation.
+    // The tests choose assumptions and principles themselves, no verdict reads the next four, and the writer has one notation.
     let keys = [&SCHEME[..], &POINT, &SIGNAL].into_iter().flatten().map(|key| key.name);
-    let keys = keys.filter(|key| !["assume", "allow", "positions", "braking", "notation"].contains(key));
+    let keys = keys.filter(|key| {
+        !["assume", "principles", "aspect_order", "allow", "positions", "braking", "notation"].contains(key)
+    });
     let inner = ["cells", "follows", "announce", "routes", "forget"];
     for key in keys.chain(inner).chain(crate::Column::all().map(crate::Column::name)) {
         let has_key =

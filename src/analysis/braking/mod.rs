@@ -7,17 +7,19 @@ mod physics;
 mod section;
 #[cfg(test)]
 mod tests;
+mod warning;
 
 use std::collections::BTreeMap;
 
 use crate::base::source::{Error, Problems};
 use crate::railway::scheme::intended_path;
-use crate::railway::scheme::{End, Passage, Path, RouteId, Scheme, TrackId};
+use crate::railway::scheme::{AspectOrder, End, Passage, Path, RouteId, Scheme, TrackId};
 pub(crate) use controller::Sample;
 pub(crate) use locking::{Locking, Measure};
 use physics::{Stock, Stretch};
 pub(crate) use section::KM_PER_HOUR;
 use section::Section;
+use warning::Warning;
 
 /// Paths through one overlap that are tried.
 const MOST_OVERLAP_PATHS: usize = 10_000;
@@ -43,6 +45,7 @@ pub(crate) struct Case {
     pub controlled: Vec<Sample>,
     pub broken_invariant: Option<&'static str>,
     pub overlap: Option<Overlap>,
+    pub warning: Option<Warning>,
 }
 
 /// Braking from a speed, against the distance that there is.
@@ -60,6 +63,13 @@ pub(crate) struct Overlap {
     pub to_add: Vec<TrackId>,
     /// No more track would help: it gets to an exit or a buffer stop.
     pub runs_out: bool,
+}
+
+impl Case {
+    /// Whether the aspects give the train more than this route to stop in.
+    pub fn is_warned_earlier(&self) -> bool {
+        self.warning.as_ref().is_some_and(|warning| warning.from.is_some())
+    }
 }
 
 impl Stop {
@@ -81,7 +91,8 @@ impl Stop {
 pub fn braking(scheme: &Scheme) -> Result<Braking, Error> {
     scheme.require_routes()?;
     let (section, mut problems) = (Section::of(scheme)?, Problems::default());
-    let mut judge = Judge { scheme, section: &section, unmeasured: BTreeMap::new() };
+    let order = scheme.aspects();
+    let mut judge = Judge { scheme, section: &section, order: &order, unmeasured: BTreeMap::new() };
     let mut braking =
         Braking { scheme: scheme.clone(), cases: Vec::new(), locking: Vec::new(), not_judged: Vec::new() };
     for (id, route) in scheme.routes.iter_enumerated() {
@@ -111,6 +122,7 @@ pub fn braking(scheme: &Scheme) -> Result<Braking, Error> {
 struct Judge<'a> {
     scheme: &'a Scheme,
     section: &'a Section,
+    order: &'a AspectOrder,
     /// Tracks with no length, each with the first route that needs one.
     unmeasured: BTreeMap<TrackId, RouteId>,
 }
@@ -150,6 +162,7 @@ impl Judge<'_> {
             highest_speed,
             controlled,
             overlap,
+            warning: self.warning(route, &profile, stock),
         })
     }
 

@@ -4,6 +4,7 @@
 mod alarm;
 mod areas;
 mod arrivals;
+mod aspects;
 mod filter;
 mod log;
 mod points;
@@ -30,7 +31,8 @@ use railway::Railway;
 pub struct MonitorOptions {
     /// How long an area stays protected after its signal is put back in front of a train. By default 120 s.
     pub approach_time: Duration,
-    /// How long a signal may stay at proceed after its area is occupied or loses detection. By default 2 s.
+    /// How long a signal may stay at proceed after its area is occupied or loses detection, or stay more than
+    /// one step above the next signal. By default 2 s.
     pub reaction_time: Duration,
 }
 
@@ -131,8 +133,8 @@ impl Iterator for Monitor<'_> {
                 return end.take().map(Err);
             }
             // A signal is judged by what it shows, whatever it was told.
-            if let Some(Record::Change(change, class)) = self.read() {
-                self.railway.take(change, class, self.lines.number);
+            if let Some(Record::Change(change, meaning)) = self.read() {
+                self.railway.take(change, meaning, self.lines.number);
             }
         }
     }

@@ -6,10 +6,11 @@ use index_vec::{IndexVec, index_vec};
 
 use super::MonitorOptions;
 use super::alarm::{Alarm, Code};
-use super::log::records::Indication;
+use super::aspects::{Showing, TooHigh};
+use super::log::records::{Indication, Meaning};
 use super::log::time::Nanos;
 use crate::railway::scheme::{
-    Class, GroupId, IdSet, Layout, Lie, Passage, PointId, Scheme, Side, SignalId, TrackId,
+    AspectOrder, Class, GroupId, IdSet, Layout, Lie, Passage, PointId, Scheme, Side, SignalId, TrackId,
 };
 
 /// A track's place in a protected area.
@@ -92,6 +93,13 @@ pub(super) struct Railway<'a> {
     pub replaced_late: IdSet<SignalId>,
     pub approach_locked: Vec<(SignalId, Nanos)>,
     pub overdue: Vec<Overdue>,
+    pub aspect_order: AspectOrder,
+    pub showing: IndexVec<SignalId, Showing>,
+    /// Whether the log has given an aspect that could be too high.
+    pub has_aspects: bool,
+    /// The line of this cycle's last change of aspect.
+    pub aspect_line: Option<u64>,
+    pub too_high: Vec<TooHigh>,
     pub may_start: bool,
     /// Commands are answered from this, so it protects more and forgets less.
     pub filtering: bool,
@@ -123,6 +131,11 @@ impl<'a> Railway<'a> {
             ),
             approach_locked: Vec::new(),
             overdue: Vec::new(),
+            aspect_order: scheme.aspects(),
+            showing: index_vec![Showing::RED; signals],
+            has_aspects: false,
+            aspect_line: None,
+            too_high: Vec::new(),
             may_start: true,
             filtering: false,
             areas: 0,
@@ -147,11 +160,15 @@ impl<'a> Railway<'a> {
         self.now = now;
         stamp.clone_into(&mut self.stamp);
         self.let_time_pass();
+        self.report_high_aspects();
     }
 
-    pub fn take(&mut self, change: Indication, class: Class, line: u64) {
-        if let Indication::Signal(signal, true) = change {
-            self.signals[signal].class = class;
+    pub fn take(&mut self, change: Indication, meaning: Meaning, line: u64) {
+        if let Indication::Signal(signal, proceed) = change {
+            if proceed {
+                self.signals[signal].class = meaning.class;
+            }
+            self.take_aspect(signal, meaning.aspect, line);
         }
         match *self.slots[Self::slot(change)].get_or_insert(self.cycle.len()) {
             new if new == self.cycle.len() => self.cycle.push((change, line)),
@@ -173,6 +190,7 @@ impl<'a> Railway<'a> {
         self.pass_into_exits();
         self.judge_clearances();
         self.judge_signals();
+        self.judge_aspects();
         self.cycle.drain(..).for_each(|(change, _)| self.slots[Self::slot(change)] = None);
         if self.alarms.len() > told + 1 {
             self.alarms.make_contiguous()[told..].sort_by_key(Alarm::line);

@@ -1,10 +1,10 @@
 //! The slowest and plainest search, as the reference for the engines' tests.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::{Interpreter, Outcome, State};
 use crate::railway::rules::Conduct;
-use crate::railway::scheme::{Class, Event, Lie, Overrun};
+use crate::railway::scheme::{Class, Event, Lie, Overrun, RouteId};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Explored {
@@ -12,20 +12,43 @@ pub(crate) enum Explored {
     Unsafe { events: usize },
 }
 
+/// Every state that runs without an accident lead to.
+pub(crate) struct Reachable {
+    pub states: Vec<State>,
+    /// Those that need no new train.
+    pub moves: Vec<Move>,
+}
+
+/// From one state to another, by their places in the list.
+pub(crate) struct Move {
+    pub from: usize,
+    pub to: usize,
+}
+
 impl Interpreter<'_> {
     /// None if there are more states than `most`.
     pub fn explore(&self, most: usize) -> Option<Explored> {
+        Some(match self.reachable(most, &[])? {
+            Ok(reachable) => Explored::Safe { states: reachable.states.len() },
+            Err(events) => Explored::Unsafe { events },
+        })
+    }
+
+    /// The error is the length of the shortest accident. The locks of the `watched` routes tell states apart.
+    pub fn reachable(&self, most: usize, watched: &[RouteId]) -> Option<Result<Reachable, usize>> {
         let mut always = self.arrivals();
         always.extend(self.scheme.routes.indices().flat_map(|id| [Event::Request(id), Event::Release(id)]));
         always.extend(
             self.scheme.layout.points.indices().flat_map(|id| Lie::BOTH.map(|lie| Event::Key(id, lie))),
         );
         always.extend(self.scheme.layout.tracks.indices().map(Event::Time));
-        let (mut level, mut seen, mut events) =
-            (vec![self.initial()], FxHashSet::from_iter([self.initial()]), 0);
+        let (mut states, mut moves) = (vec![self.initial()], Vec::new());
+        let mut numbers = FxHashMap::from_iter([(self.initial(), 0)]);
+        let (mut level, mut events) = (0..1, 0);
         while !level.is_empty() {
             events += 1;
-            for state in std::mem::take(&mut level) {
+            for from in level.clone() {
+                let state = states[from].clone();
                 let of_trains = state.trains.iter().flat_map(|train| self.options(&state, train));
                 let mut next = state.clone();
                 for event in of_trains
@@ -35,19 +58,27 @@ impl Interpreter<'_> {
                 {
                     match self.apply(&mut next, event) {
                         Outcome::Refused(_) => {}
-                        Outcome::Hazard(_) => return Some(Explored::Unsafe { events }),
+                        Outcome::Hazard(_) => return Some(Err(events)),
                         Outcome::Done => {
-                            let reached = self.as_counted(std::mem::replace(&mut next, state.clone()));
-                            level.extend(seen.insert(reached.clone()).then_some(reached));
+                            let reached =
+                                self.as_counted(std::mem::replace(&mut next, state.clone()), watched);
+                            let to = *numbers.entry(reached).or_insert_with_key(|reached| {
+                                states.push(reached.clone());
+                                states.len() - 1
+                            });
+                            if !matches!(event, Event::Enter(_) | Event::Start(..)) {
+                                moves.push(Move { from, to });
+                            }
                         }
                     }
                 }
-                if seen.len() > most {
+                if states.len() > most {
                     return None;
                 }
             }
+            level = level.end..states.len();
         }
-        Some(Explored::Safe { states: seen.len() })
+        Some(Ok(Reachable { states, moves }))
     }
 
     /// Every event of the centre, or within a track of its area, that might happen now.
@@ -61,7 +92,7 @@ impl Interpreter<'_> {
     }
 
     /// Without what does not tell states apart: the trains' numbers, flags that have no effect, and route locks that no row names.
-    fn as_counted(&self, mut state: State) -> State {
+    fn as_counted(&self, mut state: State, watched: &[RouteId]) -> State {
         state.arrivals = 0;
         let layout = &self.scheme.layout;
         let (minds_overruns, timers) = (layout.minds_overruns(), self.scheme.tracks_with_timers());
@@ -91,7 +122,7 @@ impl Interpreter<'_> {
         }
         state.trains.sort();
         let named = self.scheme.named_in_conflicts();
-        state.route_locks.retain(|&id| named.contains(id));
+        state.route_locks.retain(|&id| named.contains(id) || watched.contains(&id));
         state
     }
 }

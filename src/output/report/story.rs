@@ -472,3 +472,14 @@ impl Teller<'_> {
         (!locks.is_empty()).then(|| format!("This releases {}", list(locks)))
     }
 }
+
+#[cfg(feature = "html")]
+impl Story {
+    /// Where to look at a run with no accident: its last train, or else a signal at proceed.
+    pub fn place_of_the_end(&self, scheme: &Scheme) -> Option<TrackId> {
+        let last = self.states.last()?;
+        let train = last.trains.iter().rev().find_map(|train| train.front());
+        let signal = last.proceed.keys().next();
+        train.map(|front| front.track).or(signal.map(|&signal| scheme.layout.signals[signal].ahead))
+    }
+}

@@ -116,7 +116,7 @@ impl<'a> Filter<'a> {
                 railway.judge_cycle();
                 self.controller.clear_signal(railway, signal, class).err()
             }
-            Record::Change(change, class) => return railway.take(change, class, line),
+            Record::Change(change, meaning) => return railway.take(change, meaning, line),
         };
         self.commands += 1;
         self.denials += usize::from(denial.is_some());

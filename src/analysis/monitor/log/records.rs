@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::base::source::{CODE_PAGES, did_you_mean, list, quoted};
 use crate::meaning::read::sheet::{SEPARATORS, Words, declared_separator};
-use crate::railway::scheme::{Class, Lie, PointId, Scheme, SignalId, TrackId};
+use crate::railway::scheme::{AspectOrder, Class, Lie, PointId, Rank, Scheme, SignalId, TrackId};
 
 /// Lines that may come before the headings.
 const MOST_TITLES: usize = 20;
@@ -26,11 +26,18 @@ pub(crate) enum Indication {
     Commanded(PointId, Lie),
 }
 
+/// What more a signal's record says than proceed or stop.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Meaning {
+    pub class: Class,
+    /// The main aspect, if it is known. Beside a shunt or call-on aspect it is red.
+    pub aspect: Option<Rank>,
+}
+
 /// What a line of a log says.
 #[derive(Clone, Copy)]
 pub(crate) enum Record {
-    /// With whether it is a signal that clears for a move on sight.
-    Change(Indication, Class),
+    Change(Indication, Meaning),
     /// A signal is told to clear, and whether for a move on sight.
     CommandProceed(SignalId, Class),
 }
@@ -223,8 +230,13 @@ impl<'a> NameIndex<'a> {
 }
 
 /// The layout's names, for each kind of record.
-/// Each signal's name comes with its post, and with whether it only ever lets trains move on sight.
-pub(crate) struct LoggedNames<'a>([NameIndex<'a>; 3], Vec<(SignalId, Class)>);
+pub(crate) struct LoggedNames<'a> {
+    /// Of tracks, signals and points.
+    names: [NameIndex<'a>; 3],
+    /// For each signal's name: its post, and whether it only ever lets trains move on sight.
+    posts: Vec<(SignalId, Class)>,
+    aspects: AspectOrder,
+}
 
 fn pick<T: Copy>(text: &str, what: &str, options: &[(&str, T)]) -> Result<T, String> {
     let alike = |word: &str| {
@@ -260,20 +272,22 @@ impl<'a> LoggedNames<'a> {
         let posts = layout.signals.iter_enumerated().flat_map(|(id, signal)| {
             signal.also.iter().chain([&signal.name]).map(move |name| (id, name.as_str()))
         });
-        Self(
-            [
+        Self {
+            names: [
                 NameIndex::new("track", layout.tracks.iter().map(|track| track.name.as_str())),
                 NameIndex::new("signal", posts.clone().map(|post| post.1)),
                 NameIndex::new("point", layout.points.iter().map(|point| point.name.as_str())),
             ],
-            posts.map(|(id, name)| (id, classes.get(name).copied().unwrap_or_default())).collect(),
-        )
+            posts: posts.map(|(id, name)| (id, classes.get(name).copied().unwrap_or_default())).collect(),
+            aspects: scheme.aspects(),
+        }
     }
 
     /// A line that is not UTF-8 is read in the code page that spells one of the layout's names.
     pub fn decode<'l>(&self, line: &'l [u8]) -> Cow<'l, str> {
         str::from_utf8(line).map(Cow::Borrowed).unwrap_or_else(|_| {
-            let names = || self.0.iter().flat_map(|index| index.exact.keys()).filter(|name| !name.is_ascii());
+            let names =
+                || self.names.iter().flat_map(|index| index.exact.keys()).filter(|name| !name.is_ascii());
             let mut readings = CODE_PAGES.iter().map(|page| page.decode_without_bom_handling(line).0);
             let spelt =
                 readings.find(|text| names().any(|name| text.to_lowercase().contains(&name.to_lowercase())));
@@ -283,26 +297,13 @@ impl<'a> LoggedNames<'a> {
 
     pub fn record(&self, [_, kind, name, state]: &Fields) -> Result<Record, String> {
         let kind = pick(kind, "kind", &[("track", 0), ("signal", 1), ("point", 2)])?;
-        let index = self.0[kind].find(name)?;
+        let index = self.names[kind].find(name)?;
         let change = match kind {
             0 => Indication::Track(
                 index.into(),
                 pick(state, "state of a track", &[("occupied", true), ("clear", false)])?,
             ),
-            1 => {
-                let (signal, always) = self.1[index];
-                let shows = |proceed, class| Record::Change(Indication::Signal(signal, proceed), class);
-                let states = [
-                    ("proceed", shows(true, always)),
-                    ("stop", shows(false, Class::Main)),
-                    ("shunt", shows(true, Class::Shunt)),
-                    ("call-on", shows(true, Class::CallOn)),
-                    ("command-proceed", Record::CommandProceed(signal, always)),
-                    ("command-shunt", Record::CommandProceed(signal, Class::Shunt)),
-                    ("command-call-on", Record::CommandProceed(signal, Class::CallOn)),
-                ];
-                return pick(state, "state of a signal", &states);
-            }
+            1 => return self.signal_record(index, state),
             _ => {
                 let point = PointId::new(index);
                 let states = [
@@ -315,6 +316,34 @@ impl<'a> LoggedNames<'a> {
                 pick(state, "state of a point", &states)?
             }
         };
-        Ok(Record::Change(change, Class::Main))
+        Ok(Record::Change(change, Meaning::default()))
+    }
+
+    fn signal_record(&self, index: usize, state: &str) -> Result<Record, String> {
+        let (signal, always) = self.posts[index];
+        let shows = |proceed, class, aspect| {
+            let aspect = if class == Class::Main { aspect } else { Some(0) };
+            Record::Change(Indication::Signal(signal, proceed), Meaning { class, aspect })
+        };
+        let aspect = |rank: Rank| shows(rank > 0, always, Some(rank));
+        let states = [
+            ("proceed", shows(true, always, None)),
+            ("stop", aspect(0)),
+            ("shunt", shows(true, Class::Shunt, None)),
+            ("call-on", shows(true, Class::CallOn, None)),
+            ("command-proceed", Record::CommandProceed(signal, always)),
+            ("command-shunt", Record::CommandProceed(signal, Class::Shunt)),
+            ("command-call-on", Record::CommandProceed(signal, Class::CallOn)),
+        ];
+        if let Some(rank) = self.aspects.names.iter().position(|name| name == state) {
+            return Ok(aspect(rank));
+        }
+        pick(state, "state of a signal", &states).or_else(|why| match self.aspects.rank(state) {
+            Some(rank) => Ok(aspect(rank)),
+            None => Err(format!(
+                "{why}, or an aspect: {}",
+                list(self.aspects.names.iter().map(|name| quoted(name)))
+            )),
+        })
     }
 }

@@ -66,7 +66,11 @@ impl Braking {
             case.stop.needed.max(end + overlap.map_or(0.0, |stop| stop.needed.max(stop.available))).max(10.0)
                 * 1.02;
         let mut curves = vec![("controlled", &case.controlled, 0.0)];
-        curves.extend(case.stop.is_short().then_some(("short", &case.stop.curve, 0.0)));
+        curves.extend((case.stop.is_short() && !case.is_warned_earlier()).then_some((
+            "short",
+            &case.stop.curve,
+            0.0,
+        )));
         curves.extend(overlap.map(|stop| ("overrun", &stop.curve, end)));
         let fastest = curves
             .iter()

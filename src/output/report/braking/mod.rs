@@ -79,7 +79,28 @@ impl Braking {
             .for_each(|more| merge(&mut fields, more));
             found.push(Shortfall { code, message, help, span, fields });
         };
-        if let Some(highest) = case.highest_speed {
+        if let Some(warning) = case.warning.as_ref().filter(|warning| warning.stop.is_short()) {
+            let [speed, needed, available, _] = warning.stop.figures();
+            let from = warning.from.map(|signal| scheme.name(signal));
+            let message = match from {
+                Some(from) => format!(
+                    "from {speed}, {train} needs {needed} to stop, and has {available} from the first caution, at {from}, to the red at {end}"
+                ),
+                None => format!(
+                    "route {name} shows its highest aspect up to the red at {end}, so {train} has no warning"
+                ),
+            };
+            let help = "give the first caution one signal earlier".to_owned();
+            add(
+                "short-warning",
+                &warning.stop,
+                route.cell(Column::Aspects),
+                message,
+                help,
+                json!({"first_caution": from}),
+            );
+        }
+        if let Some(highest) = case.highest_speed.filter(|_| !case.is_warned_earlier()) {
             let ([speed, needed, available, _], highest) =
                 (case.stop.figures(), down(highest / KM_PER_HOUR, 10.0));
             let message = format!(
@@ -120,8 +141,11 @@ impl Braking {
     }
 
     pub(super) fn rows(&self, case: &Case) -> Vec<[String; 8]> {
-        let stops =
-            [Some(("route", &case.stop)), case.overlap.as_ref().map(|overlap| ("overlap", &overlap.stop))];
+        let stops = [
+            (!case.is_warned_earlier()).then_some(("route", &case.stop)),
+            case.warning.as_ref().map(|warning| ("warning", &warning.stop)),
+            case.overlap.as_ref().map(|overlap| ("overlap", &overlap.stop)),
+        ];
         let row = |(within, stop): (&str, &Stop)| {
             let ([speed, needed, available, margin], result) =
                 (stop.figures(), if stop.is_short() { "SHORT" } else { "ok" });
@@ -191,6 +215,9 @@ impl Braking {
         let routes = self.cases.iter().map(|case| {
             let mut object = json!({"route": scheme.name(case.route), "train": case.train});
             merge(&mut object, case.stop.json());
+            if let Some(warning) = &case.warning {
+                object["warning"] = warning.stop.json();
+            }
             object["overlap"] = case.overlap.as_ref().map_or(Value::Null, |overlap| overlap.stop.json());
             object
         });

@@ -32,6 +32,8 @@ pub enum Within {
     Overlap,
     /// The tracks that approach lock it.
     Approach,
+    /// From the first aspect below the highest to the red at its end, where that is not the route itself.
+    Warning,
 }
 
 impl Braking {
@@ -48,6 +50,9 @@ impl Braking {
         let mut distances = Vec::new();
         for case in &self.cases {
             distances.push(distance(case.route, &case.train, Within::Route, &case.stop));
+            if let Some(warning) = &case.warning {
+                distances.push(distance(case.route, &case.train, Within::Warning, &warning.stop));
+            }
             if let Some(overlap) = &case.overlap {
                 distances.push(distance(case.route, &case.train, Within::Overlap, &overlap.stop));
             }

@@ -1,14 +1,16 @@
 //! The report as one page that needs no network. The templates escape all text.
 
+mod runs;
 mod scene;
 mod tables;
 
 use askama::Template;
 
 use super::argument::arguments;
-use super::story::Story;
+
 use super::wording::{not_covered, properties};
 use super::{Report, Verdict};
+use crate::analysis::principles::PrincipleVerdict;
 use crate::analysis::verify::routewise;
 use crate::base::engine::Budget;
 use crate::base::source::{Diagnostic, Input, printable};
@@ -69,25 +71,19 @@ impl Record {
     }
 }
 
-struct FaultView {
-    headline: String,
-    scope: String,
-    /// Each line's number or numbers, and its text.
-    steps: Vec<(String, String)>,
-    advice: Vec<String>,
-    fixes: Vec<String>,
-}
-
 #[derive(Template)]
 #[template(path = "report.html", config = "src/output/report/html/askama.toml")]
 struct Page<'a> {
     name: &'a str,
     has_area: bool,
     verdict: Verdict,
+    /// What follows "safe" if a principle does not hold.
+    caveat: &'static str,
     headline: String,
     tally: String,
     plan: Plan<'a>,
-    faults: Vec<FaultView>,
+    runs: Vec<runs::RunView>,
+    principles: Vec<runs::PrincipleRow>,
     all_faults: Option<String>,
     overruns: Vec<[String; 3]>,
     facts: Vec<(&'static str, String)>,
@@ -104,24 +100,8 @@ impl Report {
     /// One self-contained page: the track plan, the accident, the tables and the record for a safety case.
     pub fn html(&self) -> String {
         let (scheme, findings) = (self.scheme(), &self.lint.findings);
-        let stories: Vec<Story> = self
-            .faults
-            .iter()
-            .map(|fault| Story::of(&fault.scheme, &self.lint.assumptions, &fault.accident))
-            .collect();
-        let faults = self.faults.iter().zip(&stories).map(|(fault, story)| FaultView {
-            headline: fault.headline(),
-            scope: fault.scope(),
-            steps: story.lines.iter().map(|(events, text)| (Story::number(events), text.clone())).collect(),
-            advice: fault.advice(),
-            fixes: fault
-                .blame
-                .suspects
-                .iter()
-                .take(3)
-                .map(|suspect| suspect.proposal(&fault.scheme))
-                .collect(),
-        });
+        let (views, played): (Vec<_>, Vec<_>) =
+            self.runs().into_iter().map(|run| (run.view, run.played)).unzip();
         let open = findings.open.iter().map(|finding| (finding, finding.severity.to_string(), String::new()));
         let allowed = findings
             .allowed
@@ -147,11 +127,17 @@ impl Report {
             name: &scheme.name,
             has_area: scheme.area.is_some(),
             verdict: self.verdict(),
+            caveat: match self.principles_verdict() {
+                PrincipleVerdict::Holds => "",
+                PrincipleVerdict::Fails => ", but a principle fails",
+                PrincipleVerdict::Undecided => ", but a principle is undecided",
+            },
             headline: self.headline(),
             tally: self.lint.tally(),
-            scene: scene::json(scheme, &self.lint.assumptions, &plan, self.faults.iter().zip(&stories)),
+            scene: scene::json(scheme, &plan, &played),
             plan,
-            faults: faults.collect(),
+            runs: views,
+            principles: self.principle_rows(),
             all_faults: self.tally(),
             overruns: self
                 .overruns
@@ -160,7 +146,7 @@ impl Report {
                 .collect(),
             facts,
             findings: findings.collect(),
-            tables: tables::Tables::of(scheme, &self.faults),
+            tables: tables::Tables::of(scheme, &self.shown_fixes()),
             arguments: arguments(scheme, argument.as_ref().map(|argument| &argument.breaches[..])),
             record: Record::of(scheme, Some(&self.lint.assumptions.rules)),
         };

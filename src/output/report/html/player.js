@@ -87,7 +87,7 @@ function showEquipment(frame) {
 
 function showTrains(frame, accident, happened) {
   layers.trains.replaceChildren();
-  element("circle", { class: happened ? "accident now" : "accident", cx: accident.x, cy: accident.y, r: 40 }, layers.trains);
+  if (accident) element("circle", { class: happened ? "accident now" : "accident", cx: accident.x, cy: accident.y, r: 40 }, layers.trains);
   for (const train of frame.trains) trace(train.segments, "occupied", layers.trains);
   for (const train of frame.trains) {
     const sharing = frame.trains.filter((other) => other.at.track === train.at.track);
@@ -100,12 +100,12 @@ function showTrains(frame, accident, happened) {
 }
 
 function show(wanted, follow = true) {
-  const { frames, at } = scene.faults[fault];
+  const { frames, at, accident } = scene.faults[fault];
   step = Math.min(Math.max(wanted, 0), frames.length - 1);
   const frame = frames[step];
   const happened = step === frames.length - 1;
   showEquipment(frame);
-  showTrains(frame, at, happened);
+  showTrains(frame, accident ? at : null, happened);
   const line = faults[fault].querySelectorAll("li")[step - 1];
   document.querySelector("li.current")?.classList.remove("current");
   line?.classList.add("current");

@@ -2,18 +2,21 @@
 
 use serde_json::{Value, json};
 
-use crate::analysis::blame::faults::Fault;
 use crate::meaning::interpreter::{Interpreter, State};
 use crate::output::draw::Plan;
 use crate::output::report::story::Story;
 use crate::railway::scheme::{Assumptions, Cell, Lie, Passage, RouteId, Scheme, TrackId};
 
-pub(super) fn json<'a>(
-    scheme: &Scheme,
-    assumptions: &Assumptions,
-    plan: &Plan,
-    faults: impl Iterator<Item = (&'a Fault, &'a Story)>,
-) -> String {
+/// A run that the page can play.
+pub(super) struct Run<'a> {
+    pub scheme: &'a Scheme,
+    pub assumptions: Assumptions,
+    pub story: Story,
+    /// Where it ends in an accident.
+    pub accident: Option<TrackId>,
+}
+
+pub(super) fn json(scheme: &Scheme, plan: &Plan, runs: &[Run]) -> String {
     let blades = plan.segments.iter().enumerate().filter(|(_, segment)| !segment.set_when.is_empty()).map(
         |(index, segment)| {
             let needs = |lies: &Vec<(_, Lie)>| {
@@ -24,12 +27,12 @@ pub(super) fn json<'a>(
             json!([index, segment.set_when.iter().map(needs).collect::<Value>()])
         },
     );
-    let faults = faults.map(|(fault, story)| {
-        let stops = std::iter::once(0).chain(story.lines.iter().map(|(events, _)| events.end));
-        let frames =
-            stops.map(|stop| frame(Interpreter::new(&fault.scheme, assumptions), plan, &story.states[stop]));
-        json!({"at": place(scheme, plan, fault.accident.hazard.track), "frames": frames.collect::<Value>()})
-    });
+    let faults = runs.iter().map(|Run { scheme, assumptions, story, accident }| {
+let stops = std::iter::once(0).chain(story.lines.iter().map(|(events, _)| events.end));
+let frames = stops.map(|stop| frame(Interpreter::new(scheme, assumptions), plan, &story.states[stop]));
+let at = accident.or_else(|| story.place_of_the_end(scheme)).unwrap_or(TrackId::new(0));
+json!({"at": place(scheme, plan, at), "accident": accident.is_some(), "frames": frames.collect::<Value>()})
+});
     let routes = scheme.routes.iter().map(|route| segments(plan, &scheme.layout.reach(route).passages));
     let scene = json!({"blades": blades.collect::<Value>(), "routes": routes.collect::<Value>(), "faults": faults.collect::<Value>()});
     // Inside a script element nothing is unescaped, and only `<` can end it.

@@ -1,11 +1,18 @@
 //! The control and release tables as the page shows them, with the blamed cells marked.
 
-use crate::analysis::blame::faults::Fault;
-use crate::railway::scheme::{Change, PointId, RouteId, Scheme, Triggers};
+use crate::railway::scheme::{Change, Edit, PointId, RouteId, Scheme, Triggers};
 
 pub(super) struct ShownCell {
     pub text: String,
     pub fixes: Vec<String>,
+}
+
+/// A fix, to be shown in each cell that it changes.
+pub(super) struct ShownFix<'a> {
+    /// The scheme that it applies to, which has the earlier faults mended.
+    pub scheme: &'a Scheme,
+    pub edits: &'a [Edit],
+    pub proposal: String,
 }
 
 pub(super) struct Tables {
@@ -16,16 +23,9 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub fn of(scheme: &Scheme, faults: &[Fault]) -> Self {
+    pub fn of(scheme: &Scheme, fixes: &[ShownFix]) -> Self {
         let cell = |text| ShownCell { text, fixes: Vec::new() };
-        let edits = faults.iter().flat_map(|fault| {
-            fault
-                .blame
-                .suspects
-                .first()
-                .into_iter()
-                .flat_map(|best| best.edits.iter().map(|edit| edit.column(&fault.scheme)))
-        });
+        let edits = fixes.iter().flat_map(|fix| fix.edits.iter().map(|edit| edit.column(fix.scheme)));
         let mut columns: Vec<_> = scheme.columns_shown().into_iter().chain(edits).collect();
         columns.sort_unstable();
         columns.dedup();
@@ -46,8 +46,8 @@ impl Tables {
             .into_iter()
             .map(|(name, table)| (name.into(), table.into_iter().filter_map(entry).collect()))
             .collect();
-        for (fault, best) in faults.iter().filter_map(|fault| Some((fault, fault.blame.suspects.first()?))) {
-            for edit in &best.edits {
+        for fix in fixes {
+            for edit in fix.edits {
                 let entry = |point: PointId, route: RouteId| {
                     release[point.index()].1.iter().position(|entry| entry.0 == route.index())
                 };
@@ -57,10 +57,10 @@ impl Tables {
                     }
                     _ => {
                         &mut control[edit.route.index()]
-                            [1 + columns.partition_point(|&own| own < edit.column(&fault.scheme))]
+                            [1 + columns.partition_point(|&own| own < edit.column(fix.scheme))]
                     }
                 };
-                blamed.fixes.push(best.proposal(&fault.scheme));
+                blamed.fixes.push(fix.proposal.clone());
             }
         }
         release.retain(|(_, entries)| !entries.is_empty());
