@@ -2,15 +2,19 @@
 
 use super::variables::{Meaning, Variables};
 use crate::base::engine::model::{Fact, VarId};
-use crate::railway::scheme::{Passage, RouteId, Scheme, TrackId};
+use crate::railway::rules::Rules;
+use crate::railway::rules::automaton::Channel;
+use crate::railway::scheme::{Passage, RouteId, Scheme, SignalId, TrackId};
 
 /// A fact that a train's front is on a track under signals.
 #[derive(Clone, Copy)]
 pub(crate) struct Front {
     pub fact: Fact,
     pub passage: Passage,
-    /// It faces a buffer stop, or a signal that applies to it.
+    /// It faces a buffer stop, or a signal that applies to it and that it has not read as green.
     pub is_at_a_stand: bool,
+    /// The signal that it stands at.
+    pub signal: Option<SignalId>,
     pub is_on_sight: bool,
     /// The route that it last read as green, if the model knows.
     pub route: Option<RouteId>,
@@ -30,15 +34,18 @@ pub(crate) struct HeldPoint {
 }
 
 impl Variables {
+    /// For a model under the standard rules.
     pub fn fronts(&self, scheme: &Scheme) -> Vec<Front> {
-        let (layout, mut fronts) = (&scheme.layout, Vec::new());
+        let (layout, rules, mut fronts) = (&scheme.layout, Rules::standard(), Vec::new());
         for placed in layout.tracks.indices().flat_map(|track| self.occupants(track)) {
             let (train, passage) = (placed.occupant, placed.occupant.passage);
-            if train.driver.is_some() {
+            if let Some(driver) = train.driver {
                 let signal = layout.signal_heeded(passage.track, passage.to, train.flags.runs_past);
+                let signal = signal.filter(|_| rules.automaton().allows(driver, Channel::Green));
                 fronts.push(Front {
                     fact: placed.fact,
                     passage,
+                    signal,
                     is_at_a_stand: signal.is_some() || passage.to.is_none(),
                     is_on_sight: train.flags.on_sight,
                     route: train.next_tag.or(train.tag),
@@ -61,6 +68,11 @@ impl Variables {
         facts
     }
 
+    /// A worked signal is red when each of these is 0.
+    pub fn aspects_of(&self, signal: SignalId) -> &[VarId] {
+        &self.signal[signal]
+    }
+
     /// None for short trains.
     pub fn rear_of(&self, track: TrackId) -> Option<VarId> {
         self.rear[track]
@@ -69,6 +81,10 @@ impl Variables {
     /// Whether a variable says what is on a track, or where a rear is.
     pub fn is_of_trains(&self, var: VarId) -> bool {
         matches!(self.meanings.get(var), Some(Meaning::Track { .. } | Meaning::Rear(_)))
+    }
+
+    pub fn is_aspect(&self, var: VarId) -> bool {
+        matches!(self.meanings.get(var), Some(Meaning::Signal { .. }))
     }
 
     pub fn is_lie(&self, var: VarId) -> bool {

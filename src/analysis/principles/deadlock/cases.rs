@@ -174,6 +174,9 @@ impl<'a> Laws<'a> {
             }
         }
         for place in places {
+            for &aspect in &place.aspects {
+                self.values(aspect).skip(1).try_for_each(|shown| case.rule_out(shown))?;
+            }
             for &other in self.excluded_by(place.fronts[0]) {
                 if place.fronts[1..].iter().all(|&front| !self.together(front, other)) {
                     case.rule_out(other)?;

@@ -2,11 +2,11 @@
 //!
 //! A journey is a run of the model: perhaps a turn, keys and a request, and then the train's own steps.
 
-use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use super::places::{PlaceId, Places};
-use crate::base::engine::model::{Choice, Fact, Model, Step, VarId};
+use crate::analysis::verify::Proof;
+use crate::base::engine::model::{Fact, Model, Step, VarId};
 use crate::meaning::compose::Composed;
 use crate::railway::scheme::{Event, Scheme};
 
@@ -22,6 +22,8 @@ pub(super) struct Journey {
     pub needs: Vec<Vec<Fact>>,
     /// None if the train leaves the plan.
     pub end: Option<PlaceId>,
+    /// The aspects that it leaves at proceed.
+    pub cleared: Vec<VarId>,
 }
 
 /// A journey, but for the front that it starts with.
@@ -30,12 +32,14 @@ struct Outline {
     facts: Vec<Fact>,
     choices: Vec<Vec<Fact>>,
     end: Option<PlaceId>,
+    cleared: Vec<VarId>,
 }
 
 /// The steps so far, from any state that meets their needs.
 #[derive(Clone)]
 struct Run {
-    known: IndexVec<VarId, Option<u32>>,
+    start: Fact,
+    known: FxHashMap<VarId, u32>,
     facts: Vec<Fact>,
     choices: Vec<Vec<Fact>>,
     has_turned: bool,
@@ -44,6 +48,7 @@ struct Run {
 
 pub(super) struct Planner<'a> {
     scheme: &'a Scheme,
+    proof: &'a Proof,
     composed: &'a Composed,
     flat: &'a Model,
     places: &'a Places<'a>,
@@ -55,38 +60,23 @@ pub(super) struct Planner<'a> {
 
 impl Run {
     fn rules_out(&self, fact: Fact) -> bool {
-        self.known[fact.var].is_some_and(|value| value != fact.value)
+        self.known.get(&fact.var).is_some_and(|&value| value != fact.value)
     }
 
     fn has(&self, fact: Fact) -> bool {
-        self.known[fact.var] == Some(fact.value)
+        self.known.get(&fact.var) == Some(&fact.value)
     }
 
-    /// None if the step cannot follow.
-    fn then(&self, step: &Step, flat: &Model) -> Option<Self> {
-        if step.guard.all.iter().any(|&need| self.rules_out(need)) {
-            return None;
+    fn need(&mut self, need: Fact) {
+        if self.known.insert(need.var, need.value).is_none() {
+            self.facts.push(need);
         }
-        let mut run = self.clone();
-        for &need in &step.guard.all {
-            if run.known[need.var].replace(need.value).is_none() {
-                run.facts.push(need);
-            }
-        }
-        for &choice in &step.guard.choices {
-            if !Choice::facts(choice, flat).any(|fact| run.has(fact)) {
-                let mut open: Vec<Fact> = choice.facts(flat).filter(|&fact| !run.rules_out(fact)).collect();
-                open.dedup();
-                run.choices.push(Some(open).filter(|open| !open.is_empty())?);
-            }
-        }
-        step.effects.iter().for_each(|effect| run.known[effect.var] = Some(effect.value));
-        Some(run)
     }
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(scheme: &'a Scheme, composed: &'a Composed, flat: &'a Model, places: &'a Places<'a>) -> Self {
+    pub fn new(scheme: &'a Scheme, proof: &'a Proof, flat: &'a Model, places: &'a Places<'a>) -> Self {
+        let composed = &proof.composed;
         let (mut makers, mut clearings) = (FxHashMap::<Fact, Vec<&Step>>::default(), FxHashMap::default());
         for &step in &places.steps {
             let is_key = match composed.events[step.label] {
@@ -104,7 +94,49 @@ impl<'a> Planner<'a> {
                 makers.entry(made).or_default().push(step);
             }
         }
-        Self { scheme, composed, flat, places, makers, clearings }
+        Self { scheme, proof, composed, flat, places, makers, clearings }
+    }
+
+    fn may_have(&self, run: &Run, fact: Fact) -> bool {
+        match run.known.get(&fact.var) {
+            Some(&value) => value == fact.value,
+            None => self.proof.checked.together(&self.composed.model, run.start, fact),
+        }
+    }
+
+    /// None if the step cannot follow.
+    fn then(&self, mut run: Run, step: &Step) -> Option<Run> {
+        if !step.guard.all.iter().all(|&need| self.may_have(&run, need)) {
+            return None;
+        }
+        step.guard.all.iter().for_each(|&need| run.need(need));
+        for &choice in &step.guard.choices {
+            if !choice.facts(self.flat).any(|fact| run.has(fact)) {
+                let mut open: Vec<Fact> =
+                    choice.facts(self.flat).filter(|&fact| !run.rules_out(fact)).collect();
+                open.dedup();
+                run.choices.push(Some(open).filter(|open| !open.is_empty())?);
+            }
+        }
+        run.known.extend(step.effects.iter().map(|effect| (effect.var, effect.value)));
+        Some(run)
+    }
+
+    /// None if the signal at the end is not red, so that the train would not be at rest there.
+    fn outline(&self, run: &Run, end: Option<PlaceId>) -> Option<Outline> {
+        let mut facts = run.facts.clone();
+        for red in end.iter().flat_map(|&end| &self.places.all[end].aspects).map(|aspect| aspect.is(0)) {
+            if run.rules_out(red) {
+                return None;
+            }
+            facts.extend((!run.has(red)).then_some(red));
+        }
+        let is_cleared = |(&var, &value): (&VarId, &u32)| {
+            (value > 0 && self.composed.variables.is_aspect(var)).then_some(var)
+        };
+        let mut cleared: Vec<VarId> = run.known.iter().filter_map(is_cleared).collect();
+        cleared.sort_unstable();
+        Some(Outline { facts, choices: run.choices.clone(), end, cleared })
     }
 
     /// The runs that take a step next: at once, or after the signaller has made some of what it needs.
@@ -113,7 +145,7 @@ impl<'a> Planner<'a> {
             let is_in_time = !run.has_moved || self.composed.variables.is_lie(need.var);
             depth < MOST_DEPTH
                 && is_in_time
-                && run.known[need.var].is_none()
+                && (!run.known.contains_key(&need.var) || !run.has_moved && !run.has(**need))
                 && self.makers.contains_key(need)
         };
         let is_key = matches!(self.composed.events[step.label], Event::Key(..));
@@ -125,22 +157,22 @@ impl<'a> Planner<'a> {
                 );
             }
         }
-        runs.iter().filter_map(|run| run.then(step, self.flat)).collect()
+        runs.into_iter().filter_map(|run| self.then(run, step)).collect()
     }
 
     /// The rear follows at once.
     fn with_rear(&self, run: Run, step: &Step) -> Option<Run> {
         match step.effects.iter().find_map(|made| self.clearings.get(made)) {
-            Some(clearing) => run.then(clearing, self.flat),
+            Some(clearing) => self.then(run, clearing),
             None => Some(run),
         }
     }
 
-    fn outlines(&self, start: Fact) -> Vec<Outline> {
-        let mut known = index_vec![None; self.flat.sizes.len()];
-        known[start.var] = Some(start.value);
+    fn outlines(&self, place: PlaceId, start: Fact) -> Vec<Outline> {
+        let mut known = FxHashMap::from_iter([(start.var, start.value)]);
+        known.extend(self.places.all[place].aspects.iter().map(|&aspect| (aspect, 0)));
         let first =
-            Run { known, facts: Vec::new(), choices: Vec::new(), has_turned: false, has_moved: false };
+            Run { start, known, facts: Vec::new(), choices: Vec::new(), has_turned: false, has_moved: false };
         let (mut open, mut outlines) = (vec![(start, first)], Vec::new());
         while let Some((front, run)) = open.pop()
             && outlines.len() + open.len() < MOST_JOURNEYS
@@ -157,7 +189,7 @@ impl<'a> Planner<'a> {
                     }
                     _ => true,
                 };
-                if !may_follow || step.guard.all.iter().any(|&need| run.rules_out(need)) {
+                if !may_follow || run.has_moved && step.guard.all.iter().any(|&need| run.rules_out(need)) {
                     continue;
                 }
                 for mut run in
@@ -170,11 +202,7 @@ impl<'a> Planner<'a> {
                     let has_left =
                         matches!(event, Event::Move(_, track) if self.scheme.layout.tracks[track].is_exit());
                     if has_left || end.is_some() && !matches!(event, Event::Read(..)) {
-                        outlines.push(Outline {
-                            facts: run.facts.clone(),
-                            choices: run.choices.clone(),
-                            end,
-                        });
+                        outlines.extend(self.outline(&run, end));
                     }
                     open.extend(next.map(|next| (next, run)));
                 }
@@ -186,14 +214,14 @@ impl<'a> Planner<'a> {
     pub fn from(&self, place: PlaceId) -> Vec<Journey> {
         let mut starts = std::collections::BTreeMap::<Outline, Vec<Fact>>::new();
         for &front in &self.places.all[place].fronts {
-            for outline in self.outlines(front) {
+            for outline in self.outlines(place, front) {
                 let fronts = starts.entry(outline).or_default();
                 fronts.extend((!fronts.contains(&front)).then_some(front));
             }
         }
-        let journey = |(Outline { facts, choices, end }, fronts): (Outline, Vec<Fact>)| {
+        let journey = |(Outline { facts, choices, end, cleared }, fronts): (Outline, Vec<Fact>)| {
             let needs = [fronts].into_iter().chain(facts.into_iter().map(|fact| vec![fact])).chain(choices);
-            Journey { needs: needs.collect(), end }
+            Journey { needs: needs.collect(), end, cleared }
         };
         starts.into_iter().map(journey).collect()
     }

@@ -1,13 +1,13 @@
-//! The places at which a train can be at rest: at a stand, or waiting on sight for the track ahead.
+//! The places at which a train can be at rest: at a red signal or a buffer stop, or waiting on sight for the track ahead.
 
 use index_vec::{IndexVec, define_index_type};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::verify::Proof;
-use crate::base::engine::model::{Fact, Model, Step};
+use crate::base::engine::model::{Fact, Model, Step, VarId};
 use crate::meaning::compose::Front;
-use crate::railway::scheme::{Event, Passage, RouteId, Scheme};
+use crate::railway::scheme::{Event, Passage, RouteId, Scheme, SignalId};
 
 define_index_type! { pub(super) struct PlaceId = u32; }
 
@@ -17,6 +17,8 @@ pub(super) struct Place {
     pub fronts: Vec<Fact>,
     pub is_at_a_stand: bool,
     pub is_home: bool,
+    /// Each is 0, for the signal ahead is red. Empty where a train that ran on at proceed might never come to rest.
+    pub aspects: Vec<VarId>,
 }
 
 /// Timers change a front's other flags, and none of these.
@@ -68,6 +70,10 @@ impl<'a> Places<'a> {
             let occupied = composed.variables.occupied(ahead);
             occupied.facts(flat).any(|other| together(front.fact, other))
         };
+        let is_replaced_at_once = |signal: &SignalId| {
+            let mut late = scheme.routes.iter().filter(|route| !route.replacement.is_empty());
+            !late.any(|route| route.signals().any(|own| own == *signal))
+        };
         let mut all: IndexVec<PlaceId, Place> = IndexVec::new();
         let mut numbers: FxHashMap<Key, PlaceId> = FxHashMap::default();
         for front in fronts.iter().filter(|front| front.is_at_a_stand || may_wait(front)) {
@@ -77,6 +83,10 @@ impl<'a> Places<'a> {
                 fronts: Vec::new(),
                 is_at_a_stand,
                 is_home: scheme.layout.is_home(passage),
+                aspects: front
+                    .signal
+                    .filter(is_replaced_at_once)
+                    .map_or(Vec::new(), |signal| composed.variables.aspects_of(signal).to_vec()),
             };
             numbers.entry(Key::of(front)).or_insert_with(|| all.push(place()));
         }

@@ -132,7 +132,12 @@ impl Rests<'_> {
         let mut journeys = Vec::new();
         for [moving, staying] in [[one, other], [other, one]] {
             let own = moving.into_iter().flat_map(|place| &self.journeys[place]);
-            journeys.extend(own.filter(|journey| is_wanted(Rest::of(journey.end, staying))));
+            let red = staying.map_or(&[][..], |place| &self.places.all[place].aspects);
+            let leaves_it_at_rest =
+                |journey: &&Journey| !journey.cleared.iter().any(|aspect| red.contains(aspect));
+            journeys.extend(
+                own.filter(leaves_it_at_rest).filter(|journey| is_wanted(Rest::of(journey.end, staying))),
+            );
         }
         journeys
     }
@@ -211,8 +216,7 @@ pub(super) fn doubtful(
     budget: &Budget,
 ) -> Result<Option<Vec<Bad>>, Limit> {
     let Some(places) = Places::of(scheme, proof, flat) else { return Ok(None) };
-    let (laws, planner) =
-        (Laws::of(scheme, proof, &places), Planner::new(scheme, &proof.composed, flat, &places));
+    let (laws, planner) = (Laws::of(scheme, proof, &places), Planner::new(scheme, proof, flat, &places));
     budget.check(places.all.len().pow(2) * size_of::<Open>() + proof.bytes())?;
     let journeys: Vec<_> =
         (0..places.all.len()).into_par_iter().map(|place| planner.from(PlaceId::new(place))).collect();
