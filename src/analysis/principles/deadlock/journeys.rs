@@ -38,7 +38,8 @@ struct Outline {
 /// The steps so far, from any state that meets their needs.
 #[derive(Clone)]
 struct Run {
-    start: Fact,
+    /// The front that it starts with, and the aspects that it finds at proceed. They say much of the rest of that state.
+    anchors: Vec<Fact>,
     known: FxHashMap<VarId, u32>,
     facts: Vec<Fact>,
     choices: Vec<Vec<Fact>>,
@@ -65,12 +66,6 @@ impl Run {
 
     fn has(&self, fact: Fact) -> bool {
         self.known.get(&fact.var) == Some(&fact.value)
-    }
-
-    fn need(&mut self, need: Fact) {
-        if self.known.insert(need.var, need.value).is_none() {
-            self.facts.push(need);
-        }
     }
 }
 
@@ -100,7 +95,10 @@ impl<'a> Planner<'a> {
     fn may_have(&self, run: &Run, fact: Fact) -> bool {
         match run.known.get(&fact.var) {
             Some(&value) => value == fact.value,
-            None => self.proof.checked.together(&self.composed.model, run.start, fact),
+            None => run
+                .anchors
+                .iter()
+                .all(|&anchor| self.proof.checked.together(&self.composed.model, anchor, fact)),
         }
     }
 
@@ -109,7 +107,13 @@ impl<'a> Planner<'a> {
         if !step.guard.all.iter().all(|&need| self.may_have(&run, need)) {
             return None;
         }
-        step.guard.all.iter().for_each(|&need| run.need(need));
+        for &need in &step.guard.all {
+            if run.known.insert(need.var, need.value).is_none() {
+                run.facts.push(need);
+                run.anchors
+                    .extend((need.value > 0 && self.composed.variables.is_aspect(need.var)).then_some(need));
+            }
+        }
         for &choice in &step.guard.choices {
             if !choice.facts(self.flat).any(|fact| run.has(fact)) {
                 let mut open: Vec<Fact> =
@@ -149,6 +153,10 @@ impl<'a> Planner<'a> {
                 && self.makers.contains_key(need)
         };
         let is_key = matches!(self.composed.events[step.label], Event::Key(..));
+        // Most steps are for another route or another lie, and fail at once.
+        if step.guard.all.iter().any(|need| !self.may_have(run, *need) && (is_key || !can_be_made(&need))) {
+            return Vec::new();
+        }
         let mut runs = vec![run.clone()];
         for need in step.guard.all.iter().filter(|_| !is_key).filter(can_be_made).take(MOST_PREPARED) {
             for earlier in runs.clone() {
@@ -171,8 +179,14 @@ impl<'a> Planner<'a> {
     fn outlines(&self, place: PlaceId, start: Fact) -> Vec<Outline> {
         let mut known = FxHashMap::from_iter([(start.var, start.value)]);
         known.extend(self.places.all[place].aspects.iter().map(|&aspect| (aspect, 0)));
-        let first =
-            Run { start, known, facts: Vec::new(), choices: Vec::new(), has_turned: false, has_moved: false };
+        let first = Run {
+            anchors: vec![start],
+            known,
+            facts: Vec::new(),
+            choices: Vec::new(),
+            has_turned: false,
+            has_moved: false,
+        };
         let (mut open, mut outlines) = (vec![(start, first)], Vec::new());
         while let Some((front, run)) = open.pop()
             && outlines.len() + open.len() < MOST_JOURNEYS
