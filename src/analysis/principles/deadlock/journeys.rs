@@ -102,6 +102,14 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Whether an aspect is for the route that the train found set.
+    fn is_of_its_route(&self, run: &Run, aspect: Fact) -> bool {
+        let variables = &self.composed.variables;
+        let route_of = |fact| variables.routes_in(fact).last();
+        variables.is_aspect(aspect.var)
+            && run.anchors.iter().any(|&anchor| route_of(anchor) == route_of(aspect))
+    }
+
     /// None if the step cannot follow.
     fn then(&self, mut run: Run, step: &Step) -> Option<Run> {
         if !step.guard.all.iter().all(|&need| self.may_have(&run, need)) {
@@ -195,11 +203,11 @@ impl<'a> Planner<'a> {
                 let event = self.composed.events[step.label];
                 let is_at_rest =
                     self.places.of_front(front).is_some_and(|place| self.places.all[place].is_at_a_stand);
-                // On the way, it passes only the signals that its own request has cleared.
+                // On the way, it passes only the signals that its own route has cleared.
                 let may_follow = match event {
                     Event::Turn(_) => !run.has_turned && !run.has_moved,
                     Event::Read(..) if run.has_moved && is_at_rest => {
-                        step.guard.all.iter().all(|&need| run.has(need))
+                        step.guard.all.iter().all(|&need| run.has(need) || self.is_of_its_route(&run, need))
                     }
                     _ => true,
                 };

@@ -12,6 +12,9 @@ use crate::base::engine::search::{Searched, search};
 use crate::meaning::compose::Composed;
 use crate::railway::scheme::{Event, Scheme};
 
+/// In a larger model, pairing every fact with every other takes many seconds.
+const MOST_STEPS: usize = 4_000;
+
 fn state_after(composed: &Composed, flat: &Model, events: &[Event]) -> Option<IndexVec<VarId, u32>> {
     let mut by_event = FxHashMap::<Event, Vec<&Step>>::default();
     flat.steps.iter().for_each(|step| by_event.entry(composed.events[step.label]).or_default().push(step));
@@ -56,6 +59,9 @@ pub(super) fn is_stuck(
     let model = model.starting_at(&state).pruned().without_unread();
     if model.hazards.is_empty() {
         return true;
+    }
+    if model.steps.len() > MOST_STEPS {
+        return false;
     }
     let compact = Compact::from(&model);
     let proved = prove(&compact, Hints::every_pair(&compact), None, budget);
