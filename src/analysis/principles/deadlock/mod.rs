@@ -29,8 +29,12 @@ use driving::Driving;
 const MOST_TRAINS: usize = 2;
 /// With more, the states of the signaller alone are too many to search.
 const MOST_ROUTES_TO_SEARCH: usize = 80;
+/// The argument often needs to know which locks can be held together. With more routes, those pairs are too many.
+const MOST_ROUTES_IN_FULL: usize = 600;
 /// Enough for a small junction, whose trace is then the shortest.
 const FIRST_SEARCH: Work = Work::millions(30);
+/// Some seconds. `--engine search` goes on for as long as there is memory.
+const LAST_SEARCH: Work = Work::millions(5_000);
 /// For each method, when the judgement is one of many.
 const BRIEFLY: Work = Work::millions(3_000);
 /// For each run that is looked for, and for showing that it ends in a deadlock.
@@ -60,11 +64,12 @@ enum Method {
 
 fn methods(judge: Judge) -> Vec<Method> {
     let scheme = judge.question.scheme;
-    let (search, rests) = (Method::Search(Work::UNLIMITED), [Detail::Lean, Detail::Full].map(Method::Rests));
+    let detail = if scheme.routes.len() <= MOST_ROUTES_IN_FULL { Detail::Full } else { Detail::Lean };
+    let rests = Method::Rests(detail);
     let mut methods = match judge.effort {
-        Effort::Full(Engine::Search) => return vec![search],
-        Effort::Full(Engine::Prove) => rests.to_vec(),
-        _ => vec![Method::Search(FIRST_SEARCH), rests[0], rests[1], search],
+        Effort::Full(Engine::Search) => return vec![Method::Search(Work::UNLIMITED)],
+        Effort::Full(Engine::Prove) => vec![rests],
+        _ => vec![Method::Search(FIRST_SEARCH), rests, Method::Search(LAST_SEARCH)],
     };
     methods.retain(|method| match method {
         Method::Search(_) => scheme.routes.len() <= MOST_ROUTES_TO_SEARCH,

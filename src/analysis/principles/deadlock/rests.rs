@@ -17,8 +17,8 @@ use crate::railway::scheme::Scheme;
 
 /// For one rest. Real tables need some dozens.
 const MOST_SPLITS: usize = 5000;
-const WORK_FOR_A_TERM: u64 = 10;
-const WORK_FOR_A_SPLIT: u64 = 5000;
+const WORK_FOR_A_TERM: u64 = 60;
+const WORK_FOR_A_SPLIT: u64 = 20_000;
 
 /// The places of at most two trains, in order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
