@@ -57,9 +57,18 @@ signals:
   K12: {from: DnEast, to: DM}
   K14: {from: DL, to: DK}
   K16: {from: DF, to: DE}
+  K18: {from: GL, to: DE, type: stop}
   K22: {from: Branch, to: BB}
   K24: {from: BA, to: UK}
   K51: {from: Y1, to: YB, type: shunt}
   K53: {from: Y2, to: YC, type: shunt}
+principles:
+  - flank-protection
+  - no-deadlock
+  - detection
+  - aspects
+  - {never: "3A(M) proceed; 14A(M) proceed", reason: "Platform 1 is never offered from both ends"}
+  - {never: K51 proceed; K53 proceed, reason: "One move at a time leaves the yard"}
+  - {possible: "5A(M) proceed; 6B(M) proceed", reason: "A down and an up train leave together each hour"}
 control_table: tables.xlsx#Routes
 release_tables: tables.xlsx#Releases

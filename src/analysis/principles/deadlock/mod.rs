@@ -39,6 +39,8 @@ const LAST_SEARCH: Work = Work::millions(5_000);
 const BRIEFLY: Work = Work::millions(3_000);
 /// For each run that is looked for, and for showing that it ends in a deadlock.
 const FOR_A_RUN: Work = Work::millions(2_000);
+/// Of the model, for pairing its locks and finding its journeys.
+const WORK_FOR_A_STEP: u64 = 20_000;
 /// Runs that turn out to end in no deadlock, before the rest are given up.
 const MOST_RUNS: usize = 8;
 
@@ -166,6 +168,7 @@ fn by_rests(
         }
     };
     let (flat, most) = (proof.flat(budget)?, question.assumptions.trains.limit());
+    budget.spend(Work::of(flat.steps.len(), WORK_FOR_A_STEP));
     let Some(mut doubts) = rests::doubtful(question.scheme, proof, flat, most == Some(1), budget)? else {
         return Ok(None);
     };

@@ -174,6 +174,7 @@ impl Report {
         match (failing, undecided) {
             _ if all == 0 => String::new(),
             (0, 0) if all == 1 => " Its 1 principle holds.".to_owned(),
+            (0, 0) if all == 2 => " Both principles hold.".to_owned(),
             (0, 0) => format!(" All {} hold.", count(all, "principle")),
             (_, 0) => format!(" Of {}, {fail}.", count(all, "principle")),
             (0, _) => format!(" Of {}, {unknown}.", count(all, "principle")),
