@@ -8,7 +8,7 @@ use super::places::{PlaceId, Places};
 use crate::analysis::verify::Proof;
 use crate::base::engine::model::{Fact, Model, Step, VarId};
 use crate::meaning::compose::Composed;
-use crate::railway::scheme::{Event, Scheme, TrackId};
+use crate::railway::scheme::{Event, Scheme};
 
 /// Of the facts that a step needs and the signaller could make, so many are tried both ways.
 const MOST_PREPARED: usize = 3;
@@ -40,7 +40,7 @@ struct Outline {
 struct Run {
     /// The front that it starts with, and the aspects that it finds at proceed. They say much of the rest of that state.
     anchors: Vec<Fact>,
-    first_track: TrackId,
+
     known: FxHashMap<VarId, u32>,
     facts: Vec<Fact>,
     choices: Vec<Vec<Fact>>,
@@ -103,14 +103,16 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Whether an aspect is for a route that the train found set, or one that it approach locked at the start.
+    /// Whether an aspect is for a route that the train found set, or one that a train elsewhere may approach lock.
     fn may_be_found_set(&self, run: &Run, aspect: Fact) -> bool {
         let variables = &self.composed.variables;
         let route_of = |fact| variables.routes_in(fact).last();
         let Some(route) = route_of(aspect).filter(|_| variables.is_aspect(aspect.var)) else { return false };
-        let approach = self.scheme.routes[route].approach_tracks(&self.scheme.layout);
-        approach.contains(&run.first_track)
-            || run.anchors.iter().any(|&anchor| route_of(anchor) == Some(route))
+        let (row, layout) = (&self.scheme.routes[route], &self.scheme.layout);
+        let berth = layout.signals[row.signal].berth;
+        let is_locked_from_afar = !row.approach_conditions.is_empty()
+            || row.approach_tracks(layout).iter().any(|&track| track != berth);
+        is_locked_from_afar || run.anchors.iter().any(|&anchor| route_of(anchor) == Some(route))
     }
 
     /// None if the step cannot follow.
@@ -192,7 +194,7 @@ impl<'a> Planner<'a> {
         known.extend(self.places.all[place].aspects.iter().map(|&aspect| (aspect, 0)));
         let first = Run {
             anchors: vec![start],
-            first_track: self.places.all[place].passage.track,
+
             known,
             facts: Vec::new(),
             choices: Vec::new(),
@@ -207,7 +209,7 @@ impl<'a> Planner<'a> {
                 let event = self.composed.events[step.label];
                 let is_at_rest =
                     self.places.of_front(front).is_some_and(|place| self.places.all[place].is_at_a_stand);
-                // On the way, it passes only the signals that its own route has cleared, or that it kept at proceed.
+                // On the way, it passes only the signals that its own route has cleared, or that could not be put back.
                 let may_follow = match event {
                     Event::Turn(_) => !run.has_turned && !run.has_moved,
                     Event::Read(..) if run.has_moved && is_at_rest => {
