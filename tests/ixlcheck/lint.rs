@@ -40,6 +40,12 @@ const FIXTURES: &[(&str, &str, Edits)] = &[
     ("unworked-point", "format3/light_railway", &[("worked: secured", "worked: power")]),
     ("shunt-signal-at-entry", "format3/shared_overlap", &[]),
     ("condition-on-own-point", "format3/ground_signals", &[("locked_by: J", "locked_by: J (K or P1 normal)")]),
+    ("flank-open", "format3/principles", &[("P1 P2*", "P1"), ("P1N P2N", "P1N")]),
+    ("flank-space", "format3/principles", &[("Y T J B A", "Y T J B")]),
+    ("flank-released-early", "format3/principles", &[("control_table:", "release_tables: {P2: {1A: A occupied}}\ncontrol_table:")]),
+    ("flank-bars-nothing", "format3/principles", &[("stop: S1", "stop: S1 S5")]),
+    ("point-not-detected", "format3/principles", &[("P1N P2N", "P1N")]),
+    ("aspect-too-high", "format3/principles", &[("aspects: yellow}", "aspects: green}")]),
     ("unused-allow", "double_junction", &[("format: 1", "format: 1\nallow: [{rule: half-coupled-pair, reason: Old}]")]),
 ];
 
@@ -85,7 +91,8 @@ fn each_rule_has_a_fixture_and_an_explanation() {
     let rules: std::collections::BTreeSet<_> =
         all.lines().filter_map(|line| line.strip_prefix("## ")).collect();
     let fixtures = FIXTURES.iter().map(|fixture| fixture.0).chain(FILES.iter().map(|file| file.0));
-    assert_eq!(rules, fixtures.collect::<std::collections::BTreeSet<_>>());
+    let principles = ["never", "possible", "no-deadlock", "flank-protection", "detection", "aspects"];
+    assert_eq!(rules, fixtures.chain(principles).collect::<std::collections::BTreeSet<_>>());
     run("explain early-release").exits(0).prints("Severity: error").prints("Fix:");
     run("explain early-relese").refuses(&["did you mean `early-release`"]);
 }

@@ -27,6 +27,7 @@ mod moving_block;
 mod pages;
 mod peers;
 mod planning;
+mod principles;
 mod protocol;
 mod released;
 mod released_format_2;
