@@ -1,6 +1,8 @@
 //! `certify`: checks a saved proof.
 
 use crate::analysis::certificate::{Basis, Defect, judge};
+use crate::base::source::list;
+use crate::railway::scheme::Demand;
 use crate::railway::scheme::{Assume, Scheme};
 
 /// What an accepted certificate shows.
@@ -85,8 +87,23 @@ pub fn certification(scheme: &Scheme, certificate: &[u8], assume: &Assume) -> Re
         },
         proved_afresh: matches!(certified.basis, Basis::ProvedAfresh(_)),
         usable_routes: certified.usable_routes,
-        text: certified.text(scheme),
+        text: certified.text(scheme) + &uncovered_principles(scheme),
     })
+}
+
+fn uncovered_principles(scheme: &Scheme) -> String {
+    let principles = scheme.principles_to_judge();
+    let others = list(
+        principles
+            .iter()
+            .filter(|own| !matches!(own.demand, Demand::Never(_)))
+            .map(|own| format!("`{}`", own.demand.text(scheme))),
+    );
+    if others.is_empty() {
+        others
+    } else {
+        format!("A certificate does not cover {others}: `ixlcheck check` judges them.\n")
+    }
 }
 
 /// Checks that a certificate proves a scheme safe, and says under which assumptions.

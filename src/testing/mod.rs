@@ -141,10 +141,21 @@ fn the_generator_fills_every_column_and_every_key() {
     use crate::meaning::read::yaml::keys::{POINT, SCHEME, SIGNAL};
     let mut texts: Vec<String> = (0..900).map(|seed| any_scheme(seed).to_yaml()).collect();
     texts.extend((0..200).map(|seed| random_scheme_with_area(seed).to_yaml()));
-    // The tests choose assumptions and principles themselves, no verdict reads the next four, and the writer has one notation.
+    // The tests choose assumptions and principles themselves, no verdict reads four of the rest, and the writer has one notation and its own track.
     let keys = [&SCHEME[..], &POINT, &SIGNAL].into_iter().flatten().map(|key| key.name);
     let keys = keys.filter(|key| {
-        !["assume", "principles", "aspect_order", "allow", "positions", "braking", "notation"].contains(key)
+        ![
+            "assume",
+            "principles",
+            "layout",
+            "rename",
+            "aspect_order",
+            "allow",
+            "positions",
+            "braking",
+            "notation",
+        ]
+        .contains(key)
     });
     let inner = ["cells", "follows", "announce", "routes", "forget"];
     for key in keys.chain(inner).chain(crate::Column::all().map(crate::Column::name)) {

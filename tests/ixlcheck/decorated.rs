@@ -13,9 +13,16 @@ fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
 /// A random corridor with derived tables in `t/`.
 fn random_scheme(random: &mut Rng) -> (Folder, Vec<Vec<String>>) {
     let folder = scheme(corridor(1, random.usize(2..4)));
-    let flags = pick(random, &["", "--flank"]);
-    folder.write("s.yaml", folder.run(&format!("derive s.yaml --csv t {flags}")).exits(0).out);
-    let table = cells(&folder.read("t/control_table.csv"));
+    folder.write("s.yaml", folder.run("derive s.yaml --csv t").exits(0).out);
+    let mut table = cells(&folder.read("t/control_table.csv"));
+    if random.bool() {
+        // A star on a point that is run over is only a warning, and has to be read back like any other.
+        let normal = table[0].iter().position(|heading| heading == "Normal").unwrap();
+        let row = table[1..].iter_mut().find(|row| !row[normal].is_empty()).unwrap();
+        row[normal].push('*');
+        let lines: Vec<String> = table.iter().map(|row| row.join(",")).collect();
+        folder.write("t/control_table.csv", lines.join("\n"));
+    }
     (folder, table)
 }
 

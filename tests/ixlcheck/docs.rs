@@ -82,6 +82,7 @@ fn each_key_has_an_example_from_a_scheme_that_is_run() {
             "format3/clearance",
             "format3/ground_signals",
             "format3/light_railway",
+            "format3/principles",
             "format3/shared_overlap",
         ])
         .map(|name| text(&format!("schemes/{name}.yaml")));

@@ -111,7 +111,7 @@ fn the_worked_example_is_safe_with_overruns_and_prints_as_it_was_read() {
         (&got["assumptions"]["rules"], &got["usable_routes"]),
         (&"overrun".into(), &got["total_routes"])
     );
-    assert_eq!(got["coverage"]["read"].as_array().unwrap().len(), 14, "{}", got["coverage"]);
+    assert_eq!(got["coverage"]["read"].as_array().unwrap().len(), 15, "{}", got["coverage"]);
     let printed = run("import schemes/kelderby/kelderby.yaml").out;
     let body = |text: &str| text.lines().filter(|line| !line.starts_with('#')).collect::<Vec<_>>().join("\n");
     assert_eq!(body(&scheme(&printed).run("import s.yaml").out), body(&printed));

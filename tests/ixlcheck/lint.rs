@@ -43,7 +43,7 @@ const FIXTURES: &[(&str, &str, Edits)] = &[
     ("flank-open", "format3/principles", &[("P1 P2*", "P1"), ("P1N P2N", "P1N")]),
     ("flank-space", "format3/principles", &[("Y T J B A", "Y T J B")]),
     ("flank-released-early", "format3/principles", &[("control_table:", "release_tables: {P2: {1A: A occupied}}\ncontrol_table:")]),
-    ("flank-bars-nothing", "format3/principles", &[("stop: S1", "stop: S1 S5")]),
+    ("flank-bars-nothing", "format3/principles", &[("P1 P2*,", "P1, reverse: P2*,")]),
     ("point-not-detected", "format3/principles", &[("P1N P2N", "P1N")]),
     ("aspect-too-high", "format3/principles", &[("aspects: yellow}", "aspects: green}")]),
     ("unused-allow", "double_junction", &[("format: 1", "format: 1\nallow: [{rule: half-coupled-pair, reason: Old}]")]),

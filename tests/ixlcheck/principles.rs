@@ -78,7 +78,7 @@ fn derived_tables_keep_the_principles() {
 fn a_certificate_covers_a_never_and_cannot_be_stretched_to_another() {
     let folder = example(&[]);
     folder.run("s.yaml --certificate c").exits(0);
-    folder.run("certify s.yaml c").exits(0).prints("never: 1A proceed; 7A proceed");
+    folder.run("certify s.yaml c").exits(0).prints("never: 1A proceed; 7A proceed").prints("does not cover");
     folder.write("s.yaml", source(&[("7A proceed", "5A proceed")]));
     folder.run("certify s.yaml c").exits(1);
 }
@@ -130,4 +130,42 @@ fn a_logged_signal_has_the_reaction_time_to_step_down() {
     watch(13)
         .exits(1)
         .prints("Signal S1 stays at green for more than 2 s while the next signal, S3, shows red");
+}
+
+#[test]
+fn what_only_seems_to_keep_a_principle_fails() {
+    let beyond = [
+        ("clear: A J B,", "clear: A J B C,"),
+        ("control_table:", "release_tables: {P2: {1A: C cleared}}\ncontrol_table:"),
+    ];
+    example(&beyond).run("s.yaml").exits(1).prints("flank-released-early");
+    let lower = [
+        ("red yellow green", "red yellow double-yellow green"),
+        (
+            "clear: C, aspects: yellow when red; green when yellow or green",
+            "clear: C, aspects: yellow; double-yellow when green",
+        ),
+    ];
+    example(&lower).run("lint s.yaml").prints("route 1A shows green");
+    let two_ways = "format: 3\nlines: [[West, A, J, B, East], [North, K, J], [South, K]]\nentries: [West]\nexits: [East, North, South]\n\
+route_locking: sectional\nsignals: {S1: {from: West, to: A}}\nprinciples: [flank-protection]\n\
+points: {P1: {track: J, toe: B, normal: A, reverse: K}, P2: {track: K, toe: J, normal: North, reverse: South}}\n\
+control_table: {1A: {signal: S1, normal: P1, clear: A J B K}}\n";
+    for [allowed, other] in [["North", "South"], ["South", "North"]] {
+        let allow = format!("allow: [{{rule: flank-open, item: {allowed}, reason: Closed}}]");
+        scheme(two_ways.to_owned() + &allow)
+            .run("s.yaml")
+            .exits(1)
+            .prints(&format!("a vehicle from {other}"));
+    }
+}
+
+#[test]
+fn two_columns_of_aspects_ahead_are_refused() {
+    let layout = source(&[]).split("principles:\n").next().unwrap().to_owned();
+    let sheet = "Route,Signal,Clear,Aspect,Aspect ahead,Aspect of signal ahead\n3A,S3,C,G,G,R\n";
+    scheme(layout + "control_table: t.csv")
+        .with("t.csv", sheet)
+        .run("s.yaml")
+        .refuses(&["could be the `aspects_ahead` column"]);
 }

@@ -12,6 +12,10 @@ pub(crate) enum Concern {
     StruckOut,
     /// It is read in a way that its writer may not have meant.
     Doubtful,
+    /// Parts of a plan contradict each other.
+    PlanError,
+    /// A plan gives less than its own distances or rules ask for.
+    PlanShortfall,
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +36,8 @@ impl Caution {
             Concern::Hidden => "hidden-input",
             Concern::StruckOut => "struck-out",
             Concern::Doubtful => "doubtful-input",
+            Concern::PlanError => "plan-error",
+            Concern::PlanShortfall => "plan-shortfall",
         };
         Diagnostic { severity: Severity::Warning, code, ..Diagnostic::error(self.span, &self.message) }
     }

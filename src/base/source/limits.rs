@@ -4,6 +4,10 @@ const MB: usize = 1 << 20;
 
 pub(crate) const FILE_BYTES: usize = 32 * MB;
 pub(crate) const UNPACKED_BYTES: usize = 48 * MB;
+/// A PlanPro plan, packed or not.
+pub(crate) const PLAN_BYTES: usize = 128 * MB;
+/// The fewest that a plan beyond `NODES` has for each tag and attribute. Real ones have about twenty.
+pub(crate) const PLAN_BYTES_FOR_A_NODE: usize = 14;
 pub(crate) const NESTING: usize = 64;
 /// YAML values, XML nodes or spreadsheet cells in one file.
 pub(crate) const NODES: usize = 1_500_000;

@@ -254,6 +254,8 @@ pub(crate) struct Draft {
     pub sectional: bool,
     /// Its tables were not read, so nothing is to be made of their absence.
     pub is_layout_alone: bool,
+    /// The rows of the virtual signals that a `layout` brings. Each counts unless the tables have one for its signal.
+    pub arrivals: Vec<RouteDraft>,
     pub track_locking: bool,
     pub routes: Vec<RouteDraft>,
     pub releases: Vec<ReleaseDraft>,
@@ -318,6 +320,7 @@ impl Draft {
             crossings: Vec::new(),
             sectional: false,
             is_layout_alone: false,
+            arrivals: Vec::new(),
             track_locking: false,
             routes: Vec::new(),
             releases: Vec::new(),

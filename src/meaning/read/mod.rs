@@ -2,6 +2,7 @@
 
 mod cells;
 mod draft;
+mod drawing;
 pub(crate) mod import;
 mod notation;
 pub(crate) mod protocol;
@@ -38,6 +39,9 @@ pub(crate) fn open(path: &Path, part: Part, reader: &mut Reader) -> Option<Schem
     if let Some(folder) = import::swtbahn::folder_of(path) {
         return import::swtbahn::read(folder, reader);
     }
+    if let Some(file) = import::planpro::PlanFile::named(path) {
+        return file.read(reader);
+    }
     let source = reader.text(path, None)?;
     parse(path, source, part, reader)
 }
@@ -45,6 +49,12 @@ pub(crate) fn open(path: &Path, part: Part, reader: &mut Reader) -> Option<Schem
 pub(crate) fn parse(path: &Path, source: SourceId, part: Part, reader: &mut Reader) -> Option<Scheme> {
     match FileKind::of(reader.sources.text(source)) {
         FileKind::RailMl => import::railml::read(reader.sources.text(source), source, &mut reader.problems),
+        FileKind::PlanPro => import::planpro::read(
+            reader.sources.text(source),
+            source,
+            import::planpro::State::Target,
+            &mut reader.problems,
+        ),
         FileKind::RailJson => {
             import::railjson::read(reader.sources.text(source), source, &mut reader.problems)
         }
@@ -54,7 +64,10 @@ pub(crate) fn parse(path: &Path, source: SourceId, part: Part, reader: &mut Read
                 widths::respell(&mut draft);
             }
             scissors::separate(&mut draft, &mut reader.problems);
-            Some(Scheme { file: Some(source), ..validate::validate(draft, &mut reader.problems) })
+            Some(Scheme {
+                file: Some(source),
+                ..drawing::validate_with_arrivals(draft, &mut reader.problems)
+            })
         }
     }
 }

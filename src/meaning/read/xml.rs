@@ -3,13 +3,16 @@
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::base::source::count;
-use crate::base::source::limits::{NAMESPACE_WORK, NESTING, NODES};
+use crate::base::source::limits::{NAMESPACE_WORK, NESTING};
 
 /// An error comes with its offset in the text.
-pub(super) fn parse(text: &str) -> Result<Document<'_>, (usize, String)> {
+pub(super) fn parse(text: &str, most_nodes: usize) -> Result<Document<'_>, (usize, String)> {
     // The parser reserves room for every tag and attribute before it starts.
-    if let Some(at) = memchr::memchr2_iter(b'<', b'=', text.as_bytes()).nth(NODES) {
-        return Err((at, format!("the XML is over the limit of {} and attributes", count(NODES, "tag"))));
+    if let Some(at) = memchr::memchr2_iter(b'<', b'=', text.as_bytes()).nth(most_nodes) {
+        return Err((
+            at,
+            format!("the XML is over the limit of {} and attributes", count(most_nodes, "tag")),
+        ));
     }
     refuse_many_namespaces(text)?;
     let options = ParsingOptions { allow_dtd: false, ..ParsingOptions::default() };

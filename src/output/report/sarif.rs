@@ -252,7 +252,7 @@ impl std::fmt::Display for Sarif {
             json!({
             "id": own.name,
             "shortDescription": {"text": own.summary},
-            "fullDescription": {"text": own.summary},
+            "fullDescription": {"text": format!("{} {}", own.summary, own.more)},
             "help": {"text": own.markdown(), "markdown": own.markdown()},
             "defaultConfiguration": {"level": "error"},
             })

@@ -53,12 +53,17 @@ impl AspectOrder {
         self.names.len() - 1
     }
 
-    /// The highest aspect that a row shows while the next signal shows this one. None if it has no rule for that.
-    pub fn shown(&self, route: &Route, next: Rank) -> Option<Rank> {
-        let applies = |rule: &&AspectRule| {
+    /// The aspects that a row may show while the next signal shows this one.
+    fn all_shown(&self, route: &Route, next: Rank) -> impl Iterator<Item = Rank> {
+        let applies = move |rule: &&AspectRule| {
             rule.when.is_empty() || rule.when.iter().any(|aspect| self.rank(aspect) == Some(next))
         };
-        route.aspects.iter().filter(applies).filter_map(|rule| self.rank(&rule.shown)).max()
+        route.aspects.iter().filter(applies).filter_map(|rule| self.rank(&rule.shown))
+    }
+
+    /// The highest of those. None if the row has no rule for that aspect.
+    pub fn shown(&self, route: &Route, next: Rank) -> Option<Rank> {
+        self.all_shown(route, next).max()
     }
 
     /// Rules that show `shown` for each aspect of the next signal.
@@ -131,7 +136,7 @@ impl Scheme {
             has_grown = false;
             for (route, ends) in self.routes.iter().zip(ends) {
                 for next in ends.iter().flat_map(|&end| self.aspects_at(end, &showable)).collect::<Vec<_>>() {
-                    if let Some(shown) = order.shown(route, next) {
+                    for shown in order.all_shown(route, next) {
                         has_grown |= !std::mem::replace(&mut showable[route.signal][shown], true);
                     }
                 }

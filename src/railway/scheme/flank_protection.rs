@@ -3,7 +3,7 @@
 use super::flank_walk::FlankSurvey;
 use super::{
     Bar, Barring, Change, Class, Edit, Layout, Length, Need, Path, Route, RouteId, Scheme, TrackId, Trigger,
-    Until, lasts, phase,
+    Until, lasts,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,9 +47,9 @@ impl Protection<'_> {
             Until::Overlap => &route.overlap_release.any[..],
             Until::Section(_) => &[],
         };
-        // Another train may fire a trigger that is off the route, and a long one's front says nothing of its rear.
+        // Another train may fire a trigger that is off the path, and a long one's front says nothing of its rear.
         let is_unsure = |&trigger: &Trigger| {
-            phase(layout, route, path, trigger).is_none()
+            path.position(trigger.track()).is_none()
                 || self.length == Length::Long && !matches!(trigger, Trigger::Cleared(_))
         };
         let left = path.passages.iter().rposition(|at| at.track == guarded).map_or(0, |index| index + 2);
@@ -128,8 +128,10 @@ impl Protection<'_> {
         for (joint, survey) in joints.iter().zip(&surveys) {
             let guarded = joint.guarded;
             let nearer_bar = survey.unused_bars.iter().find_map(|&bar| self.taking(bar, guarded, &held));
-            // One entry or exit shows that the flank is open.
-            if let Some(&edge) = survey.open_to.first() {
+            // One entry or exit shows that the flank is open, unless that one may be allowed.
+            let shown =
+                if self.scheme.allowances.iter().any(|own| own.item.is_some()) { usize::MAX } else { 1 };
+            for &edge in survey.open_to.iter().take(shown) {
                 add(guarded, Exposure::Open(edge), nearer_bar);
             }
             let foul = layout.always_foul_of(route, path, guarded);

@@ -40,6 +40,8 @@ mod no_approach_locking;
 mod one_sided_conflict;
 mod overlap_point_not_set;
 mod overlap_wrong_lie;
+mod plan_error;
+mod plan_shortfall;
 mod point_not_detected;
 mod point_not_track_locked;
 mod release_off_route;
@@ -94,6 +96,8 @@ pub(crate) const RULES: &[super::Rule] = &[
     unread_input::RULE,
     hidden_input::RULE,
     struck_out::RULE,
+    plan_error::RULE,
+    plan_shortfall::RULE,
     doubtful_input::RULE,
     missing_opposing_lock::RULE,
     section_off_path::RULE,

@@ -1,8 +1,10 @@
 //! Other tools' railways. Each import says what it read, what it derived and what it left out.
 
 mod network;
+pub(super) mod planpro;
 pub(super) mod railjson;
 pub(super) mod railml;
+mod railml2;
 mod routes;
 pub(super) mod swtbahn;
 mod zones;
@@ -13,6 +15,7 @@ use crate::base::source::{Name, Problems, count, list, printable, quoted};
 
 pub(super) enum FileKind {
     Scheme,
+    PlanPro,
     RailMl,
     RailJson,
 }
@@ -24,6 +27,7 @@ impl FileKind {
             text.contains("\"lines\"") && text.contains("\"format\"") && !text.contains("\"track_sections\"")
         };
         match text.trim_start().split_at_checked(1) {
+            Some(("<", _)) if planpro::is_plan(text) => Self::PlanPro,
             Some(("<", _)) => Self::RailMl,
             Some(("{", rest)) if rest.trim_start().starts_with(['"', '}']) && !is_scheme() => Self::RailJson,
             _ => Self::Scheme,
@@ -61,4 +65,10 @@ fn note_no_routes(problems: &mut Problems) {
 fn leave_out_idle(signal: &Name, problems: &mut Problems) {
     let message = format!("no route starts or ends at signal {}, so it is left out", quoted(&signal.text));
     problems.unread(&signal.text, signal.span, message);
+}
+
+/// Without the marks that part the names in a cell.
+fn as_a_name(text: &str) -> String {
+    let kept = text.chars().filter(|&c| !c.is_whitespace() && !c.is_control());
+    kept.map(|c| if ",;()[]{}*".contains(c) { '.' } else { c }).take(100).collect()
 }

@@ -97,6 +97,16 @@ pub(super) struct Network {
     pub sections: Vec<(Name, Vec<Name>)>,
     /// Each detector that stands where another does, with that one, and whether their rails run opposite ways.
     pub coincident: Vec<(Name, Name, bool)>,
+    /// Each names the zone that it lies in, unless an earlier one does.
+    pub labels: Vec<Mileage>,
+    /// The ends of the stubs that derailers turn vehicles into.
+    pub traps: Vec<RailEnd>,
+    /// Whether points that share a zone have legs, and not `ways`. Only then can they be traps, or trailable.
+    pub has_legs: bool,
+    /// Trains come to a buffer stop only by a route, and so none appears there.
+    pub turns_at_buffer_stops: bool,
+    /// The lies of points' slower legs, which the drawing takes for branches.
+    pub branching: Vec<(Name, Lie)>,
 }
 
 /// Metres within which two things are at one place.
@@ -109,6 +119,27 @@ impl Network {
 
     pub fn junction_with(&self, end: RailEnd) -> Option<usize> {
         self.junctions.iter().position(|junction| junction.links.iter().any(|link| link.ends.contains(&end)))
+    }
+
+    pub fn add_point(&mut self, name: Name, toe: RailEnd, legs: [RailEnd; 2]) {
+        let links =
+            Lie::BOTH.map(|lie| Link { ends: [toe, legs[lie as usize]], lies: vec![(name.clone(), lie)] });
+        self.junctions.push(Junction { points: vec![name.clone()], name, links: links.into() });
+    }
+
+    pub fn join(&mut self, name: Name, ends: [RailEnd; 2]) {
+        self.junctions.push(Junction {
+            name,
+            points: Vec::new(),
+            links: vec![Link { ends, lies: Vec::new() }],
+        });
+    }
+
+    /// It is on the rail when it lies normal.
+    pub fn add_derailer(&mut self, name: Name, toe: RailEnd, onward: RailEnd) {
+        let stub = self.rails.push(Rail { name: name.clone(), length: 1.0 });
+        self.traps.push(RailEnd { rail: stub, far: true });
+        self.add_point(name, toe, [RailEnd { rail: stub, far: false }, onward]);
     }
 
     /// Cuts a rail in two at a spot, and returns the plain join between the halves.

@@ -200,7 +200,7 @@ impl Header {
     pub fn is_complete(&self, problems: &mut Problems) -> bool {
         let errors = problems.errors();
         let single = Column::all().filter(|column| !column.holds().is_list());
-        for (field, word) in [(Field::Route, "route")]
+        for (field, word) in [(Field::Route, "route"), (Field::AspectsAhead, "aspects_ahead")]
             .into_iter()
             .chain(single.map(|column| (Field::Column(column), column.name())))
         {

@@ -118,7 +118,7 @@ impl Styles<'_> {
 }
 
 pub(super) fn read(content: &str, styles: &str) -> Result<Vec<Sheet>, String> {
-    let parse = |text| xml::parse(text).map_err(|(_, why)| why);
+    let parse = |text| xml::parse(text, crate::base::source::limits::NODES).map_err(|(_, why)| why);
     let (document, common) =
         (parse(content)?, Some(styles).filter(|text| !text.is_empty()).map(parse).transpose()?);
     let styles = common.iter().chain([&document]).flat_map(|part| part.root().descendants());

@@ -38,7 +38,7 @@ const SHEET: Form = Form::AnyOf(&[Form::Name, Form::Keys(&TABLE_FILE)]);
 const SHEETS: Form = Form::ListOf(&SHEET);
 
 #[rustfmt::skip]
-pub(crate) const SCHEME: [Key; 30] = [
+pub(crate) const SCHEME: [Key; 32] = [
     key("format", 1, Form::Format, "The scheme format."),
     key("name", 1, Form::Name, "The scheme's name in reports."),
     key("lines", 1, Form::ListOf(&Form::Names), "Runs of tracks, each of which meets the next."),
@@ -69,6 +69,8 @@ pub(crate) const SCHEME: [Key; 30] = [
     key("overlaps", 3, Form::Words(&["exclusive", "shared"]), "Whether two routes may hold one track as their overlap."),
     key("aspect_order", 3, Form::Names, "The aspects, from the most restrictive."),
     key("notation", 3, NOTATION, "How the rows' `points` cells give a lie."),
+    key("layout", 1, Form::Name, "Another tool's file, from which the track is taken."),
+    key("rename", 1, Form::ByName(&Form::Name), "New names for things in the `layout`."),
 ];
 
 #[rustfmt::skip]

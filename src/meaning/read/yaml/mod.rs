@@ -13,6 +13,7 @@ use std::path::Path;
 pub(crate) use shape::Shapes;
 
 use super::draft::{AllowanceDraft, Draft};
+use super::drawing::{Drawing, Renaming};
 use super::notation::Notation;
 use super::{Part, Reader, sheet};
 use crate::base::source::yaml::{Node, Value, parse};
@@ -40,10 +41,11 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     let [
         _, name, lines, entries, exits, starts, turnbacks, points, coupled, ways, signals, track_locking,
         control_table, release_tables, assume, allow, principles, positions, braking, foul_joints, level_crossings,
-        route_locking, _, levers, fouls, on_sight, overrun, overlaps, aspect_order, notation,
+        route_locking, _, levers, fouls, on_sight, overrun, overlaps, aspect_order, notation, layout, rename,
     ] = shapes.values(&root, &keys::SCHEME);
     draft.name = shapes.name(name).map(|name| name.text.into()).unwrap_or_default();
-    let lines = shapes.required(lines, "lines", draft.top);
+    let lines = if layout.is_some() { lines } else { shapes.required(lines, "lines", draft.top) };
+    let drawing = read_drawing(layout, rename, &mut shapes);
     draft.lines = lists(lines, "a list of lines, each a list of tracks", &mut shapes);
     draft.entries = shapes.names(entries);
     draft.exits = shapes.names(exits);
@@ -94,6 +96,9 @@ pub(super) fn read(source: SourceId, folder: &Path, part: Part, reader: &mut Rea
     if let Some(name) = shapes.name(rules) {
         draft.assume.rules = Rules::read(&name.text, folder, Some(name.span), reader);
     }
+    if let Some(drawing) = &drawing {
+        drawing.add_to(&mut draft, folder, reader)?;
+    }
     sheet::read(control_file, release_file, folder, &mut draft, reader);
     Some(draft)
 }
@@ -143,4 +148,16 @@ fn read_positions(node: Option<&Node>, draft: &mut Draft, shapes: &mut Shapes) {
             _ => shapes.problems.error(position.span, format!("expected {WHAT}")),
         }
     }
+}
+
+fn read_drawing(file: Option<&Node>, rename: Option<&Node>, shapes: &mut Shapes) -> Option<Drawing> {
+    let entries = shapes.entries(rename, "new names, by the old ones");
+    let renamings = entries
+        .iter()
+        .filter_map(|(old, new)| Some(Renaming { old: old.clone(), new: shapes.name(new)? }))
+        .collect();
+    if let Some(rename) = rename.filter(|_| file.is_none()) {
+        shapes.problems.error(rename.span, "`rename` applies to a `layout`, and there is none");
+    }
+    Some(Drawing { file: shapes.name(file)?, renamings })
 }

@@ -3,7 +3,7 @@
 pub(in crate::output::report) struct Explanation {
     pub name: &'static str,
     pub summary: &'static str,
-    more: &'static str,
+    pub more: &'static str,
 }
 
 impl Explanation {

@@ -31,8 +31,12 @@ pub(in crate::meaning::read) fn read(
     source: SourceId,
     problems: &mut Problems,
 ) -> Option<Scheme> {
-    let document =
-        xml::parse(text).map_err(|(at, why)| problems.error(Span::new(source, at..at + 1), why)).ok()?;
+    let document = xml::parse(text, crate::base::source::limits::NODES)
+        .map_err(|(at, why)| problems.error(Span::new(source, at..at + 1), why))
+        .ok()?;
+    if super::railml2::is_its(document.root_element()) {
+        return super::railml2::read(document.root_element(), source, problems);
+    }
     let mut reading = Reading::new(document.root_element(), source, problems);
     let (root, top) = (reading.root, reading.span(reading.root));
     if let Some(why) = unsupported(root) {
@@ -69,14 +73,10 @@ pub(in crate::meaning::read) fn read(
 
 fn unsupported(root: Node) -> Option<String> {
     let has = |name| root.all(name).next().is_some();
-    let is_old =
-        root.value("version").map_or(has("trackTopology"), |version| version.starts_with(['1', '2']));
     Some(if !root.is("railML") && !root.is("infrastructure") {
         format!("this XML is not railML: its root is {}", quoted(root.tag_name().name()))
     } else if has("timetable") && !has("netElement") && !has("trackTopology") {
         "this is a railML timetable, which has no track layout and no routes to verify".into()
-    } else if is_old {
-        "this is railML 2, which has no interlocking part; export it as railML 3.1 or 3.2".into()
     } else if !has("netElement") {
         "this railML has no net elements, so there is no track layout and there are no routes to verify"
             .into()

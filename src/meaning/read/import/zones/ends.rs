@@ -61,13 +61,19 @@ impl ZoneBuilder<'_> {
         facing_ends.iter().for_each(|(end, signal)| facing.entry(*end).or_default().push(signal));
         for end in ends {
             let (gate, rail) = (Gate::End(end), &network.rails[end.rail].name);
+            if network.traps.contains(&end) {
+                self.beyond.insert(gate, Name::new("trap", rail.span));
+                continue;
+            }
             let unnamed =
                 || Name::new(format!("{}.{}", rail.text, if end.far { "end" } else { "begin" }), rail.span);
             let (name, open, starts_routes) = match self.terminals.get(&end) {
                 Some(terminal) => (terminal.spot.name.clone(), terminal.open, terminal.starts_routes),
                 None => (unnamed(), true, false),
             };
-            let (zone, enters) = (self.survey.zone_of[&gate], starts_routes || self.meets_signal(gate));
+            let may_appear = open || !network.turns_at_buffer_stops;
+            let (zone, enters) =
+                (self.survey.zone_of[&gate], starts_routes || may_appear && self.meets_signal(gate));
             let mut last = self.tracks[zone].clone();
             if enters || open || !self.survey.zones[zone].junctions.is_empty() {
                 let edge = match enters || open {

@@ -4,7 +4,9 @@
 //! Where a network has either, a short virtual track is put in.
 
 mod ends;
+mod legs;
 pub(super) mod lines;
+mod missing;
 mod names;
 mod survey;
 
@@ -18,6 +20,8 @@ use crate::meaning::read::draft::{Draft, Name, PointDraft, SignalDraft, WayDraft
 use crate::railway::scheme::Lie;
 use crate::railway::scheme::limits::{ELEMENTS, WAYS_PER_TRACK};
 use survey::{Gate, Survey, Zone};
+
+pub(super) use missing::add_missing_joints;
 
 type ByName<T> = FxHashMap<CompactString, T>;
 
@@ -36,6 +40,8 @@ pub(super) struct Zoned {
     pub blocked: ByName<Name>,
     /// The track of each fitting, and the tracks behind and ahead of it where no junction lies between.
     pub fittings: ByName<(Name, [Option<Name>; 2])>,
+    /// The track of each label, in their order.
+    pub labelled: Vec<Name>,
 }
 
 #[derive(Clone)]
@@ -84,6 +90,7 @@ pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Opt
         virtual_tracks: FxHashSet::default(),
         blocked: ByName::default(),
         fittings: ByName::default(),
+        labelled: Vec::new(),
     };
     let (used, tracks, beyond, joints, signalled) = Default::default();
     let mut builder = ZoneBuilder {
@@ -106,6 +113,9 @@ pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Opt
     builder.add_ways(problems);
     builder.place_fittings();
     builder.plan.draft.lines = lines::chain(&builder.joints, &builder.plan.draft);
+    if network.has_legs {
+        builder.give_legs();
+    }
     let mut added: Vec<_> = builder.plan.virtual_tracks.iter().collect();
     added.sort();
     if !added.is_empty() {

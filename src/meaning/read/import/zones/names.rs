@@ -66,6 +66,9 @@ impl ZoneBuilder<'_> {
             }
         }
         self.used.extend(named.values().map(|name| name.text.clone()));
+        let labelled: Vec<usize> = network.labels.iter().map(|label| self.survey.zone_at(label)).collect();
+        let labels: FxHashMap<usize, &Name> =
+            labelled.iter().zip(&network.labels).rev().map(|(&zone, label)| (zone, &label.name)).collect();
         for index in 0..self.survey.zones.len() {
             let zone = &self.survey.zones[index];
             let (rail, stretch) = (&network.rails[zone.first.0].name, zone.first.1);
@@ -74,11 +77,15 @@ impl ZoneBuilder<'_> {
                 (Some(&name), _) => {
                     self.plan.sections.entry(name.text.clone()).or_insert(name.clone()).clone()
                 }
+                (None, _) if let Some(label) = labels.get(&index) => {
+                    self.fresh(label.text.to_string(), label.span)
+                }
                 (None, Some(junction)) => self.fresh(format!("T.{}", junction.text), junction.span),
                 (None, None) => self.fresh(format!("{}.{stretch}", rail.text), rail.span),
             };
             self.tracks.push(name);
         }
+        self.plan.labelled = labelled.iter().map(|&zone| self.tracks[zone].clone()).collect();
         let undetected = self.survey.zones.iter().filter(|zone| !is_detected(zone));
         note_left_out(
             "as no detector bounds it",

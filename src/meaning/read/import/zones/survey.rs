@@ -160,6 +160,11 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// The first gate or junction along a rail, from one of its ends.
+    pub fn next_from(&self, end: RailEnd) -> Result<Gate, &'a Junction> {
+        self.follow(self.onto(end))
+    }
+
     /// The first gate from a place, unless a junction comes before it.
     pub fn gate_from(&self, spot: &Mileage, forward: bool) -> Result<Gate, &'a Junction> {
         let stretch = self.cuts[spot.rail].partition_point(|&cut| self.network.detectors[cut].at < spot.at);
