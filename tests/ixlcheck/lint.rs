@@ -59,6 +59,8 @@ const FILES: &[(&str, &str)] = &[
     ),
     ("point-not-track-locked", "trust/detector_wrong_track.yaml"),
     ("uncalled-process", "plans/passing_loop.yaml --rules plans/dead.csp"),
+    ("plan-error", "planpro/faulty.ppxml"),
+    ("plan-shortfall", "planpro/faulty.ppxml"),
     ("unread-input", "sheets/tracks-locked.yaml"),
     ("hidden-input", "sheets/hidden_row.xlsx.yaml"),
     ("struck-out", "sheets/struck_word.xlsx.yaml"),

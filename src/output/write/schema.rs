@@ -12,7 +12,8 @@ pub fn schema() -> String {
     let mut schema = keys(&SCHEME);
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("ixlcheck scheme");
-    schema["required"] = json!(["format", "lines"]);
+    schema["required"] = json!(["format"]);
+    schema["anyOf"] = json!([{"required": ["lines"]}, {"required": ["layout"]}]);
     schema["type"] = json!("object");
     format!("{schema:#}\n")
 }

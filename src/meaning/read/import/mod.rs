@@ -70,5 +70,9 @@ fn leave_out_idle(signal: &Name, problems: &mut Problems) {
 /// Without the marks that part the names in a cell.
 fn as_a_name(text: &str) -> String {
     let kept = text.chars().filter(|&c| !c.is_whitespace() && !c.is_control());
-    kept.map(|c| if ",;()[]{}*".contains(c) { '.' } else { c }).take(100).collect()
+    kept.map(|c| if ",;()[]{}*".contains(c) { '.' } else { c })
+        .take(100)
+        .collect::<String>()
+        .trim_matches('.')
+        .to_owned()
 }

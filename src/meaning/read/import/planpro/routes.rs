@@ -227,16 +227,13 @@ impl<'a> Rows<'a, '_> {
             .take_while(|&track| ignored.iter().any(|own| *own == self.rows.scheme.name(track)))
             .collect();
         let Some((entry, &last)) = entries.first().zip(passed.last()) else { return };
-        if self.lines.iter().any(|line| line.track.text == berth && line.block.is_none()) {
+        // Elsewhere a following driver would take the aspect as theirs in the model, and collide.
+        if !self.lines.iter().any(|line| line.track.text == berth && line.block.is_some()) {
             let message = format!(
-                "the late replacement of {} is not read: the plan has no block that would keep a second train from it",
+                "{} is taken to go back to stop as it is passed: `Fstr_Nichthaltfall` is read only behind a line block",
                 route.start.described()
             );
-            return self.problems.unread(
-                &format!("Fstr_Nichthaltfall of {}", route.start.name().text),
-                entry.span(),
-                message,
-            );
+            return self.problems.unread("Fstr_Nichthaltfall", entry.span(), message);
         }
         let trigger = path.occupied().nth(passed.len()).map_or(Trigger::Cleared(last), Trigger::Occupied);
         row.triggers.push((Column::Replacement, self.rows.trigger(trigger, entry.span())));

@@ -77,6 +77,8 @@ fn unsupported(root: Node) -> Option<String> {
         format!("this XML is not railML: its root is {}", quoted(root.tag_name().name()))
     } else if has("timetable") && !has("netElement") && !has("trackTopology") {
         "this is a railML timetable, which has no track layout and no routes to verify".into()
+    } else if root.value("version").is_some_and(|version| version.starts_with(['1', '2'])) {
+        "this railML 2 has no tracks, so there is no layout".into()
     } else if !has("netElement") {
         "this railML has no net elements, so there is no track layout and there are no routes to verify"
             .into()

@@ -11,7 +11,12 @@ impl ZoneBuilder<'_> {
     /// A zone with a crossing keeps its ways.
     pub(super) fn give_legs(&mut self) {
         let (network, mut main_lines) = (self.survey.network, Draft::new(self.plan.draft.top));
-        for (zone, track) in self.survey.zones.iter().zip(&self.tracks).filter(|(zone, _)| is_detected(zone))
+        for (zone, track) in self
+            .survey
+            .zones
+            .iter()
+            .zip(&self.tracks)
+            .filter(|(zone, _)| is_detected(zone) && !zone.junctions.is_empty())
         {
             main_lines.ways.extend(self.fastest_ways(zone, track));
             let junctions = || zone.junctions.iter().map(|&junction| &network.junctions[junction]);
@@ -28,6 +33,8 @@ impl ZoneBuilder<'_> {
                 }
             }
         }
+        // Among ways, a derailer that is on the rail leaves no way through.
+        self.plan.draft.ways.retain(|way| way.between.iter().all(|end| end.text != "trap"));
         self.plan.draft.lines = lines::chain(&self.joints, &main_lines);
     }
 

@@ -1,0 +1,92 @@
+use std::io::Write;
+
+use crate::support::*;
+
+fn source(edits: Edits) -> String {
+    edited(&text("tests/data/files/planpro/halt.ppxml"), edits)
+}
+
+fn plan(edits: Edits) -> Folder {
+    Folder::new().with("p.ppxml", source(edits))
+}
+
+/// The plan without the object that has an identity.
+fn without(identity: &str) -> Folder {
+    let (whole, mark) = (source(&[]), format!("<Identitaet><Wert>{identity}<"));
+    Folder::new().with("p.ppxml", whole.lines().filter(|line| !line.contains(&mark)).collect::<String>())
+}
+
+#[test]
+fn a_plan_is_read_as_its_tables() {
+    let folder = plan(&[]);
+    folder.run("p.ppxml").exits(0).prints("Its 1 principle holds");
+    let printed = folder.run("import p.ppxml").exits(0).prints(
+        "A.ND1: {signal: A, to: \"N\", clear: G1 G2, overlap: G3, overlap_release: G2 occupied for 40 s}",
+    );
+    let printed =
+        printed.prints("normal: W1 Gs2*, reverse: Block_Line_F").prints("normal: trap").prints("G2: 400");
+    scheme(printed.out).run("s.yaml").exits(0);
+}
+
+#[test]
+fn each_slip_in_the_data_draws_a_finding() {
+    let slips: [(Edits, &str); 5] = [
+        (
+            &[(
+                "<Wert>250</Wert></Begrenzung_B><ID_TOP_Kante><Wert>onward",
+                "<Wert>250</Wert></Begrenzung_B><ID_TOP_Kante><Wert>siding",
+            )],
+            "does not lead from N to Out",
+        ),
+        (
+            &[("Freimeldung><Wert>sG3", "Freimeldung><Wert>sG4")],
+            "proves Gleis_Abschnitt `G4` (sG4) clear, which is not on it",
+        ),
+        (&[("<Laenge_Soll><Wert>100", "<Laenge_Soll><Wert>150")], "proved clear for 140 m"),
+        (&[("<Abstand><Wert>340", "<Abstand><Wert>360")], "stands 10 m inside its fouling mark"),
+        (
+            &[(
+                "<Fla_Schutz_W_Gsp><ID_Fla_W_Gsp_Element><Wert>eGs",
+                "<Fla_Schutz_W_Gsp><ID_Fla_W_Gsp_Element><Wert>gone",
+            )],
+            "names nothing in the plan",
+        ),
+    ];
+    for (edits, finding) in slips {
+        plan(edits).run("lint p.ppxml --deny warnings").exits(1).prints(finding);
+    }
+    without("flank")
+        .run("p.ppxml")
+        .exits(1)
+        .prints("has no `Fla_Schutz` for trains that run over its left leg");
+    without("fG2").run("p.ppxml").exits(1).prints("UNSAFE");
+}
+
+#[test]
+fn what_is_not_known_is_not_dropped() {
+    let strange =
+        ("</Container>", "<Neuheit><Identitaet><Wert>new</Wert></Identitaet></Neuheit></Container>");
+    let field = (
+        "<Fstr_Zug></Fstr_Zug>",
+        "<Fstr_Zug><ID_Signal_Gruppenausfahrt><Wert>sigA</Wert></ID_Signal_Gruppenausfahrt></Fstr_Zug>",
+    );
+    plan(&[strange, field]).run("p.ppxml").prints("Not read: `ID_Signal_Gruppenausfahrt` and `Neuheit`");
+    plan(&[("1.10.0.1", "1.8.0")]).run("p.ppxml").refuses(&["only 1.9 and 1.10"]);
+    plan(&[("<Abstand><Wert>940", "<Abstand><Wert>9400")])
+        .run("p.ppxml")
+        .refuses(&["FMA_Komponente (counter3)"]);
+}
+
+#[test]
+fn a_packed_plan_has_two_states_to_compare() {
+    let whole = source(&[]);
+    let target = &whole[whole.find("<LST_Zustand_Ziel>").unwrap()..whole.find("</p:PlanPro").unwrap()];
+    let start = target.replace("LST_Zustand_Ziel", "LST_Zustand_Start").replace("<Wert>40<", "<Wert>60<");
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    archive.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(whole.replace(target, &(start + target)).as_bytes()).unwrap();
+    let packed = archive.finish().unwrap().into_inner();
+    let folder = Folder::new().with("p.planpro", &packed).with("cut.planpro", &packed[..packed.len() / 2]);
+    folder.run("diff p.planpro#start p.planpro").exits(0).prints("60 s").prints("40 s");
+    folder.run("cut.planpro").refuses(&["cannot read the plan"]);
+}
