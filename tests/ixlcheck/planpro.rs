@@ -90,3 +90,60 @@ fn a_packed_plan_has_two_states_to_compare() {
     folder.run("diff p.planpro#start p.planpro").exits(0).prints("60 s").prints("40 s");
     folder.run("cut.planpro").refuses(&["cannot read the plan"]);
 }
+
+fn field(name: &str, value: &str) -> String {
+    format!("<{name}><Wert>{value}</Wert></{name}>")
+}
+
+fn object(kind: &str, identity: &str, fields: &[String]) -> String {
+    format!("<{kind}>{}{}</{kind}>", field("Identitaet", identity), fields.concat())
+}
+
+fn place(edge: &str, at: &str) -> String {
+    format!(
+        "<Punkt_Objekt_TOP_Kante>{}{}{}</Punkt_Objekt_TOP_Kante>",
+        field("Abstand", at),
+        field("ID_TOP_Kante", edge),
+        field("Wirkrichtung", "in")
+    )
+}
+
+#[test]
+fn what_only_seems_to_protect_draws_a_finding() {
+    let finds = |edits: Edits, finding: &str| _ = plan(edits).run("lint p.ppxml").prints(finding);
+    let adding = |more: String| more + "</Container>";
+    finds(
+        &[(&place("siding", "350"), ""), ("<Abstand><Wert>340", "<Abstand><Wert>360")],
+        "stands 10 m inside its fouling mark",
+    );
+    finds(&[("<Abstand><Wert>320", "<Abstand><Wert>385")], "stands 35 m inside the fouling mark of W1");
+    finds(
+        &[(
+            "<Weiche_Element>",
+            &(field("W_Kr_Gsp_Stellart", "mechanisch_ortsgestellt") + "<Weiche_Element>"),
+        )],
+        "nor has a `Schloss`",
+    );
+    finds(&[(&field("ID_Fstr_Fahrweg", "wayPast"), "")], "has no `Fstr_Fahrweg`");
+    finds(&[("<Fla_Schutz_W_Gsp>", &(field("Fla_Verzicht", "true") + "<Fla_Schutz_W_Gsp>"))], "flank-open");
+    let closing = |kind: &str| {
+        adding(object(
+            "Gleis_Abschluss",
+            "end",
+            &[place("onward", "100"), field("Gleis_Abschluss_Art", kind)],
+        ))
+    };
+    finds(&[("</Container>", &closing("Festprellbock"))], "does not lead from N to Out");
+    plan(&[("</Container>", &closing("Infrastrukturgrenze"))])
+        .run("import p.ppxml")
+        .prints("to: Beyond_Line_F");
+    let extent =
+        [field("Begrenzung_A", "500"), field("Begrenzung_B", "500"), field("ID_TOP_Kante", "main")].concat();
+    let zone = [
+        format!("<Bereich_Objekt_Teilbereich>{extent}</Bereich_Objekt_Teilbereich>"),
+        field("ID_BUE_Anlage", "road"),
+    ];
+    let crossing =
+        object("BUE_Anlage", "road", &[]) + &object("BUE_Gleisbezogener_Gefahrraum", "zone", &zone);
+    finds(&[("</Container>", &adding(crossing))], "none of its signals covers");
+}

@@ -7,7 +7,7 @@ fn drawing(edits: Edits) -> String {
 #[test]
 fn a_layout_gets_tables_that_are_safe() {
     let folder = Folder::new().with("d.xml", drawing(&[]));
-    folder.run("derive d.xml").exits(0).prints("sw1: {track: T.sw1, toe: line.1_2").tells("SAFE");
+    folder.run("derive d.xml").exits(0).prints("sw1: {track: T.sw1, toe: line.1").tells("SAFE");
     folder.write("d.xml", drawing(&[("id=\"c2\" ref=\"c1\"", "id=\"c2\" ref=\"c9\"")]));
     folder.run("derive d.xml").refuses(&["refers back"]);
 }
@@ -21,6 +21,7 @@ fn a_route_is_verified_with_the_position_that_it_gives() {
         Folder::new().with("d.xml", drawing(&[("</infrastructure>", &routes)])).run("d.xml")
     };
     check("left").exits(0);
+    check("right").refuses(&["a position that it has not"]);
     check("straight").exits(1).prints("derails");
 }
 
@@ -38,10 +39,10 @@ fn an_offices_table_is_checked_against_its_drawing() {
             .with("t.csv", format!("Route,Signal,Normal,Reverse,Clear\n{table}"))
             .run("s.yaml")
     };
-    check("P101, T.sw1: J, line.1_2: B", "1A,S1,P101,,J B\n3A,S3,,P101,J B")
+    check("P101, T.sw1: J, line.1: B", "1A,S1,P101,,J B\n3A,S3,,P101,J B")
         .exits(0)
         .prints("routes from virtual signals");
-    check("P101, T.sw1: J, line.1_2: B", "1A,S1,P101,,J B\n3A,S3,P101,,J B").exits(1).prints("t.csv");
-    check("P101, T.sw1: J, line.1_2: J", "1A,S1,P101,,J").refuses(&["gives two tracks the name `J`"]);
+    check("P101, T.sw1: J, line.1: B", "1A,S1,P101,,J B\n3A,S3,P101,,J B").exits(1).prints("t.csv");
+    check("P101, T.sw1: J, line.1: J", "1A,S1,P101,,J").refuses(&["gives two tracks the name `J`"]);
     check("P101, sw9: P9", "1A,S1,P101,,T.sw1").refuses(&["sw9"]);
 }

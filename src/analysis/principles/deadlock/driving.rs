@@ -152,7 +152,7 @@ impl<'a> Driving<'a> {
     }
 
     /// A later state with a train that is not home: one in which none can move, if that is found. None if all get home.
-    pub fn to_a_standstill(mut self) -> Option<Self> {
+    pub fn into_standstill(mut self) -> Option<Self> {
         self.tidy();
         let (mut nearest_home, mut seen) = (self.clone(), FxHashSet::default());
         let mut open = VecDeque::from([self]);

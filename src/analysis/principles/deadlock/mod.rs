@@ -139,7 +139,7 @@ fn by_search(question: &Question, budget: &Budget) -> Result<Grounds, Limit> {
     };
     let events: Vec<Event> = steps.into_iter().map(|label| composed.events[label]).collect();
     // The first such state may be well before the trains stand, and all that follows it is a deadlock too.
-    match replayed(question, &events)?.to_a_standstill() {
+    match replayed(question, &events)?.into_standstill() {
         Some(standstill) => Ok(Grounds::Deadlock(standstill.into_deadlock())),
         None => {
             budget.abandon();
@@ -182,7 +182,7 @@ fn by_rests(
         let reached = doubts.remove(doubts.partition_point(|doubt| doubt.label < trace.hazard));
         let events =
             run_to(question, &proof.composed, &Found::of(&trace), &reached.guard).unwrap_or_default();
-        if let Some(standstill) = replayed(question, &events)?.to_a_standstill()
+        if let Some(standstill) = replayed(question, &events)?.into_standstill()
             && stuck::is_stuck(question.scheme, &proof.composed, flat, standstill.events(), &budget)
         {
             return Ok(Some(Grounds::Deadlock(standstill.into_deadlock())));

@@ -3,18 +3,25 @@
 use super::layout::Station;
 use super::objects::Object;
 use super::pieces::Standing;
+use super::topology::{Extent, TOLERANCE};
 use super::trace::Trace;
 use crate::base::source::{Concern, Problems};
 use crate::meaning::read::draft::{Draft, Name};
 
 const DANGER_ZONE: &str = "BUE_Gleisbezogener_Gefahrraum";
 
+/// A metre wider, so that one of no length still lies on a track.
+fn extents_of(station: &Station, zone: Object) -> Vec<Extent> {
+    let wider = |own: Extent| Extent { low: own.low - TOLERANCE, high: own.high + TOLERANCE, ..own };
+    station.topology.area(zone).into_iter().map(wider).collect()
+}
+
 pub(super) fn place(station: &Station, draft: &mut Draft, problems: &mut Problems) {
     let (objects, pieces) = (station.objects, station.pieces);
     for crossing in objects.all("BUE_Anlage") {
         let (zones, mut tracks) =
             (objects.referring(DANGER_ZONE, "ID_BUE_Anlage", crossing), Vec::<Name>::new());
-        for extent in zones.iter().flat_map(|&zone| station.topology.area(zone)) {
+        for extent in zones.iter().flat_map(|&zone| extents_of(station, zone)) {
             let crossed = pieces.on(extent.edge).filter(|&id| {
                 pieces.all[id].standing == Standing::Inside && pieces.all[id].extent.share_of(&[extent]) > 0.0
             });
@@ -24,11 +31,14 @@ pub(super) fn place(station: &Station, draft: &mut Draft, problems: &mut Problem
                 }
             }
         }
-        if zones.is_empty() {
+        if zones.is_empty() || zones.iter().any(|&zone| extents_of(station, zone).is_empty()) {
             problems.unread(
                 "BUE_Anlage",
                 crossing.span(),
-                format!("{} has no `{DANGER_ZONE}`, and is not read", crossing.described()),
+                format!(
+                    "{} lacks the area of a `{DANGER_ZONE}`, and is not read there",
+                    crossing.described()
+                ),
             );
         }
         if !tracks.is_empty() {
@@ -51,7 +61,7 @@ pub(super) fn check_cover(
     let (objects, extents) = (station.objects, trace.extents());
     for zone in objects
         .all(DANGER_ZONE)
-        .filter(|&zone| station.topology.area(zone).iter().any(|own| own.share_of(&extents) > 0.0))
+        .filter(|&zone| extents_of(station, zone).iter().any(|own| own.share_of(&extents) > 0.0))
     {
         let Some(crossing) = objects.get(zone, "ID_BUE_Anlage") else { continue };
         // The barriers close the whole road, for whichever track they are asked.

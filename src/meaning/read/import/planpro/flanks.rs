@@ -121,7 +121,7 @@ pub(super) fn protect<'a>(
     let (mut variants, mut rows) = (vec![Variant { row, open: cases, done: Vec::new() }], Vec::new());
     while let Some(mut variant) = variants.pop() {
         while let Some(case) = variant.open.pop() {
-            if variant.done.contains(&case) {
+            if variant.done.contains(&case) || case.is_true("Fla_Verzicht") {
                 continue;
             }
             variant.done.push(case);

@@ -11,6 +11,8 @@ use crate::railway::scheme::Lie;
 
 /// Metres by which a vehicle may overhang its last axle. It is an assumption: no plan gives it.
 const OVERHANG: f64 = 6.0;
+/// Metres from a point.
+const FURTHEST_MARK: f64 = 300.0;
 /// Pieces that are looked through from one leg.
 const MOST_PIECES: usize = 64;
 
@@ -24,40 +26,94 @@ pub(super) struct Fouling<'a> {
     pub unless: Option<NeedDraft>,
 }
 
-/// The ends by which a vehicle leaves the track, going out along a leg.
-fn joints_along(station: &Station, turnout: &Turnout, leg: Lie) -> Vec<PieceEnd> {
-    let (pieces, mut joints) = (station.pieces, Vec::new());
-    let mut open = vec![pieces.at_end(turnout.legs[leg as usize]).other()];
-    for _ in 0..MOST_PIECES {
-        let Some(end) = open.pop() else { break };
-        if pieces.cut_at(end).is_some_and(|cut| cut.kind == CutKind::Detector) {
-            joints.push(end);
-        } else {
-            open.extend(pieces.onward(end).iter().map(|next| next.onto.other()));
+/// The outer end of a piece on a leg.
+#[derive(Clone, Copy)]
+struct Reached {
+    end: PieceEnd,
+    /// From the point.
+    metres: f64,
+    is_past_a_detector: bool,
+}
+
+fn has_cut(station: &Station, end: PieceEnd, is_wanted: impl Fn(CutKind) -> bool) -> bool {
+    station.pieces.cut_at(end).is_some_and(|cut| is_wanted(cut.kind))
+}
+
+/// Out along a leg, to the first detectors and as far as a mark can be.
+fn walk(station: &Station, turnout: &Turnout, leg: Lie) -> Vec<Reached> {
+    let pieces = station.pieces;
+    let across = |onto: PieceEnd, metres: f64, is_past_a_detector| Reached {
+        end: onto.other(),
+        metres: metres + pieces.all[onto.piece].extent.length(),
+        is_past_a_detector,
+    };
+    let (mut reached, mut next) = (vec![across(pieces.at_end(turnout.legs[leg as usize]), 0.0, false)], 0);
+    while let Some(&own) = reached.get(next).filter(|_| next < MOST_PIECES) {
+        next += 1;
+        let is_past = own.is_past_a_detector || has_cut(station, own.end, |kind| kind == CutKind::Detector);
+        if !is_past || own.metres < FURTHEST_MARK {
+            reached.extend(pieces.onward(own.end).iter().map(|step| across(step.onto, own.metres, is_past)));
         }
     }
-    joints
+    reached
 }
 
 fn beyond(station: &Station, joint: PieceEnd) -> Option<PieceId> {
     Some(station.pieces.onward(joint).first()?.onto.piece)
 }
 
-/// The metres from the mark out to a joint, if it has a place on the joint's edge. The two machines of a slip share their marks.
-fn past_the_mark<'a>(station: &Station<'a>, element: Object<'a>, joint: PieceEnd) -> Option<f64> {
-    let (objects, extent) = (station.objects, station.pieces.all[joint.piece].extent);
+/// The metres from the point to its mark, if that has a place on the leg. The two machines of a slip share their marks.
+fn mark_on<'a>(station: &Station<'a>, element: Object<'a>, leg: &[Reached]) -> Option<f64> {
+    let objects = station.objects;
     let machines = objects
         .get(element, "ID_W_Kr_Anlage")
         .map_or(vec![element], |unit| objects.referring("W_Kr_Gsp_Element", "ID_W_Kr_Anlage", unit));
     let field = if objects.is_version_1_9 { "ID_Signal" } else { "ID_Grenzzeichen" };
-    let marks = machines
+    let places: Vec<_> = machines
         .into_iter()
-        .filter_map(|own| objects.get(own, "ID_Grenzzeichen").or_else(|| objects.get(own, field)));
-    let places =
-        marks.flat_map(|mark| station.topology.places(mark)).filter(|place| place.edge == extent.edge);
-    places
-        .map(|place| if joint.far { extent.high - place.at } else { place.at - extent.low })
-        .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+        .filter_map(|own| objects.get(own, field))
+        .flat_map(|mark| station.topology.places(mark))
+        .collect();
+    leg.iter().find_map(|own| {
+        let extent = station.pieces.all[own.end.piece].extent;
+        let place = places
+            .iter()
+            .find(|place| place.edge == extent.edge && (extent.low..=extent.high).contains(&place.at))?;
+        Some(own.metres - if own.end.far { extent.high - place.at } else { place.at - extent.low })
+    })
+}
+
+/// A vehicle that a derailer stops inside the mark is in the way all the same.
+fn check_derailers<'a>(
+    station: &Station<'a>,
+    element: Object<'a>,
+    leg: &[Reached],
+    mark: f64,
+    problems: &mut Problems,
+) {
+    let objects = station.objects;
+    let cases = objects.referring("Fla_Schutz", "ID_Anforderer_Element", element);
+    for own in leg.iter().filter(|own| {
+        own.metres < mark && has_cut(station, own.end, |kind| matches!(kind, CutKind::Derailer(_)))
+    }) {
+        let derailer =
+            station.pieces.cut_at(own.end).and_then(|cut| objects.get(cut.object, "ID_W_Kr_Gsp_Element"));
+        let protects = |derailer: &Object| {
+            cases.iter().any(|&case| objects.get(case, "ID_Fla_W_Gsp_Element") == Some(*derailer))
+        };
+        if let Some(derailer) = derailer.filter(protects) {
+            derailer.report(
+                Concern::PlanShortfall,
+                element.guid(),
+                &format!(
+                    "stands {:.0} m inside the fouling mark of {}, which it protects",
+                    mark - own.metres,
+                    element.name().text
+                ),
+                problems,
+            );
+        }
+    }
 }
 
 /// The machine whose lie says whether a vehicle past a joint can be on the way to it. For a slip it is the far one.
@@ -126,25 +182,32 @@ pub(super) fn read<'a>(station: &Station<'a>, plan: &mut Zoned, problems: &mut P
         let Some(element) = turnout.element.filter(|&own| station.machine(own, own.span()).is_some()) else {
             continue;
         };
-        if element.field("ID_Grenzzeichen").or(element.field("ID_Signal")).is_none() {
-            problems.unread(
-                "fouling mark",
-                element.span(),
-                format!(
-                    "{} has no fouling mark, so its detectors are taken to stand clear",
-                    element.described()
-                ),
-            );
-        }
+        let legs = Lie::BOTH.map(|leg| walk(station, turnout, leg));
+        let marks = legs.each_ref().map(|leg| mark_on(station, element, leg));
         for (leg, field) in [(Lie::Normal, "GZ_Freimeldung_L"), (Lie::Reverse, "GZ_Freimeldung_R")] {
-            let (joints, entry) = (joints_along(station, turnout, leg), element.field(field));
+            let is_first_detector = |own: &&Reached| {
+                !own.is_past_a_detector && has_cut(station, own.end, |kind| kind == CutKind::Detector)
+            };
+            let detectors: Vec<&Reached> = legs[leg as usize].iter().filter(is_first_detector).collect();
+            let (joints, entry): (Vec<PieceEnd>, _) =
+                (detectors.iter().map(|own| own.end).collect(), element.field(field));
             foulings
                 .extend(entry.and_then(|entry| entry_of(station, element, leg, entry, &joints, problems)));
-            for &joint in &joints {
-                let Some(metres) = past_the_mark(station, element, joint).filter(|&metres| metres < OVERHANG)
-                else {
-                    continue;
-                };
+            // A mark stands between the legs, as far out on one as on the other.
+            let Some(mark) = marks[leg as usize].or(marks[leg.other() as usize]) else {
+                problems.unread(
+                    "fouling mark",
+                    element.span(),
+                    format!(
+                        "{} has no fouling mark on its legs, so its detectors are taken to stand clear",
+                        element.described()
+                    ),
+                );
+                continue;
+            };
+            check_derailers(station, element, &legs[leg as usize], mark, problems);
+            for detector in detectors.into_iter().filter(|own| own.metres < mark + OVERHANG) {
+                let (joint, metres) = (detector.end, detector.metres - mark);
                 let Some(before) = station.pieces.before_cut(joint) else { continue };
                 let is_inside = beyond(station, joint)
                     .is_some_and(|piece| station.pieces.all[piece].standing != Standing::Outside);

@@ -10,9 +10,10 @@ use super::pieces::{Cut, CutKind, PieceEnd, PieceId, Pieces, Standing};
 use super::signals;
 use super::topology::{Topology, Turnout};
 use super::trace::{SLACK, Trace};
+use crate::base::source::Concern;
 use crate::base::source::Spanned;
 use crate::base::source::{Name, Problems, Span};
-use crate::meaning::read::draft::{Draft, PrincipleDraft};
+use crate::meaning::read::draft::{Draft, PrincipleDraft, RouteDraft};
 use crate::meaning::read::import::network::{
     Junction, LineEnd, Link, Mileage, Network, Rail, RailEnd, RailId,
 };
@@ -50,6 +51,10 @@ struct Builder<'a, 'p> {
     network: Network,
     rails: FxHashMap<PieceId, RailId>,
     problems: &'p mut Problems,
+}
+
+fn is_local(element: Object) -> bool {
+    element.text("W_Kr_Gsp_Stellart").is_some_and(|word| !word.ends_with("ferngestellt"))
 }
 
 pub(super) fn joint_name(before: PieceId) -> String {
@@ -302,12 +307,12 @@ impl<'a> Station<'a> {
                 draft.group_names.push((element.name(), draft.coupled.len()));
                 draft.coupled.push(points.clone());
             }
-            let is_local =
-                element.text("W_Kr_Gsp_Stellart").is_some_and(|word| !word.ends_with("ferngestellt"));
+
             for point in
                 draft.points.iter_mut().filter(|point| points.iter().any(|own| own.text == point.name.text))
             {
-                point.worked = is_local.then(|| Spanned { value: Worked::Hand, span: element.span() });
+                point.worked =
+                    is_local(*element).then(|| Spanned { value: Worked::Hand, span: element.span() });
                 // Only a point that cannot be trailed has sensors for that.
                 let is_trailable =
                     element.field("Weiche_Element").is_some() && !element.is_true("Auffahrortung");
@@ -344,6 +349,26 @@ impl<'a> Station<'a> {
     pub fn machine(&self, element: Object, at: Span) -> Option<Name> {
         let points = &self.machines.get(element.guid())?.points;
         Some(Name::new(if points.len() > 1 { element.name().text } else { points[0].text.clone() }, at))
+    }
+
+    /// Takes out of a row the machines that the interlocking can neither work nor hold by a key.
+    pub fn drop_unlockable(&self, row: &mut RouteDraft, problems: &mut Problems) {
+        for &Machine { element, .. } in self.machines.values().filter(|own| is_local(own.element)) {
+            let has_a_lock = ["ID_W_Kr_Element", "ID_Gsp_Element"]
+                .into_iter()
+                .any(|field| !self.objects.referring("Schloss", field, element).is_empty());
+            let (name, before) =
+                (self.machine(element, element.span()).map(|name| name.text), row.locks.len());
+            row.locks.retain(|lock| has_a_lock || name.as_ref() != Some(&lock.point.text));
+            if row.locks.len() < before {
+                element.report(
+                    Concern::PlanShortfall,
+                    "Schloss",
+                    "is needed by a route, and is neither worked remotely nor has a `Schloss`",
+                    problems,
+                );
+            }
+        }
     }
 
     /// The tracks that a section, or an `FMA_Anlage`, detects.

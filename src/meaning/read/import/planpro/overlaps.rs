@@ -27,7 +27,7 @@ pub(super) fn add<'a>(
     let Some((way, start)) =
         objects.get(overlap, "ID_Fstr_Fahrweg").zip(signals::place_of(end, objects, station.topology))
     else {
-        return;
+        return report(Concern::PlanError, "area", "has no `Fstr_Fahrweg`".to_owned());
     };
     let area = station.topology.area(way);
     let trace = Trace::of(station.topology, start, &area, &[]);

@@ -13,6 +13,8 @@ use crate::base::source::Problems;
 
 define_index_type! { pub(super) struct PieceId = u32; }
 
+/// Vehicles can come from beyond any other kind of `Gleis_Abschluss`, such as a turntable.
+const STOPS_VEHICLES: [&str; 4] = ["Bremsprellbock", "Festprellbock", "Kopframpe", "Schwellenkreuz"];
 /// A crossover has two detectors, 2 m apart.
 const ONE_JOINT: f64 = 5.0;
 /// A signal so near a detector or the end of a line belongs to it.
@@ -101,6 +103,13 @@ fn fittings<'a>(
         for Place { edge, at, forward } in topology.places(object) {
             let kind = match object.kind() {
                 "FMA_Komponente" => Some(CutKind::Detector),
+                "Gleis_Abschluss"
+                    if object
+                        .text("Gleis_Abschluss_Art")
+                        .is_some_and(|kind| !STOPS_VEHICLES.contains(&kind)) =>
+                {
+                    continue;
+                }
                 "Gleis_Abschluss" => {
                     Some(CutKind::BufferStop(forward.unwrap_or(at > topology.edges[edge].length / 2.0)))
                 }
@@ -223,6 +232,17 @@ impl<'a> Pieces<'a> {
     pub fn ends(&self) -> impl Iterator<Item = PieceEnd> + use<> {
         (0..self.all.len())
             .flat_map(|piece| [false, true].map(|far| PieceEnd { piece: PieceId::new(piece), far }))
+    }
+
+    pub fn has_a_buffer_stop_within(&self, extents: &[Extent]) -> bool {
+        extents.iter().any(|extent| {
+            let mut cuts = self.on(extent.edge).filter_map(|id| self.all[id].cut.as_ref());
+            cuts.any(|cut| {
+                matches!(cut.kind, CutKind::BufferStop(_))
+                    && extent.low + SLACK < cut.at
+                    && cut.at < extent.high - SLACK
+            })
+        })
     }
 
     /// The pieces that end at a diamond, on its two edges.

@@ -81,7 +81,7 @@ impl<'a> Rows<'a, '_> {
         };
         let area = topology.area(way);
         let trace = Trace::of(topology, place, &area, &topology.places(end));
-        if !trace.has_arrived {
+        if !trace.has_arrived || self.station.pieces.has_a_buffer_stop_within(&trace.extents()) {
             let along = self.station.tracks_along(&trace);
             let place =
                 along.last().map_or("at the signal".to_owned(), |last| format!("on {}", last.track.text));
@@ -321,6 +321,7 @@ impl<'a> Rows<'a, '_> {
         }
         let (releases, mut names) = (self.rows.plan.draft.releases.split_off(releases), Vec::new());
         for mut row in flanks::protect(self.station, row, cases, self.problems) {
+            self.station.drop_unlockable(&mut row, self.problems);
             // Sections nest, so one may reach back under the train that waits at the signal.
             let (overlap, own) = (
                 row.names[Column::Overlap].clone(),
@@ -384,6 +385,16 @@ pub(super) fn read<'a>(
         if let Some(route) = reading.trace(object) {
             rows_of.insert(object.guid(), reading.add(&route));
         }
+    }
+    let mut overlaps = objects.all("Fstr_DWeg");
+    if let Some(unused) =
+        overlaps.find(|&own| objects.referring("Fstr_Zug_Rangier", "ID_Fstr_DWeg", own).is_empty())
+    {
+        let message = format!(
+            "{} belongs to no route, and is not read; a home signal's distance to its danger point is of that kind",
+            unused.described()
+        );
+        reading.problems.unread("Fstr_DWeg of no route", unused.span(), message);
     }
     reading.rows.plan.draft.braking = Some(reading.braking());
     for object in objects.all("Fstr_Zug_Rangier") {

@@ -45,7 +45,8 @@ const READ_FIELDS: &str = "Identitaet Bezeichnung Abstand Wirkrichtung Begrenzun
     ID_Fstr_DWeg ID_Fstr_Ausschluss_Besonders ID_FMA_Anlage_Rangier_Frei Rangier_Gegenfahrtausschluss Laenge_Soll \
     Aufloesung_Verzoegerung ID_FMA_Anlage_Zielgleis ID_FMA_Anlage_Freimeldung Element_Verschluss ID_FMA_Anlage ID_Schluesselsperre \
     ID_Fla_Schutz ID_Fstr_Rangier Fahrt_Ueber ID_Anforderer_Element ID_Fla_Signal Fla_W_Lage ID_Fla_W_Gsp_Element Fla_Verzicht \
-    ID_Fla_Weitergabe_L ID_Fla_Weitergabe_R ID_W_Element ID_Fla_Schutz_L ID_Fla_Schutz_R Massnahme_L Massnahme_R Fla_Raum_Freimeldung";
+    ID_Fla_Weitergabe_L ID_Fla_Weitergabe_R ID_W_Element ID_Fla_Schutz_L ID_Fla_Schutz_R Massnahme_L Massnahme_R Fla_Raum_Freimeldung \
+    Gleis_Abschluss_Art";
 
 /// How the names of harmless fields begin.
 const HARMLESS_FIELDS: [&str; 4] = [
@@ -53,7 +54,7 @@ const HARMLESS_FIELDS: [&str; 4] = [
     "Basis_Objekt_Allg Objektreferenzen ID_Bearbeitungsvermerk ID_Anhang ID_Regelzeichnung ID_Oertlichkeit Punkt_Objekt_Strecke \
      Seitliche Richtungsbezug ID_GEO_Knoten ID_Bezugspunkt Knotenname",
     // Hardware. The places of the detectors say what `ID_FMAgrenze` repeats.
-    "FMA_Anlage_ FMA_Komponente_ ID_FMAgrenze ID_Gleisfreimelde_ ID_Stellelement ID_Sonderanlage Gleis_Abschluss_Art Austausch_Antriebe",
+    "FMA_Anlage_ FMA_Komponente_ ID_FMAgrenze ID_Gleisfreimelde_ ID_Stellelement ID_Sonderanlage Austausch_Antriebe",
     // Speeds and train protection.
     "Fstr_V DWeg_V Massgebende_Neigung ID_PZB_Gefahrpunkt Geschwindigkeit Gegengleis",
     // They choose among moves that the model allows anyway, or forbid some.
@@ -102,8 +103,10 @@ pub(super) fn report_leftovers(objects: &Objects, problems: &mut Problems) {
         if has(READ, kind) {
             object.fields().for_each(|field| report_field(objects, object, field, problems));
         } else if !has(PLACED, kind) && !has_start_of(&HARMLESS_KINDS, kind) {
+            // A local-control area is one thing, in objects of several kinds.
+            let what = if kind.starts_with("NB_") { "NB" } else { kind };
             problems.unread(
-                kind,
+                what,
                 object.span(),
                 format!("{} is not read, nor is any other of its kind", object.described()),
             );

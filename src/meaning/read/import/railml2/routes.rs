@@ -21,7 +21,10 @@ fn lie_of(switch: Node, position: &str) -> Option<Lie> {
         "reverse" => Some(Lie::Reverse),
         _ if branch == switch.value("trackContinueCourse") => None,
         _ if branch == Some(position) => Some(branch_lie(switch)),
-        "left" | "right" | "straight" => Some(branch_lie(switch).other()),
+        _ if switch.value("trackContinueCourse") == Some(position) => Some(branch_lie(switch).other()),
+        "straight" if branch.is_some() && switch.value("trackContinueCourse").is_none() => {
+            Some(branch_lie(switch).other())
+        }
         _ => None,
     }
 }
