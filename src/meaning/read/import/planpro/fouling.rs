@@ -11,6 +11,8 @@ use crate::railway::scheme::Lie;
 
 /// Metres by which a vehicle may overhang its last axle. It is an assumption: no plan gives it.
 const OVERHANG: f64 = 6.0;
+/// By lie.
+const ENTRIES: [&str; 2] = ["GZ_Freimeldung_L", "GZ_Freimeldung_R"];
 /// Metres from a point.
 const FURTHEST_MARK: f64 = 300.0;
 /// Pieces that are looked through from one leg.
@@ -18,6 +20,7 @@ const MOST_PIECES: usize = 64;
 
 /// What a route proves while it runs over a machine's other leg.
 pub(super) struct Fouling<'a> {
+    entry: Object<'a>,
     pub element: Object<'a>,
     /// The leg that a vehicle may stand foul on.
     pub leg: Lie,
@@ -65,9 +68,7 @@ fn beyond(station: &Station, joint: PieceEnd) -> Option<PieceId> {
 /// The metres from the point to its mark, if that has a place on the leg. The two machines of a slip share their marks.
 fn mark_on<'a>(station: &Station<'a>, element: Object<'a>, leg: &[Reached]) -> Option<f64> {
     let objects = station.objects;
-    let machines = objects
-        .get(element, "ID_W_Kr_Anlage")
-        .map_or(vec![element], |unit| objects.referring("W_Kr_Gsp_Element", "ID_W_Kr_Anlage", unit));
+    let machines = unit_of(station, element);
     let field = if objects.is_version_1_9 { "ID_Signal" } else { "ID_Grenzzeichen" };
     let places: Vec<_> = machines
         .into_iter()
@@ -133,16 +134,31 @@ fn next_machine<'a>(station: &Station<'a>, mut end: PieceEnd) -> Option<Object<'
     None
 }
 
-fn entry_of<'a>(
+/// The machines of a point or a slip.
+fn unit_of<'a>(station: &Station<'a>, element: Object<'a>) -> Vec<Object<'a>> {
+    let objects = station.objects;
+    objects
+        .get(element, "ID_W_Kr_Anlage")
+        .map_or(vec![element], |unit| objects.referring("W_Kr_Gsp_Element", "ID_W_Kr_Anlage", unit))
+}
+
+/// Those that may be meant for a leg. Plans differ on which arm of a slip is its left, so there the section tells.
+fn entries_for<'a>(station: &Station<'a>, element: Object<'a>, leg: Lie) -> Vec<Object<'a>> {
+    match &unit_of(station, element)[..] {
+        [] | [_] => element.field(ENTRIES[leg as usize]).into_iter().collect(),
+        machines => machines.iter().flat_map(|own| ENTRIES.map(|field| own.field(field))).flatten().collect(),
+    }
+}
+
+/// None unless the entry names the section past one of the joints.
+fn fouling_of<'a>(
     station: &Station<'a>,
     element: Object<'a>,
     leg: Lie,
     entry: Object<'a>,
     joints: &[PieceEnd],
-    problems: &mut Problems,
 ) -> Option<Fouling<'a>> {
-    let (objects, at) = (station.objects, entry.field("ID_Element").unwrap_or(entry).span());
-    let named = objects.get(entry, "ID_Element")?;
+    let (named, at) = (station.objects.get(entry, "ID_Element")?, entry.field("ID_Element")?.span());
     let tracks: Vec<Name> = if named.kind() == "W_Kr_Gsp_Element" {
         let own = station.topology.turnouts.iter().filter(|turnout| turnout.element == Some(named));
         own.filter_map(|turnout| station.track(station.pieces.at_end(turnout.toe).piece))
@@ -156,16 +172,7 @@ fn entry_of<'a>(
             .and_then(|piece| station.track(piece))
             .is_some_and(|next| tracks.iter().any(|own| own.text == next.text))
     };
-    let Some(&joint) = joints.iter().find(is_named) else {
-        let named = objects.section(named).unwrap_or(named);
-        let complaint = format!(
-            "has a `GZ_Freimeldung` for its {} leg that names {}, which is not the section on that leg",
-            side_of(leg),
-            named.described()
-        );
-        element.report(Concern::PlanError, entry.kind(), &complaint, problems);
-        return None;
-    };
+    let &joint = joints.iter().find(is_named)?;
     let while_lying = match entry.text("Element_Lage") {
         Some("WeicheL") => Some(Lie::Normal),
         Some("WeicheR") => Some(Lie::Reverse),
@@ -173,7 +180,28 @@ fn entry_of<'a>(
     };
     let machine = next_machine(station, joint).and_then(|own| station.machine(own, at));
     let unless = machine.zip(while_lying).map(|(point, lie)| (point, Some(Wanted::Lies(lie.other()))));
-    Some(Fouling { element, leg, tracks, unless })
+    Some(Fouling { entry, element, leg, tracks, unless })
+}
+
+fn report_wrong_entries<'a>(station: &Station<'a>, foulings: &[Fouling<'a>], problems: &mut Problems) {
+    let objects = station.objects;
+    for element in objects.all("W_Kr_Gsp_Element").filter(|&own| station.machine(own, own.span()).is_some()) {
+        for (leg, field) in Lie::BOTH.into_iter().zip(ENTRIES) {
+            let Some(entry) =
+                element.field(field).filter(|&entry| foulings.iter().all(|own| own.entry != entry))
+            else {
+                continue;
+            };
+            let named = objects
+                .get(entry, "ID_Element")
+                .map_or("nothing".to_owned(), |own| objects.section(own).unwrap_or(own).described());
+            let complaint = format!(
+                "has a `GZ_Freimeldung` for its {} leg that names {named}, which is not the section on that leg",
+                side_of(leg)
+            );
+            element.report(Concern::PlanError, field, &complaint, problems);
+        }
+    }
 }
 
 pub(super) fn read<'a>(station: &Station<'a>, plan: &mut Zoned, problems: &mut Problems) -> Vec<Fouling<'a>> {
@@ -184,15 +212,16 @@ pub(super) fn read<'a>(station: &Station<'a>, plan: &mut Zoned, problems: &mut P
         };
         let legs = Lie::BOTH.map(|leg| walk(station, turnout, leg));
         let marks = legs.each_ref().map(|leg| mark_on(station, element, leg));
-        for (leg, field) in [(Lie::Normal, "GZ_Freimeldung_L"), (Lie::Reverse, "GZ_Freimeldung_R")] {
+        for (leg, field) in Lie::BOTH.into_iter().zip(ENTRIES) {
             let is_first_detector = |own: &&Reached| {
                 !own.is_past_a_detector && has_cut(station, own.end, |kind| kind == CutKind::Detector)
             };
             let detectors: Vec<&Reached> = legs[leg as usize].iter().filter(is_first_detector).collect();
-            let (joints, entry): (Vec<PieceEnd>, _) =
-                (detectors.iter().map(|own| own.end).collect(), element.field(field));
-            foulings
-                .extend(entry.and_then(|entry| entry_of(station, element, leg, entry, &joints, problems)));
+            let (joints, before): (Vec<PieceEnd>, _) =
+                (detectors.iter().map(|own| own.end).collect(), foulings.len());
+            let entries = entries_for(station, element, leg).into_iter();
+            foulings.extend(entries.filter_map(|entry| fouling_of(station, element, leg, entry, &joints)));
+            let has_an_entry = foulings.len() > before || element.field(field).is_some();
             // A mark stands between the legs, as far out on one as on the other.
             let Some(mark) = marks[leg as usize].or(marks[leg.other() as usize]) else {
                 problems.unread(
@@ -216,7 +245,7 @@ pub(super) fn read<'a>(station: &Station<'a>, plan: &mut Zoned, problems: &mut P
                     continue;
                 };
                 let tracks = tracks[usize::from(joint.far)].clone();
-                if entry.is_none() {
+                if !has_an_entry {
                     let place = if metres < 0.0 {
                         format!("{:.0} m inside", -metres)
                     } else {
@@ -239,5 +268,6 @@ pub(super) fn read<'a>(station: &Station<'a>, plan: &mut Zoned, problems: &mut P
             }
         }
     }
+    report_wrong_entries(station, &foulings, problems);
     foulings
 }

@@ -172,9 +172,9 @@ impl<'a> Builder<'a, '_> {
         for forward in [true, false] {
             let on_the_spot =
                 || cut.posts.iter().filter(|post| post.forward == forward).map(|post| post.signal);
-            let Some(first) =
-                on_the_spot().min_by_key(|&signal| signals::kind_of(signal) != Some(SignalKind::Main))
-            else {
+            let Some(first) = on_the_spot().min_by_key(|&signal| {
+                (signals::kind_of(signal) != Some(SignalKind::Main), signal.field("Signal_Fiktiv").is_some())
+            }) else {
                 continue;
             };
             self.station.posts.extend(on_the_spot().map(|signal| (signal.guid(), first.name())));
