@@ -32,7 +32,7 @@ fn what_it_accepts_is_safe_and_each_duty_is_needed() {
         });
         tried.collect::<Vec<_>>()
     };
-    let outcomes: Vec<Option<Duty>> = seeds(1200).into_par_iter().flat_map_iter(try_seed).collect();
+    let outcomes: Vec<Option<Duty>> = seeds(1300).into_par_iter().flat_map_iter(try_seed).collect();
     let (accepted, needed) = (
         outcomes.iter().filter(|duty| duty.is_none()).count(),
         BTreeSet::from_iter(outcomes.iter().flatten()),

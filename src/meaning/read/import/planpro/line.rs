@@ -9,7 +9,7 @@ use super::routes::{add_lock, add_name};
 use crate::base::source::{Name, Problems};
 use crate::meaning::read::draft::{Draft, PointDraft};
 use crate::meaning::read::import::routes::ImportedRows;
-use crate::railway::scheme::{Column, Lie, SignalId};
+use crate::railway::scheme::{Class, Column, End, Lie, SignalId, SignalKind};
 
 /// A block's lever lies so while trains may leave the station.
 pub(super) const OUTWARDS: Lie = Lie::Reverse;
@@ -95,6 +95,10 @@ pub(super) fn add_arrivals(station: &Station, rows: &mut ImportedRows, problems:
         }
         if let Some(lever) = line.lever() {
             add_lock(&mut row, lever, OUTWARDS.other(), false);
+        }
+        // What comes out of a siding is a shunt move.
+        if matches!(path.end, End::Signal(end) if layout.signals[end].kind == SignalKind::Shunt) {
+            add_name(&mut row, Column::Class, Name::new(Class::Shunt.word(), name.span));
         }
         rows.plan.draft.routes.push(row);
         rows.plan.entrances.entry(key).and_modify(|entrance| entrance.has_routes = true);
