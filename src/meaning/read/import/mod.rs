@@ -76,3 +76,9 @@ fn as_a_name(text: &str) -> String {
         .trim_matches('.')
         .to_owned()
 }
+
+/// The text, or else the first of `text_2`, `text_3` and so on that is free.
+fn first_free(text: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
+    let numbered = (2..).map(|number| format!("{text}_{number}"));
+    std::iter::once(text.to_owned()).chain(numbered).find(|own| is_free(own)).unwrap_or_default()
+}

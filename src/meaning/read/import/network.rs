@@ -163,8 +163,7 @@ impl Network {
         for end in links.flat_map(|link| &mut link.ends).filter(|end| **end == far) {
             end.rail = rest;
         }
-        let link = Link { ends: [far, RailEnd { rail: rest, far: false }], lies: Vec::new() };
-        self.junctions.push(Junction { name: spot.name.clone(), points: Vec::new(), links: vec![link] });
+        self.join(spot.name.clone(), [far, RailEnd { rail: rest, far: false }]);
         self.junctions.len() - 1
     }
 

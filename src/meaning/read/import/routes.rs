@@ -129,6 +129,17 @@ impl ImportedRows {
         best
     }
 
+    /// From a virtual signal, which has no points before the next one.
+    pub fn first_path(&self, from: SignalId) -> Option<Path> {
+        let mut found = None;
+        let keep = |path: &Path, _: usize| {
+            found = Some(path.clone());
+            ControlFlow::Break(())
+        };
+        self.scheme.layout.each_path(from, |_| false, |_, _| 0, keep);
+        found
+    }
+
     pub fn named(&self, id: impl crate::railway::scheme::Named, span: Span) -> Name {
         Name::new(self.scheme.name(id), span)
     }
@@ -224,17 +235,11 @@ impl ImportedRows {
         entrances.sort_by_key(|entrance| entrance.signal.text.clone());
         let given = self.plan.draft.routes.len();
         for Entrance { signal: name, .. } in entrances.iter().filter(|entrance| !entrance.has_routes) {
-            let (signal, mut rows) = (self.signal(name)?, Vec::new());
-            std::sync::Arc::clone(&self.scheme.layout).each_path(
-                signal,
-                |_| false,
-                |_, _| 0,
-                |path, _| {
-                    rows.push(self.row(name, signal, path));
-                    ControlFlow::Break(())
-                },
-            );
-            self.plan.draft.routes.append(&mut rows);
+            let signal = self.signal(name)?;
+            if let Some(path) = self.first_path(signal) {
+                let row = self.row(name, signal, &path);
+                self.plan.draft.routes.push(row);
+            }
         }
         if let added @ 1.. = self.plan.draft.routes.len() - given {
             problems.note(format!(

@@ -14,6 +14,7 @@ use crate::base::source::Concern;
 use crate::base::source::Spanned;
 use crate::base::source::{Name, Problems, Span};
 use crate::meaning::read::draft::{Draft, PrincipleDraft, RouteDraft};
+use crate::meaning::read::import::first_free;
 use crate::meaning::read::import::network::{
     Junction, LineEnd, Link, Mileage, Network, Rail, RailEnd, RailId,
 };
@@ -194,12 +195,8 @@ impl<'a> Builder<'a, '_> {
                     Name::new(format!("{}_{}", if open { "Beyond" } else { "Buffer" }, name.text), name.span);
                 // Several pieces may have one label.
                 let is_free =
-                    |text: &String| self.network.terminals.iter().all(|own| own.spot.name.text != *text);
-                let numbered = (2..).map(|number| format!("{}_{number}", name.text));
-                let name = Name::new(
-                    std::iter::once(name.text.to_string()).chain(numbered).find(is_free).unwrap_or_default(),
-                    name.span,
-                );
+                    |text: &str| self.network.terminals.iter().all(|own| own.spot.name.text != text);
+                let name = Name::new(first_free(&name.text, is_free), name.span);
                 self.network.terminals.push(LineEnd {
                     spot: self.spot(name, own),
                     open,

@@ -1,7 +1,5 @@
 //! The line beyond the border: its block, and the trains that come from it. Key locks are levers too.
 
-use std::ops::ControlFlow;
-
 use super::layout::Station;
 use super::objects::Object;
 use super::pieces::{PieceId, Standing};
@@ -75,17 +73,8 @@ pub(super) fn add_arrivals(station: &Station, rows: &mut ImportedRows, problems:
             continue;
         };
         let (key, name) = (key.clone(), entrance.signal.clone());
-        let (Some(signal), mut found) = (rows.signal(&name), None) else { continue };
-        layout.each_path(
-            signal,
-            |_| false,
-            |_, _| 0,
-            |path, _| {
-                found = Some(path.clone());
-                ControlFlow::Break(())
-            },
-        );
-        let Some(path) = found else { continue };
+        let Some(signal) = rows.signal(&name) else { continue };
+        let Some(path) = rows.first_path(signal) else { continue };
         let mut row = rows.row(&name, signal, &path);
         for &section in &station.pieces.all[line.piece].sections {
             station

@@ -16,6 +16,7 @@ use super::{crossings, flanks, overlaps, signals};
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{Concern, Name, Problems, Span};
 use crate::meaning::read::draft::{LockDraft, RouteDraft, Wanted};
+use crate::meaning::read::import::first_free;
 use crate::meaning::read::import::routes::ImportedRows;
 use crate::railway::scheme::{Class, Column, Destination, Lie, Path, SignalId, Trigger};
 
@@ -119,10 +120,7 @@ impl<'a> Rows<'a, '_> {
             name.text =
                 format!("{}{between}{}{overlap}", route.start.name().text, route.end.name().text).into();
         }
-        let numbered = (2..).map(|number| format!("{}_{number}", name.text).into());
-        let free =
-            std::iter::once(name.text.clone()).chain(numbered).find(|text| self.names.insert(text.clone()));
-        Name::new(free.unwrap_or_default(), name.span)
+        Name::new(first_free(&name.text, |text| self.names.insert(text.into())), name.span)
     }
 
     /// A departure ends at a fictive signal short of the border, and its train runs on from there.

@@ -14,7 +14,7 @@ use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::network::{LineEnd, Network, RailEnd};
-use super::{leave_out_idle, note_left_out};
+use super::{first_free, leave_out_idle, note_left_out};
 use crate::base::source::{Diagnostic, Problems, Span, list, printable, quoted};
 use crate::meaning::read::draft::{Draft, Name, PointDraft, SignalDraft, WayDraft};
 use crate::railway::scheme::Lie;
@@ -133,10 +133,7 @@ fn is_detected(zone: &Zone) -> bool {
 
 impl ZoneBuilder<'_> {
     fn fresh(&mut self, text: String, span: Span) -> Name {
-        let numbered = (2..).map(|number| format!("{text}_{number}"));
-        let free =
-            std::iter::once(text.clone()).chain(numbered).find(|text| self.used.insert(text.as_str().into()));
-        Name::new(free.unwrap_or(text), span)
+        Name::new(first_free(&text, |own| self.used.insert(own.into())), span)
     }
 
     fn virtual_track(&mut self, text: String, span: Span) -> Name {
