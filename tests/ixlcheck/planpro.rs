@@ -122,7 +122,7 @@ fn what_only_seems_to_protect_draws_a_finding() {
             "<Weiche_Element>",
             &(field("W_Kr_Gsp_Stellart", "mechanisch_ortsgestellt") + "<Weiche_Element>"),
         )],
-        "nor has a `Schloss`",
+        "has no `Schloss`",
     );
     finds(&[(&field("ID_Fstr_Fahrweg", "wayPast"), "")], "has no `Fstr_Fahrweg`");
     finds(&[("<Fla_Schutz_W_Gsp>", &(field("Fla_Verzicht", "true") + "<Fla_Schutz_W_Gsp>"))], "flank-open");
@@ -146,4 +146,128 @@ fn what_only_seems_to_protect_draws_a_finding() {
     let crossing =
         object("BUE_Anlage", "road", &[]) + &object("BUE_Gleisbezogener_Gefahrraum", "zone", &zone);
     finds(&[("</Container>", &adding(crossing))], "none of its signals covers");
+}
+
+fn area(edge: &str, from: &str, to: &str) -> String {
+    let fields = [field("Begrenzung_A", from), field("Begrenzung_B", to), field("ID_TOP_Kante", edge)];
+    format!("<Bereich_Objekt_Teilbereich>{}</Bereich_Objekt_Teilbereich>", fields.concat())
+}
+
+fn group(name: &str, fields: &[String]) -> String {
+    format!("<{name}>{}</{name}>", fields.concat())
+}
+
+fn with_objects(objects: &[String], edits: Edits) -> Folder {
+    Folder::new().with("p.ppxml", source(edits).replace("</Container>", &(objects.concat() + "</Container>")))
+}
+
+#[test]
+fn a_hand_point_is_held_only_through_its_key() {
+    let by_hand = field("W_Kr_Gsp_Stellart", "mechanisch_ortsgestellt");
+    let (point, derailer) = (by_hand.clone() + "<Weiche_Element>", by_hand + "<Gleissperre_Element>");
+    let lock = |identity: &str, key: &str, fields: &[String]| {
+        object("Schloss", identity, &[field("ID_Schluessel", key), fields.concat()])
+    };
+    let on_the_point = |side: &str| [field("ID_W_Kr_Element", "eW1"), field("W_Lage", side)];
+    let check = |side: &str, way: &str, derailer_key: &str| {
+        let dependency = [field("ID_Fstr_Fahrweg", way), field("ID_Schluesselsperre", "box")];
+        let objects = [
+            object("Schluessel", "first", &[]),
+            object("Schluessel", "second", &[]),
+            object("Schluessel", "loose", &[]),
+            object("Schluesselsperre", "box", &[]),
+            object("Fstr_Abhaengigkeit", "dependency", &dependency),
+            lock("inBox", "first", &[field("ID_Schluesselsperre", "box")]),
+            lock("straight", "first", &on_the_point(side)),
+            lock("turned", "second", &on_the_point("rechts")),
+            lock("shoe", derailer_key, &[field("ID_Gsp_Element", "eGs"), field("Gsp_Lage", "aufgelegt")]),
+        ];
+        let edits = [("<Weiche_Element>", &*point), ("<Gleissperre_Element>", &*derailer)];
+        with_objects(&objects, &edits).run("p.ppxml")
+    };
+    assert!(!check("links", "wayOut", "second").exits(0).out.contains("Schloss"));
+    check("rechts", "wayOut", "second").exits(1).prints("UNSAFE").prints("`W1` (eW1) is worked by hand");
+    check("links", "wayIn", "second").exits(1).prints("UNSAFE").prints("`W1` (eW1) is worked by hand");
+    check("links", "wayOut", "loose").exits(1).prints("`Gs2` (eGs) is worked by hand");
+}
+
+#[test]
+fn a_signal_that_goes_back_late_lets_a_train_follow() {
+    let entry = |section: &str| {
+        let fields = [field("ID_FMA_Anlage", section), field("ID_Fstr_Fahrweg", "wayOut")];
+        object("Fstr_Nichthaltfall", &format!("late{section}"), &fields)
+    };
+    // The overlap of a second arrival keeps it away from a train on G3, but not from one on W1.
+    let folder = with_objects(&[entry("fG3")], &[]);
+    folder.run("import p.ppxml").prints("replacement: W1T occupied");
+    folder.run("p.ppxml").exits(0);
+    with_objects(&[entry("fG3"), entry("fW1")], &[]).run("p.ppxml").exits(1).prints("UNSAFE");
+    with_objects(&[entry("fG4")], &[]).run("lint p.ppxml").prints("is not among the first of route");
+}
+
+#[test]
+fn a_home_signals_danger_point_is_measured() {
+    let lint = |wanted: &str| {
+        let objects = [
+            object("Fstr_Fahrweg", "wayHome", &[area("main", "200", "400"), field("ID_Start", "sigA")]),
+            object(
+                "Fstr_DWeg",
+                "danger",
+                &[field("Laenge_Soll", wanted), field("ID_Fstr_Fahrweg", "wayHome")],
+            ),
+        ];
+        with_objects(&objects, &[]).run("lint p.ppxml")
+    };
+    lint("250").prints("reaches 200 m to its danger point");
+    assert!(!lint("200").out.contains("danger"));
+}
+
+/// A goods line crosses the platform line on G2, with a shunt signal on each side.
+fn diamond(protection: [&str; 2]) -> Folder {
+    let against = |place: String| place.replace(">in<", ">gegen<");
+    let edge =
+        [field("ID_TOP_Knoten_A", "north"), field("ID_TOP_Knoten_B", "south"), field("TOP_Laenge", "600")];
+    let mut objects = vec![
+        object("TOP_Knoten", "north", &[]),
+        object("TOP_Knoten", "south", &[]),
+        object("TOP_Kante", "goods", &edge),
+    ];
+    for (half, signal) in ["X", "Y"].into_iter().zip(protection) {
+        let (element, at) = (format!("half{half}"), if half == "X" { "250" } else { "350" });
+        let component = [
+            place("main", "600"),
+            place("goods", "300"),
+            field("ID_W_Kr_Gsp_Element", &element),
+            group("Kreuzung", &[]),
+        ];
+        let post = [
+            if half == "X" { place("goods", at) } else { against(place("goods", at)) },
+            field("Bezeichnung_Tabelle", half),
+            group("Signal_Real", &[field("Signal_Art", "Sperrsignal")]),
+        ];
+        let case = [
+            field("Fahrt_Ueber", "links"),
+            field("ID_Anforderer_Element", &element),
+            field("ID_Fla_Signal", signal),
+        ];
+        objects.extend([
+            object("W_Kr_Gsp_Element", &element, &[]),
+            object("W_Kr_Gsp_Komponente", &format!("part{half}"), &component),
+            object("FMA_Komponente", &format!("counter{half}"), &[place("goods", at)]),
+            object("Signal", &format!("sig{half}"), &post),
+            object("Fla_Schutz", &format!("case{half}"), &case),
+        ]);
+    }
+    with_objects(&objects, &[])
+}
+
+#[test]
+fn a_diamond_is_protected_by_the_cases_of_the_other_line() {
+    let folder = diamond(["sigX", "sigY"]);
+    folder.run("p.ppxml").exits(0).prints("Its 1 principle holds").prints("legs of diamonds");
+    diamond(["sigX", "sigN"])
+        .run("p.ppxml")
+        .exits(1)
+        .prints("(halfY) has no `Fla_Schutz` on a line that trains cross there")
+        .prints("flank-open");
 }

@@ -46,3 +46,18 @@ fn an_offices_table_is_checked_against_its_drawing() {
     check("P101, T.sw1: J, line.1: J", "1A,S1,P101,,J").refuses(&["gives two tracks the name `J`"]);
     check("P101, sw9: P9", "1A,S1,P101,,T.sw1").refuses(&["sw9"]);
 }
+
+#[test]
+fn an_attribute_that_may_matter_is_not_dropped() {
+    let derive = |edits: Edits| Folder::new().with("d.xml", drawing(edits)).run("derive d.xml");
+    derive(&[("id=\"sig3\"", "id=\"sig3\" virtual=\"true\"")]).prints("`virtual` on a `signal` is not read");
+    assert!(!derive(&[("id=\"sig3\"", "id=\"sig3\" virtual=\"false\"")]).out.contains("`virtual`"));
+    for kind in ["axleCounting='false'", "detectionObject='obstacle'"] {
+        let treadle = format!("<trainDetector id='treadle' pos='1' {kind}/></trainDetectionElements>");
+        let text = drawing(&[]).replacen("</trainDetectionElements>", &treadle, 1);
+        Folder::new()
+            .with("d.xml", text)
+            .run("derive d.xml")
+            .prints("`treadle` is of a kind that bounds no section");
+    }
+}

@@ -3,10 +3,13 @@
 use super::{Blame, blame};
 use crate::analysis::lint::{Findings, lint};
 use crate::analysis::verify::{Accident, Answer, Engine, Question};
+use crate::base::engine::Work;
 use crate::meaning::compose::Goal;
 use crate::railway::scheme::Scheme;
 
 const MOST_ROUNDS: usize = 100;
+/// For a round. What follows from a fault that is only set aside can spoil every proof, and a search would then never end.
+const WORK_PAST_AN_UNMENDED_FAULT: Work = Work::millions(20_000);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Fault {
@@ -56,9 +59,12 @@ pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fau
             set_aside.push(latest.accident.hazard.track);
         }
         let scheme = replanned.unwrap_or_else(|| latest.scheme.edited(edits));
+        let work = if set_aside.is_empty() { Work::UNLIMITED } else { WORK_PAST_AN_UNMENDED_FAULT };
+        let budget = question.budget.allowing(work);
         let next = Question::new(&scheme, question.assumptions, question.budget)
             .with_goal(Goal::Hazards { set_aside: &set_aside });
-        let accident = match next.ask(engine.plan()) {
+        let bounded = Question::new(&scheme, question.assumptions, &budget).with_goal(next.goal);
+        let accident = match bounded.piloted_by(&next).ask(engine.plan()) {
             Answer::Unsafe(accident) => accident,
             Answer::Undecided(_) => break,
             _ => return (faults, if set_aside.is_empty() { Rest::Safe } else { Rest::NothingElsewhere }),

@@ -66,6 +66,8 @@ pub(crate) struct Problems {
     pub cautions: Vec<Caution>,
     /// What an import had to work out.
     pub derived: Vec<&'static str>,
+    /// Only the layout of the file that is being imported is wanted, so nothing is said of its tables.
+    pub tables_are_unused: bool,
     cautioned: FxHashSet<(Concern, String, bool)>,
     errors: usize,
 }
@@ -119,8 +121,17 @@ impl Problems {
 
     /// `what` is its name in the coverage, and `how` says more.
     pub fn derive(&mut self, what: &'static str, how: impl std::fmt::Display) {
-        self.derived.extend(Some(what).filter(|what| !self.derived.contains(what)));
-        self.note(format!("derived, and so not being checked: {how}"));
+        if !self.tables_are_unused && !self.derived.contains(&what) {
+            self.derived.push(what);
+        }
+        self.note_on_tables(format!("derived, and so not being checked: {how}"));
+    }
+
+    pub fn note_on_tables(&mut self, message: impl Into<String>) {
+        let message = message.into();
+        if !self.tables_are_unused && self.list.iter().all(|own| own.message != message) {
+            self.note(message);
+        }
     }
 
     pub fn note(&mut self, message: impl Into<String>) {

@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::draft::{Between, Draft, Name, PointDraft, RouteDraft, SignalDraft, WayDraft, needs_format};
-use super::import::{FileKind, planpro::PlanFile, swtbahn};
+use super::import::FileKind;
 use super::validate::validate;
+use super::{Opened, open_path};
 use crate::base::source::{Problems, Reader, Span, Spanned};
 use crate::railway::scheme::{
     Column, Leg, Lie, Named, PointId, Scheme, Worked, add_conflicts, intended_path,
@@ -28,13 +29,10 @@ struct Copier<'a> {
 
 impl Drawing {
     fn import(&self, path: &Path, reader: &mut Reader) -> Option<Scheme> {
-        if reader.files.is_folder(path) {
-            return swtbahn::read(path, reader);
-        }
-        if let Some(plan) = PlanFile::named(path) {
-            return plan.read(reader);
-        }
-        let source = reader.text(path, Some(self.file.span))?;
+        let source = match open_path(path, Some(self.file.span), reader)? {
+            Opened::Railway(scheme) => return Some(*scheme),
+            Opened::Text(source) => source,
+        };
         if let FileKind::Scheme = FileKind::of(reader.sources.text(source)) {
             reader
                 .problems
@@ -46,16 +44,10 @@ impl Drawing {
 
     /// What the scheme itself says of the track is added to the drawing's.
     pub fn add_to(&self, draft: &mut Draft, folder: &Path, reader: &mut Reader) -> Option<()> {
-        let (derived, notes) = (reader.problems.derived.clone(), reader.problems.list.len());
-        let imported =
-            self.import(&folder.join(&*self.file.text), reader).filter(|_| reader.problems.errors() == 0)?;
-        // The file's own tables are not used, and so neither is what was derived for them.
-        let mut remarks = reader.problems.list.split_off(notes);
-        remarks.retain(|remark| {
-            !remark.message.starts_with("derived") && !remark.message.starts_with("the file has no routes")
-        });
-        reader.problems.list.extend(remarks);
-        reader.problems.derived = derived;
+        reader.problems.tables_are_unused = true;
+        let imported = self.import(&folder.join(&*self.file.text), reader);
+        reader.problems.tables_are_unused = false;
+        let imported = imported.filter(|_| reader.problems.errors() == 0)?;
         if imported.format > draft.format {
             reader.problems.add(needs_format(imported.format, self.file.span, "this `layout`"));
             return None;

@@ -27,28 +27,41 @@ pub(crate) enum Part {
     Layout,
 }
 
-/// The result counts only once it has been through [`finish`].
-pub(crate) fn open(path: &Path, part: Part, reader: &mut Reader) -> Option<Scheme> {
-    if reader.files.is_folder(path) {
-        return import::swtbahn::read(path, reader);
-    }
-    if let Some(message) = import::not_a_scheme(path) {
-        reader.problems.add(Diagnostic::error(None, message));
+/// What a path leads to.
+enum Opened {
+    /// A folder or an archive, which has been read.
+    Railway(Box<Scheme>),
+    Text(SourceId),
+}
+
+fn open_path(path: &Path, named_at: Option<Span>, reader: &mut Reader) -> Option<Opened> {
+    if let Some(message) = import::not_a_scheme(path).filter(|_| !reader.files.is_folder(path)) {
+        reader.problems.add(Diagnostic::error(named_at, message));
         return None;
     }
-    if let Some(folder) = import::swtbahn::folder_of(path) {
-        return import::swtbahn::read(folder, reader);
+    let railway = if reader.files.is_folder(path) {
+        import::swtbahn::read(path, reader)
+    } else if let Some(folder) = import::swtbahn::folder_of(path) {
+        import::swtbahn::read(folder, reader)
+    } else if let Some(file) = import::planpro::PlanFile::named(path) {
+        file.read(reader)
+    } else {
+        return reader.text(path, named_at).map(Opened::Text);
+    };
+    Some(Opened::Railway(Box::new(railway?)))
+}
+
+/// The result counts only once it has been through [`finish`].
+pub(crate) fn open(path: &Path, part: Part, reader: &mut Reader) -> Option<Scheme> {
+    match open_path(path, None, reader)? {
+        Opened::Railway(scheme) => Some(*scheme),
+        Opened::Text(source) => parse(path, source, part, reader),
     }
-    if let Some(file) = import::planpro::PlanFile::named(path) {
-        return file.read(reader);
-    }
-    let source = reader.text(path, None)?;
-    parse(path, source, part, reader)
 }
 
 pub(crate) fn parse(path: &Path, source: SourceId, part: Part, reader: &mut Reader) -> Option<Scheme> {
     match FileKind::of(reader.sources.text(source)) {
-        FileKind::RailMl => import::railml::read(reader.sources.text(source), source, &mut reader.problems),
+        FileKind::RailMl => import::read_railml(reader.sources.text(source), source, &mut reader.problems),
         FileKind::PlanPro => import::planpro::read(
             reader.sources.text(source),
             source,

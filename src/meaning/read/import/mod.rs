@@ -3,7 +3,7 @@
 mod network;
 pub(super) mod planpro;
 pub(super) mod railjson;
-pub(super) mod railml;
+mod railml;
 mod railml2;
 mod routes;
 pub(super) mod swtbahn;
@@ -11,7 +11,10 @@ mod zones;
 
 use std::path::Path;
 
-use crate::base::source::{Name, Problems, count, list, printable, quoted};
+use super::xml;
+use crate::base::source::limits::NODES;
+use crate::base::source::{Name, Problems, SourceId, Span, count, list, printable, quoted};
+use crate::railway::scheme::Scheme;
 
 pub(super) enum FileKind {
     Scheme,
@@ -32,6 +35,19 @@ impl FileKind {
             Some(("{", rest)) if rest.trim_start().starts_with(['"', '}']) && !is_scheme() => Self::RailJson,
             _ => Self::Scheme,
         }
+    }
+}
+
+/// Versions 2 and 3 share little but the name.
+pub(super) fn read_railml(text: &str, source: SourceId, problems: &mut Problems) -> Option<Scheme> {
+    let document = xml::parse(text, NODES)
+        .map_err(|(at, why)| problems.error(Span::new(source, at..at + 1), why))
+        .ok()?;
+    let root = document.root_element();
+    if railml2::is_its(root) {
+        railml2::read(root, source, problems)
+    } else {
+        railml::read(root, source, problems)
     }
 }
 
@@ -59,7 +75,7 @@ fn note_left_out<T: AsRef<str>>(what: &str, names: impl IntoIterator<Item = T>, 
 }
 
 fn note_no_routes(problems: &mut Problems) {
-    problems.note("the file has no routes, so only its layout is imported; `ixlcheck derive` can work out tables for it");
+    problems.note_on_tables("the file has no routes, so only its layout is imported; `ixlcheck derive` can work out tables for it");
 }
 
 fn leave_out_idle(signal: &Name, problems: &mut Problems) {

@@ -242,7 +242,7 @@ impl ImportedRows {
             }
         }
         if let added @ 1.. = self.plan.draft.routes.len() - given {
-            problems.note(format!(
+            problems.note_on_tables(format!(
                 "derived: {} from a virtual signal to the first real one",
                 count(added, "route")
             ));

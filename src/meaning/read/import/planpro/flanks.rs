@@ -1,5 +1,6 @@
 //! Flank protection: what each point asks for while a train runs over it.
 
+use super::diamonds;
 use super::layout::Station;
 use super::objects::Object;
 use super::routes::{add_lock, add_name};
@@ -93,11 +94,20 @@ impl<'a> Variant<'a> {
 
     fn pass_on(&mut self, station: &Station<'a>, case: Object<'a>) {
         let element = station.objects.get(case, "ID_Anforderer_Element");
-        for turnout in
-            station.topology.turnouts.iter().filter(|own| own.element.is_some() && own.element == element)
-        {
-            let piece = &station.pieces.all[station.pieces.at_end(turnout.toe).piece];
-            for track in piece.sections.first().map_or(&[][..], |&section| station.detected_by(section)) {
+        let turnouts =
+            station.topology.turnouts.iter().filter(|own| own.element.is_some() && own.element == element);
+        let mut pieces: Vec<_> = turnouts.map(|turnout| station.pieces.at_end(turnout.toe).piece).collect();
+        for diamond in station.pieces.diamonds() {
+            if element.is_some_and(|own| diamonds::elements_at(station, diamond[0]).contains(&own)) {
+                pieces.push(diamond[0]);
+            }
+        }
+        for piece in pieces {
+            for track in station.pieces.all[piece]
+                .sections
+                .first()
+                .map_or(&[][..], |&section| station.detected_by(section))
+            {
                 add_name(&mut self.row, Column::Clear, Name::new(track, case.span()));
             }
         }

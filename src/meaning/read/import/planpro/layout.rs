@@ -5,15 +5,14 @@ use std::collections::BTreeMap;
 use compact_str::CompactString;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::line::{self, Line};
 use super::objects::{Object, Objects};
 use super::pieces::{Cut, CutKind, PieceEnd, PieceId, Pieces, Standing};
 use super::signals;
 use super::topology::{Topology, Turnout};
 use super::trace::{SLACK, Trace};
-use crate::base::source::Concern;
-use crate::base::source::Spanned;
-use crate::base::source::{Name, Problems, Span};
-use crate::meaning::read::draft::{Draft, PrincipleDraft, RouteDraft};
+use crate::base::source::{Name, Problems, Span, Spanned};
+use crate::meaning::read::draft::{Draft, PrincipleDraft};
 use crate::meaning::read::import::first_free;
 use crate::meaning::read::import::network::{
     Junction, LineEnd, Link, Mileage, Network, Rail, RailEnd, RailId,
@@ -27,6 +26,7 @@ pub(super) struct Station<'a> {
     pub objects: &'a Objects<'a>,
     pub topology: &'a Topology<'a>,
     pub pieces: &'a Pieces<'a>,
+    pub lines: Vec<Line<'a>>,
     tracks: FxHashMap<PieceId, Name>,
     /// The points of each machine, by its GUID.
     machines: BTreeMap<&'a str, Machine<'a>>,
@@ -251,8 +251,8 @@ impl<'a> Station<'a> {
         top: Span,
         problems: &mut Problems,
     ) -> Option<(Self, Zoned)> {
-        let (tracks, machines, posts, detected) = Default::default();
-        let station = Self { objects, topology, pieces, tracks, machines, posts, detected };
+        let (lines, tracks, machines, posts, detected) = Default::default();
+        let station = Self { objects, topology, pieces, lines, tracks, machines, posts, detected };
         let mut builder = Builder {
             station,
             network: Network { has_legs: true, turns_at_buffer_stops: true, ..Network::default() },
@@ -270,6 +270,7 @@ impl<'a> Station<'a> {
         let mut plan = zones::plan(&network, top, problems)?;
         station.tracks =
             rails.into_iter().map(|(piece, rail)| (piece, plan.labelled[rail.index()].clone())).collect();
+        station.lines = line::lines(&station);
         station.note_sections(&plan);
         station.describe_machines(&mut plan.draft);
         station.describe_signals(&mut plan.draft);
@@ -348,24 +349,8 @@ impl<'a> Station<'a> {
         Some(Name::new(if points.len() > 1 { element.name().text } else { points[0].text.clone() }, at))
     }
 
-    /// Takes out of a row the machines that the interlocking can neither work nor hold by a key.
-    pub fn drop_unlockable(&self, row: &mut RouteDraft, problems: &mut Problems) {
-        for &Machine { element, .. } in self.machines.values().filter(|own| is_local(own.element)) {
-            let has_a_lock = ["ID_W_Kr_Element", "ID_Gsp_Element"]
-                .into_iter()
-                .any(|field| !self.objects.referring("Schloss", field, element).is_empty());
-            let (name, before) =
-                (self.machine(element, element.span()).map(|name| name.text), row.locks.len());
-            row.locks.retain(|lock| has_a_lock || name.as_ref() != Some(&lock.point.text));
-            if row.locks.len() < before {
-                element.report(
-                    Concern::PlanShortfall,
-                    "Schloss",
-                    "is needed by a route, and is neither worked remotely nor has a `Schloss`",
-                    problems,
-                );
-            }
-        }
+    pub fn worked_by_hand(&self) -> impl Iterator<Item = Object<'a>> {
+        self.machines.values().map(|own| own.element).filter(|&element| is_local(element))
     }
 
     /// The tracks that a section, or an `FMA_Anlage`, detects.

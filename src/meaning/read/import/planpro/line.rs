@@ -51,7 +51,7 @@ pub(super) fn lines<'a>(station: &Station<'a>) -> Vec<Line<'a>> {
 pub(super) fn add_levers(station: &Station, draft: &mut Draft) {
     let lever =
         |name: Name, locked_by| PointDraft { is_lever: true, locked_by, ..PointDraft::new(name, None, None) };
-    for line in lines(station) {
+    for line in &station.lines {
         draft.points.extend(line.lever().map(|name| lever(name, Some(vec![line.track.clone()]))));
     }
     for key_lock in station.objects.all("Schluesselsperre") {
@@ -63,8 +63,8 @@ pub(super) fn add_levers(station: &Station, draft: &mut Draft) {
 
 /// A row that lets a train onto each line. It proves the line's own sections clear, which reach past the home signal.
 pub(super) fn add_arrivals(station: &Station, rows: &mut ImportedRows, problems: &mut Problems) {
-    let (layout, lines) = (rows.scheme.layout.clone(), lines(station));
-    for line in &lines {
+    let (layout, lines) = (rows.scheme.layout.clone(), &station.lines);
+    for line in lines {
         let is_before =
             |signal: SignalId| layout.tracks[layout.signals[signal].ahead].name == line.track.text;
         let Some((key, entrance)) =

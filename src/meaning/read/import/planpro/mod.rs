@@ -2,13 +2,16 @@
 
 mod container;
 mod crossings;
+mod diamonds;
 mod flanks;
 mod fouling;
+mod keys;
 mod layout;
 mod line;
 mod objects;
 mod overlaps;
 mod pieces;
+mod replacement;
 mod routes;
 mod signals;
 mod topology;
@@ -93,6 +96,7 @@ pub(in crate::meaning::read) fn read(
     }
     note_read(&format!("PlanPro {version}"), &counts, problems);
     vocabulary::report_leftovers(&objects, problems);
+    keys::report_other_locks(&objects, problems);
     let topology = Topology::read(&objects, problems)?;
     let pieces = Pieces::cut(&objects, &topology, problems)?;
     let (station, mut plan) = Station::lay_out(&objects, &topology, &pieces, top, problems)?;

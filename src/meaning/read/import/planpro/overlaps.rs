@@ -103,3 +103,30 @@ pub(super) fn add<'a>(
         row.place(Column::OverlapRelease, at);
     }
 }
+
+/// A home signal's distance to its danger point is a `Fstr_DWeg` too. Only its length can be checked.
+pub(super) fn check_those_of_no_route(station: &Station, problems: &mut Problems) {
+    let (objects, topology) = (station.objects, station.topology);
+    for overlap in objects.all("Fstr_DWeg") {
+        if !objects.referring("Fstr_Zug_Rangier", "ID_Fstr_DWeg", overlap).is_empty() {
+            continue;
+        }
+        let way = objects.get(overlap, "ID_Fstr_Fahrweg");
+        let home = way.and_then(|way| objects.get(way, "ID_Start")).filter(|&start| signals::is_home(start));
+        let place = home.and_then(|home| signals::place_of(home, objects, topology));
+        let (Some(way), Some(home), Some(place)) = (way, home, place) else {
+            let message = format!("{} belongs to no route, and is not read", overlap.described());
+            problems.unread("Fstr_DWeg of no route", overlap.span(), message);
+            continue;
+        };
+        let trace = Trace::of(topology, place, &topology.area(way), &[]);
+        let length: f64 = trace.extents().iter().map(|own| own.length()).sum();
+        if let Some(wanted) = overlap.number("Laenge_Soll").filter(|&wanted| length + TOLERANCE < wanted) {
+            let complaint = format!(
+                "of signal {} reaches {length:.0} m to its danger point, and its `Laenge_Soll` is {wanted} m",
+                home.name().text
+            );
+            overlap.report(Concern::PlanShortfall, "Laenge_Soll", &complaint, problems);
+        }
+    }
+}

@@ -8,17 +8,18 @@ use rustc_hash::FxHashSet;
 
 use super::fouling::Fouling;
 use super::layout::Station;
-use super::line::{self, Line};
+use super::line;
 use super::objects::Object;
 use super::pieces::CutKind;
+use super::replacement::{self, LateReplacement};
 use super::trace::{SLACK, Trace};
-use super::{crossings, flanks, overlaps, signals};
+use super::{crossings, diamonds, flanks, keys, overlaps, signals};
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{Concern, Name, Problems, Span};
-use crate::meaning::read::draft::{LockDraft, RouteDraft, Wanted};
+use crate::meaning::read::draft::{Keyword, LockDraft, RouteDraft, Wanted};
 use crate::meaning::read::import::first_free;
 use crate::meaning::read::import::routes::ImportedRows;
-use crate::railway::scheme::{Class, Column, Destination, Lie, Path, SignalId, Trigger};
+use crate::railway::scheme::{Class, Column, Destination, Lie, Path, SignalId};
 
 pub(super) fn is_shunt(route: Object) -> bool {
     route.field("Fstr_Rangier").is_some() || route.text("Fstr_Art").is_some_and(|kind| kind.starts_with('R'))
@@ -50,7 +51,7 @@ struct Traced<'a> {
 struct Rows<'a, 'r> {
     station: &'r Station<'a>,
     foulings: &'r [Fouling<'a>],
-    lines: Vec<Line<'a>>,
+    late: Vec<LateReplacement>,
     rows: &'r mut ImportedRows,
     problems: &'r mut Problems,
     names: FxHashSet<CompactString>,
@@ -184,7 +185,8 @@ impl<'a> Rows<'a, '_> {
                 }
             }
         }
-        for line in self.lines.iter().filter(|line| on_the_path.iter().any(|own| own.text == line.track.text))
+        for line in
+            self.station.lines.iter().filter(|line| on_the_path.iter().any(|own| own.text == line.track.text))
         {
             add_name(row, Column::Clear, line.track.clone());
             if let Some(lever) = line.lever() {
@@ -215,29 +217,6 @@ impl<'a> Rows<'a, '_> {
         }
     }
 
-    /// The signal goes back when the first section is occupied that is no `Fstr_Nichthaltfall`.
-    fn replace_late(&mut self, route: &Traced<'a>, path: &Path, berth: &str, row: &mut RouteDraft) {
-        let entries = self.station.objects.referring("Fstr_Nichthaltfall", "ID_Fstr_Fahrweg", route.way);
-        let sections = entries.iter().filter_map(|&own| self.station.objects.get(own, "ID_FMA_Anlage"));
-        let ignored: Vec<&CompactString> = sections.flat_map(|own| self.station.detected_by(own)).collect();
-        let passed: Vec<_> = path
-            .occupied()
-            .take_while(|&track| ignored.iter().any(|own| *own == self.rows.scheme.name(track)))
-            .collect();
-        let Some((entry, &last)) = entries.first().zip(passed.last()) else { return };
-        // Elsewhere a following driver would take the aspect as theirs in the model, and collide.
-        if !self.lines.iter().any(|line| line.track.text == berth && line.block.is_some()) {
-            let message = format!(
-                "{} is taken to go back to stop as it is passed: `Fstr_Nichthaltfall` is read only behind a line block",
-                route.start.described()
-            );
-            return self.problems.unread("Fstr_Nichthaltfall", entry.span(), message);
-        }
-        let trigger = path.occupied().nth(passed.len()).map_or(Trigger::Cleared(last), Trigger::Occupied);
-        row.triggers.push((Column::Replacement, self.rows.trigger(trigger, entry.span())));
-        row.place(Column::Replacement, entry.span());
-    }
-
     fn add_shunt_move(&mut self, route: &Traced<'a>, path: &Path, row: &mut RouteDraft) -> Vec<Object<'a>> {
         let objects = self.station.objects;
         add_name(row, Column::Class, Name::new(Class::Shunt.word(), route.object.span()));
@@ -252,24 +231,16 @@ impl<'a> Rows<'a, '_> {
             let tracks: Vec<_> = path.occupied().collect();
             let held = &tracks[..tracks.len().saturating_sub(1)];
             self.rows.add_sections(row, held.iter().copied());
-            row.keywords.extend(
-                held.is_empty().then_some((Column::Sections, crate::meaning::read::draft::Keyword::None)),
-            );
+            row.keywords.extend(held.is_empty().then_some((Column::Sections, Keyword::None)));
             row.place(Column::Sections, route.object.span());
         }
         let asked = objects.referring("Fstr_Rangier_Fla_Zuordnung", "ID_Fstr_Rangier", route.object);
         asked.into_iter().filter_map(|own| objects.get(own, "ID_Fla_Schutz")).collect()
     }
 
-    fn add_train_move(
-        &mut self,
-        route: &Traced<'a>,
-        path: &Path,
-        berth: &str,
-        row: &mut RouteDraft,
-    ) -> Vec<Object<'a>> {
+    fn add_train_move(&mut self, route: &Traced<'a>, path: &Path, row: &mut RouteDraft) -> Vec<Object<'a>> {
         self.prove_the_path(route, row);
-        self.replace_late(route, path, berth, row);
+
         if let Some((overlap, last)) =
             self.station.objects.get(route.object, "ID_Fstr_DWeg").zip(path.occupied().next_back())
             && self.station.post(route.end).is_some()
@@ -285,7 +256,9 @@ impl<'a> Rows<'a, '_> {
         }
         let signals = [&row.names[Column::Signal][..], &row.names[Column::Via]].concat();
         crossings::check_cover(self.station, route.object, &signals, &route.trace, self.problems);
-        flanks::asked_by(self.station, &route.trace.passings, self.problems)
+        let mut cases = flanks::asked_by(self.station, &route.trace.passings, self.problems);
+        cases.extend(diamonds::asked_by(self.station, &route.trace, self.problems));
+        cases
     }
 
     /// The names of its rows.
@@ -299,12 +272,19 @@ impl<'a> Rows<'a, '_> {
         let cases = if is_shunt(route.object) {
             self.add_shunt_move(route, &path, &mut row)
         } else {
-            self.add_train_move(route, &path, berth, &mut row)
+            self.add_train_move(route, &path, &mut row)
         };
+        let late = if is_shunt(route.object) {
+            None
+        } else {
+            LateReplacement::of(self.station, route.way, &row, &path, self.rows, self.problems)
+        };
+        let mut key_locks = Vec::new();
         self.prove_foulings(route, &mut row);
         for dependency in self.station.objects.referring("Fstr_Abhaengigkeit", "ID_Fstr_Fahrweg", route.way) {
             if let Some(key_lock) = self.station.objects.get(dependency, "ID_Schluesselsperre") {
                 add_lock(&mut row, Name::new(key_lock.name().text, dependency.span()), Lie::Normal, false);
+                key_locks.push(key_lock);
             }
         }
         for own in self
@@ -319,7 +299,7 @@ impl<'a> Rows<'a, '_> {
         }
         let (releases, mut names) = (self.rows.plan.draft.releases.split_off(releases), Vec::new());
         for mut row in flanks::protect(self.station, row, cases, self.problems) {
-            self.station.drop_unlockable(&mut row, self.problems);
+            keys::drop_unheld(self.station, route.object, &key_locks, &mut row, self.problems);
             // Sections nest, so one may reach back under the train that waits at the signal.
             let (overlap, own) = (
                 row.names[Column::Overlap].clone(),
@@ -334,6 +314,10 @@ impl<'a> Rows<'a, '_> {
             }
             names.push(row.name.clone());
             self.rows.plan.draft.routes.push(row);
+        }
+        if let Some(mut late) = late {
+            late.rows = names.clone();
+            self.late.push(late);
         }
         names
     }
@@ -368,11 +352,11 @@ pub(super) fn read<'a>(
     rows: &mut ImportedRows,
     problems: &mut Problems,
 ) {
-    let (objects, lines) = (station.objects, line::lines(station));
+    let objects = station.objects;
     let mut reading = Rows {
         station,
         foulings,
-        lines,
+        late: Vec::new(),
         rows,
         problems,
         names: FxHashSet::default(),
@@ -384,16 +368,8 @@ pub(super) fn read<'a>(
             rows_of.insert(object.guid(), reading.add(&route));
         }
     }
-    let mut overlaps = objects.all("Fstr_DWeg");
-    if let Some(unused) =
-        overlaps.find(|&own| objects.referring("Fstr_Zug_Rangier", "ID_Fstr_DWeg", own).is_empty())
-    {
-        let message = format!(
-            "{} belongs to no route, and is not read; a home signal's distance to its danger point is of that kind",
-            unused.described()
-        );
-        reading.problems.unread("Fstr_DWeg of no route", unused.span(), message);
-    }
+    replacement::add(station, &reading.late, &mut reading.rows.plan.draft.routes, reading.problems);
+    overlaps::check_those_of_no_route(station, reading.problems);
     reading.rows.plan.draft.braking = Some(reading.braking());
     for object in objects.all("Fstr_Zug_Rangier") {
         for reference in object.each("ID_Fstr_Ausschluss_Besonders") {

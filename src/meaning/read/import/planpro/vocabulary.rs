@@ -10,7 +10,7 @@ const READ: &str = "TOP_Kante TOP_Knoten FMA_Anlage FMA_Komponente Gleis_Abschni
 
 /// Kinds of which only the place or the name matters. Their other fields describe equipment.
 const PLACED: &str = "Block_Anlage Block_Element Block_Strecke BUE_Anlage BUE_Gleisbezogener_Gefahrraum BUE_Einschaltung \
-    BUE_Einschaltung_Zuordnung BUE_Deckendes_Signal_Zuordnung Schluesselsperre Schluessel";
+    BUE_Einschaltung_Zuordnung BUE_Deckendes_Signal_Zuordnung Schluesselsperre Schluessel Schloss Schlosskombination";
 
 /// How the names of harmless kinds begin.
 const HARMLESS_KINDS: [&str; 7] = [

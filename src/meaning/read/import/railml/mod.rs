@@ -21,24 +21,14 @@ use roxmltree::Node;
 
 use super::routes::ImportedRows;
 use super::{note_left_out, note_read, zones};
-use crate::base::source::{Problems, SourceId, Span, quoted};
-use crate::meaning::read::xml::{self, Element};
+use crate::base::source::{Problems, SourceId, quoted};
+use crate::meaning::read::xml::Element;
 use crate::railway::scheme::Scheme;
 use reading::Reading;
 
-pub(in crate::meaning::read) fn read(
-    text: &str,
-    source: SourceId,
-    problems: &mut Problems,
-) -> Option<Scheme> {
-    let document = xml::parse(text, crate::base::source::limits::NODES)
-        .map_err(|(at, why)| problems.error(Span::new(source, at..at + 1), why))
-        .ok()?;
-    if super::railml2::is_its(document.root_element()) {
-        return super::railml2::read(document.root_element(), source, problems);
-    }
-    let mut reading = Reading::new(document.root_element(), source, problems);
-    let (root, top) = (reading.root, reading.span(reading.root));
+pub(super) fn read<'a>(root: Node<'a, 'a>, source: SourceId, problems: &mut Problems) -> Option<Scheme> {
+    let mut reading = Reading::new(root, source, problems);
+    let top = reading.span(root);
     if let Some(why) = unsupported(root) {
         reading.problems.error(top, why);
         return None;

@@ -73,7 +73,7 @@ impl<'a> Interlocking<'_, 'a, '_> {
             }
         }
         if mirrored > 0 {
-            self.reading.problems.note(format!(
+            self.reading.problems.note_on_tables(format!(
                 "derived, as railML's conflicts hold both ways: the other half of {} listed once",
                 count(mirrored, "conflict")
             ));

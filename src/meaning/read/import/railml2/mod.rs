@@ -26,10 +26,19 @@ const HARMLESS: [&str; 4] = [
     "geoCoord geoMappings mileageChanges radiusChanges gradientChanges gaugeChanges clearanceGaugeChanges tunnels bridges \
      platformEdges serviceSections axleWeightChanges electrificationChanges powerTransmissionChanges trackConditions",
     // They only restrict a driver.
-    "speedChanges speedProfiles speed balises etcs trainProtectionChanges trainProtectionElements stopPosts trainRadioChanges",
+    "speedChanges speedProfiles speed balises etcs trainProtectionChanges trainProtectionElements stopPosts trainRadioChanges \
+     operationModeChanges trainRadio catenary milepost braking",
     // The detectors say what the sections are.
     "areas",
 ];
+
+/// Attributes that are read, or that give a name, a measure or a make. A track is taken to be run both ways.
+const ATTRIBUTES: &str = "id name code description lang version schemaLocation base timetableRef rollingstockRef infraAttrGroupRef \
+    ref pos dir type course orientation trackContinueCourse normalPosition switchable detectionObject axleCounting \
+    entryRef exitRef switchRef switchPosition absPos absPosOffset absPosIn absDir mainDir radius trackContinueRadius maxSpeed \
+    proceedSpeed branchDist length angle height trackDist sight distNearestDangerPoint model kind medium posInTrack derailSide \
+    directionDetection insulatedRail function sigSystem ruleCode protection ocpRef ocpStationRef stationOcpRef signalBoxOcpRef \
+    controllerRef flowDirection";
 
 struct File<'a, 'p> {
     root: Node<'a, 'a>,
@@ -70,6 +79,17 @@ impl File<'_, '_> {
     fn report_leftovers(&mut self, node: Node) {
         let is_in = |list: &str| list.split_whitespace().any(|own| node.is(own));
         if is_in(READ) {
+            for attribute in node.attributes() {
+                let is_known = ATTRIBUTES.split_whitespace().any(|own| own == attribute.name());
+                // Whatever `virtual` or `conditional` would add, `false` does not. But a leg that is not `passable` is a difference.
+                let is_default =
+                    attribute.value() == if attribute.name() == "passable" { "true" } else { "false" };
+                if !is_known && !is_default {
+                    let (kind, name) = (node.tag_name().name(), attribute.name());
+                    let message = format!("{} on a {} is not read", quoted(name), quoted(kind));
+                    self.problems.unread(&format!("{kind}@{name}"), self.span(node), message);
+                }
+            }
             node.children().filter(Node::is_element).for_each(|child| self.report_leftovers(child));
         } else if !HARMLESS.into_iter().any(is_in) {
             let kind = node.tag_name().name();

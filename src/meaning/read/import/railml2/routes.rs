@@ -11,9 +11,6 @@ use crate::meaning::read::import::routes::ImportedRows;
 use crate::meaning::read::xml::Element;
 use crate::railway::scheme::{Destination, Lie};
 
-/// The rest of a route's attributes are its names and speeds.
-const UNREAD: [&str; 4] = ["overlapEndRef", "releaseTriggerRef", "approachPointRef", "conditional"];
-
 fn lie_of(switch: Node, position: &str) -> Option<Lie> {
     let branch = switch.elements("connection").next()?.value("course");
     match position {
@@ -34,13 +31,6 @@ pub(super) fn read(file: &mut File, track: &Track, rows: &mut ImportedRows) {
         file.root.descendants().filter_map(|node| Some((node.value("id")?, node))).collect();
     for route in file.root.all("route") {
         let name = file.name(route);
-        for attribute in UNREAD.into_iter().filter(|own| route.value(own).is_some()) {
-            file.problems.unread(
-                &format!("route@{attribute}"),
-                name.span,
-                format!("{} on a route is not read", quoted(attribute)),
-            );
-        }
         let [entry, exit] = ["entryRef", "exitRef"]
             .map(|attribute| by_id.get(route.value(attribute)?).map(|&node| file.name(node)));
         let goal = exit.and_then(|exit| rows.end(&exit).or(rows.signal(&exit).map(Destination::Signal)));

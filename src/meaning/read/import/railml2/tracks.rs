@@ -52,6 +52,14 @@ pub(super) fn branch_lie(switch: Node) -> Lie {
     }
 }
 
+/// A treadle, or a detector of obstacles or people, cannot tell that a section is clear.
+fn bounds_a_section(detector: Node) -> bool {
+    let detects_trains =
+        detector.value("detectionObject").is_none_or(|own| ["wheel", "axle", "train"].contains(&own));
+    let counts = detector.value("axleCounting").is_none_or(|own| !["false", "0"].contains(&own));
+    detects_trains && counts && !detector.says("insulatedRail", "none")
+}
+
 impl<'a> Reading<'a, '_, '_> {
     fn position(&mut self, node: Node) -> f64 {
         let position =
@@ -91,12 +99,18 @@ impl<'a> Reading<'a, '_, '_> {
             return self.track.network.add_derailer(name, toe, onward);
         }
         let arms = node.elements("connection").count();
-        let (toe, through, branch) = match (self.branch(node, "incoming"), self.branch(node, "outgoing")) {
-(None, Some(outgoing)) if node.is("switch") && arms == 1 => (low, high, outgoing),
-(Some(incoming), None) if node.is("switch") && arms == 1 => (high, low, incoming),
-(Some(incoming), Some(outgoing)) if node.is("crossing") && arms == 2 => return self.add_crossing(node, [low, high], [incoming, outgoing]),
-_ => return self.file.error(node, "needs one `connection` if it is a switch, and an incoming and an outgoing one if it is a crossing"),
-};
+        let (incoming, outgoing) = (self.branch(node, "incoming"), self.branch(node, "outgoing"));
+        let (toe, through, branch) = match (incoming, outgoing) {
+            (None, Some(outgoing)) if node.is("switch") && arms == 1 => (low, high, outgoing),
+            (Some(incoming), None) if node.is("switch") && arms == 1 => (high, low, incoming),
+            (Some(incoming), Some(outgoing)) if node.is("crossing") && arms == 2 => {
+                return self.add_crossing(node, [low, high], [incoming, outgoing]);
+            }
+            _ if node.is("switch") => {
+                return self.file.error(node, "needs one incoming or outgoing `connection`");
+            }
+            _ => return self.file.error(node, "needs an incoming and an outgoing `connection`"),
+        };
         let mut legs = [through; 2];
         legs[branch_lie(node) as usize] = branch;
         self.track.network.branching.push((name.clone(), branch_lie(node)));
@@ -108,6 +122,16 @@ _ => return self.file.error(node, "needs one `connection` if it is a switch, and
         if node.says("type", "simpleSwitchCrossing") {
             let message = format!(
                 "the single slip {} is read as a double one, since the file does not say which curve it has",
+                quoted(&name.text)
+            );
+            self.file.problems.caution(Concern::Doubtful, &name.text, name.span, message);
+        }
+        if !["simpleCrossing", "simpleSwitchCrossing", "doubleSwitchCrossing"]
+            .iter()
+            .any(|kind| node.says("type", kind))
+        {
+            let message = format!(
+                "crossing {} is of no known `type`, and is read as a plain diamond",
                 quoted(&name.text)
             );
             self.file.problems.caution(Concern::Doubtful, &name.text, name.span, message);
@@ -208,6 +232,15 @@ _ => return self.file.error(node, "needs one `connection` if it is a switch, and
             );
         }
         for node in track.all("trainDetector").chain(track.all("trackCircuitBorder")) {
+            if !bounds_a_section(node) {
+                let name = self.file.name(node);
+                let message = format!(
+                    "detector {} is of a kind that bounds no section, and is left out",
+                    quoted(&name.text)
+                );
+                self.file.problems.unread(&name.text, name.span, message);
+                continue;
+            }
             let spot = self.spot(node, &parts, true);
             self.track.network.detectors.push(spot);
         }

@@ -2,40 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
-use super::survey::Zone;
-use super::{ZoneBuilder, is_detected, lines};
-use crate::meaning::read::draft::{Draft, Name, WayDraft};
+use super::survey::{Zone, ZoneWay};
+use super::{ByName, ZoneBuilder};
+use crate::meaning::read::draft::{Name, WayDraft};
 use crate::meaning::read::import::network::Junction;
 
 impl ZoneBuilder<'_> {
-    /// A zone with a crossing keeps its ways.
-    pub(super) fn give_legs(&mut self) {
-        let (network, mut main_lines) = (self.survey.network, Draft::new(self.plan.draft.top));
-        for (zone, track) in self
-            .survey
-            .zones
-            .iter()
-            .zip(&self.tracks)
-            .filter(|(zone, _)| is_detected(zone) && !zone.junctions.is_empty())
-        {
-            main_lines.ways.extend(self.fastest_ways(zone, track));
-            let junctions = || zone.junctions.iter().map(|&junction| &network.junctions[junction]);
-            let Some(legs) = junctions().map(|junction| self.legs(junction)).collect::<Option<Vec<_>>>()
-            else {
-                continue;
-            };
-            self.plan.draft.ways.retain(|way| way.track.text != track.text);
-            for (junction, legs) in junctions().zip(legs) {
-                if let Some(point) =
-                    self.plan.draft.points.iter_mut().find(|point| point.name.text == junction.points[0].text)
-                {
-                    point.legs = Some(legs);
-                }
-            }
-        }
-        // Among ways, a derailer that is on the rail leaves no way through.
-        self.plan.draft.ways.retain(|way| way.between.iter().all(|end| end.text != "trap"));
-        self.plan.draft.lines = lines::chain(&self.joints, &main_lines);
+    /// By the name of each point. None for a zone with a crossing, which keeps its ways.
+    pub(super) fn legs_in(&self, zone: &Zone) -> Option<ByName<[Name; 3]>> {
+        let junctions = zone.junctions.iter().map(|&junction| &self.survey.network.junctions[junction]);
+        junctions
+            .map(|junction| Some((junction.points.first()?.text.clone(), self.legs(junction)?)))
+            .collect()
     }
 
     /// For a turnout, whose links are from the toe: normal, then reverse.
@@ -49,8 +27,8 @@ impl ZoneBuilder<'_> {
     }
 
     /// No two of them share a joint.
-    fn fastest_ways(&self, zone: &Zone, track: &Name) -> Vec<WayDraft> {
-        let (mut ways, mut used) = (self.survey.ways(zone).unwrap_or_default(), FxHashSet::default());
+    pub(super) fn fastest_ways(&self, mut ways: Vec<ZoneWay>, track: &Name) -> Vec<WayDraft> {
+        let mut used = FxHashSet::default();
         let branching = &self.survey.network.branching;
         ways.sort_by_cached_key(|(_, lies)| {
             lies.iter()

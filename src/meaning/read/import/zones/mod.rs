@@ -110,12 +110,10 @@ pub(super) fn plan(network: &Network, top: Span, problems: &mut Problems) -> Opt
     if problems.errors() != 0 {
         return None;
     }
-    builder.add_ways(problems);
+    let fastest = builder.add_ways(problems);
     builder.place_fittings();
-    builder.plan.draft.lines = lines::chain(&builder.joints, &builder.plan.draft);
-    if network.has_legs {
-        builder.give_legs();
-    }
+    let guide = if network.has_legs { &fastest } else { &builder.plan.draft };
+    builder.plan.draft.lines = lines::chain(&builder.joints, guide);
     let mut added: Vec<_> = builder.plan.virtual_tracks.iter().collect();
     added.sort();
     if !added.is_empty() {
@@ -237,8 +235,9 @@ impl ZoneBuilder<'_> {
         }
     }
 
-    fn add_ways(&mut self, problems: &mut Problems) {
-        let network = self.survey.network;
+    /// Returns a draft of nothing but the fastest ways, for the lines to follow.
+    fn add_ways(&mut self, problems: &mut Problems) -> Draft {
+        let (network, mut fastest) = (self.survey.network, Draft::new(self.plan.draft.top));
         for (zone, track) in self
             .survey
             .zones
@@ -255,6 +254,16 @@ impl ZoneBuilder<'_> {
             };
             let points: Vec<&Name> =
                 zone.junctions.iter().flat_map(|&junction| &network.junctions[junction].points).collect();
+            if network.has_legs {
+                fastest.ways.extend(self.fastest_ways(ways.clone(), track));
+                if let Some(legs) = self.legs_in(zone) {
+                    let point = |name: &Name| {
+                        PointDraft::new(name.clone(), Some(track.clone()), legs.get(&name.text).cloned())
+                    };
+                    self.plan.draft.points.extend(points.into_iter().map(point));
+                    continue;
+                }
+            }
             let way = |lie: Lie| {
                 ways.iter()
                     .find(|(_, lies)| matches!(lies[..], [(_, own)] if own == lie))
@@ -274,10 +283,14 @@ impl ZoneBuilder<'_> {
                     between: ends.map(|gate| self.beyond[&gate].clone()),
                     lies,
                 };
-                self.plan.draft.ways.extend(ways.into_iter().map(way));
+                // Among ways, a derailer that is on the rail leaves no way through.
+                let is_through =
+                    |way: &WayDraft| !network.has_legs || way.between.iter().all(|end| end.text != "trap");
+                self.plan.draft.ways.extend(ways.into_iter().map(way).filter(is_through));
             }
             let point = |name: &Name| PointDraft::new(name.clone(), Some(track.clone()), legs.clone());
             self.plan.draft.points.extend(points.into_iter().map(point));
         }
+        fastest
     }
 }
