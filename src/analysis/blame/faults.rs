@@ -8,7 +8,7 @@ use crate::meaning::compose::Goal;
 use crate::railway::scheme::Scheme;
 
 const MOST_ROUNDS: usize = 100;
-/// For a round. What follows from a fault that is only set aside can spoil every proof, and a search would then never end.
+/// For all such rounds together. What follows from a fault that is only set aside can spoil every proof, and a search would then never end.
 const WORK_PAST_AN_UNMENDED_FAULT: Work = Work::millions(20_000);
 
 #[derive(Clone, Debug)]
@@ -51,7 +51,7 @@ impl Fault {
 
 pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fault>, Rest) {
     let (mut faults, mut latest) = (vec![first.clone()], first);
-    let mut set_aside = Vec::new();
+    let (mut set_aside, bounded) = (Vec::new(), question.budget.allowing(WORK_PAST_AN_UNMENDED_FAULT));
     for _ in 0..MOST_ROUNDS {
         let edits = latest.blame.suspects.first().map_or(&[][..], |best| &best.edits);
         let replanned = latest.blame.plan.as_ref().and_then(|plan| plan.change.applied(&latest.scheme));
@@ -59,12 +59,10 @@ pub(crate) fn all(question: &Question, engine: Engine, first: Fault) -> (Vec<Fau
             set_aside.push(latest.accident.hazard.track);
         }
         let scheme = replanned.unwrap_or_else(|| latest.scheme.edited(edits));
-        let work = if set_aside.is_empty() { Work::UNLIMITED } else { WORK_PAST_AN_UNMENDED_FAULT };
-        let budget = question.budget.allowing(work);
-        let next = Question::new(&scheme, question.assumptions, question.budget)
+        let budget = if set_aside.is_empty() { question.budget } else { &bounded };
+        let next = Question::new(&scheme, question.assumptions, budget)
             .with_goal(Goal::Hazards { set_aside: &set_aside });
-        let bounded = Question::new(&scheme, question.assumptions, &budget).with_goal(next.goal);
-        let accident = match bounded.piloted_by(&next).ask(engine.plan()) {
+        let accident = match next.ask(engine.plan()) {
             Answer::Unsafe(accident) => accident,
             Answer::Undecided(_) => break,
             _ => return (faults, if set_aside.is_empty() { Rest::Safe } else { Rest::NothingElsewhere }),
