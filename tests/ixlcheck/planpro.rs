@@ -223,7 +223,7 @@ fn a_home_signals_danger_point_is_measured() {
 }
 
 /// A goods line crosses the platform line on G2, with a shunt signal on each side.
-fn diamond(protection: [&str; 2]) -> Folder {
+fn diamond(protection: [&str; 2], mark: u32, kind: &str) -> Folder {
     let against = |place: String| place.replace(">in<", ">gegen<");
     let edge =
         [field("ID_TOP_Knoten_A", "north"), field("ID_TOP_Knoten_B", "south"), field("TOP_Laenge", "600")];
@@ -231,6 +231,8 @@ fn diamond(protection: [&str; 2]) -> Folder {
         object("TOP_Knoten", "north", &[]),
         object("TOP_Knoten", "south", &[]),
         object("TOP_Kante", "goods", &edge),
+        object("W_Kr_Anlage", "unit", &[field("W_Kr_Art", kind)]),
+        object("Signal", "markX", &[place("goods", &(300 - mark).to_string())]),
     ];
     for (half, signal) in ["X", "Y"].into_iter().zip(protection) {
         let (element, at) = (format!("half{half}"), if half == "X" { "250" } else { "350" });
@@ -251,7 +253,11 @@ fn diamond(protection: [&str; 2]) -> Folder {
             field("ID_Fla_Signal", signal),
         ];
         objects.extend([
-            object("W_Kr_Gsp_Element", &element, &[]),
+            object(
+                "W_Kr_Gsp_Element",
+                &element,
+                &[field("ID_W_Kr_Anlage", "unit"), field("ID_Grenzzeichen", "markX")],
+            ),
             object("W_Kr_Gsp_Komponente", &format!("part{half}"), &component),
             object("FMA_Komponente", &format!("counter{half}"), &[place("goods", at)]),
             object("Signal", &format!("sig{half}"), &post),
@@ -263,11 +269,94 @@ fn diamond(protection: [&str; 2]) -> Folder {
 
 #[test]
 fn a_diamond_is_protected_by_the_cases_of_the_other_line() {
-    let folder = diamond(["sigX", "sigY"]);
+    let folder = diamond(["sigX", "sigY"], 40, "Kr");
     folder.run("p.ppxml").exits(0).prints("Its 1 principle holds").prints("legs of diamonds");
-    diamond(["sigX", "sigN"])
+    diamond(["sigX", "sigN"], 40, "Kr")
         .run("p.ppxml")
         .exits(1)
         .prints("(halfY) has no `Fla_Schutz` on a line that trains cross there")
         .prints("flank-open");
+}
+
+#[test]
+fn a_diamond_is_checked_for_fouling_and_for_blades() {
+    let protection = ["sigX", "sigY"];
+    assert!(!diamond(protection, 40, "Kr").run("lint p.ppxml").out.contains("fouling mark"));
+    diamond(protection, 60, "Kr").run("lint p.ppxml").prints("stands 10 m inside its fouling mark");
+    diamond(protection, 40, "Flachkreuzung").run("p.ppxml").prints("and `movable diamond`");
+    let unit = [object("W_Kr_Anlage", "unit", &[field("W_Kr_Art", "EKW")])];
+    with_objects(&unit, &[("<Weiche_Element>", &(field("ID_W_Kr_Anlage", "unit") + "<Weiche_Element>"))])
+        .run("p.ppxml")
+        .prints("and `crossing of a single slip`");
+}
+
+#[test]
+fn a_key_that_can_be_elsewhere_holds_nothing() {
+    let by_hand = field("W_Kr_Gsp_Stellart", "mechanisch_ortsgestellt") + "<Weiche_Element>";
+    let lock = |identity: &str, fields: &[String]| {
+        object("Schloss", identity, &[field("ID_Schluessel", "key"), fields.concat()])
+    };
+    let on_the_point = |side: &str| lock(side, &[field("ID_W_Kr_Element", "eW1"), field("W_Lage", side)]);
+    let kept = |normally: &str| {
+        lock(
+            "kept",
+            &[field("Technisch_Berechtigter", "true"), field("Schluessel_In_Grdst_Eingeschl", normally)],
+        )
+    };
+    let check = |locks: &[String]| {
+        let objects = [object("Schluessel", "key", &[]), on_the_point("links"), locks.concat()];
+        with_objects(&objects, &[("<Weiche_Element>", &by_hand)]).run("p.ppxml")
+    };
+    check(&[kept("true")]).exits(0);
+    for locks in [
+        [kept("false"), String::new()],
+        [kept("true"), on_the_point("rechts")],
+        [kept("true"), lock("spare", &[])],
+    ] {
+        check(&locks).exits(1).prints("is worked by hand");
+    }
+}
+
+#[test]
+fn version_1_9_proves_no_overlap_over_undetected_track() {
+    let edits = [
+        ("1.10.0.1", "1.9.0.2"),
+        ("Freimeldung><Wert>sG3", "Freimeldung><Wert>sW1"),
+        ("<Wert>950</Wert></Begrenzung_B>", "<Wert>990</Wert></Begrenzung_B>"),
+    ];
+    let text: String =
+        source(&edits).lines().filter(|line| !line.contains("<Identitaet><Wert>fG3<")).collect();
+    Folder::new().with("p.ppxml", text).run("lint p.ppxml").prints("proved clear for 0 m");
+}
+
+#[test]
+fn a_waiver_is_no_substitute_protection() {
+    let import = |measure: &str| {
+        let shared = [
+            field("ID_W_Element", "eGs"),
+            field("Massnahme_L", measure),
+            field("ID_Fla_Schutz_L", "instead"),
+        ];
+        let case = [
+            field("Fahrt_Ueber", "Spitze"),
+            field("ID_Anforderer_Element", "eGs"),
+            field("ID_Fla_Signal", "sigL2"),
+        ];
+        with_objects(
+            &[object("Fla_Zwieschutz", "shared", &shared), object("Fla_Schutz", "instead", &case)],
+            &[],
+        )
+        .run("import p.ppxml")
+    };
+    import("Ersatzschutz").prints("stop: L2");
+    assert!(!import("Verzicht").exits(0).out.contains("stop: L2"));
+}
+
+#[test]
+fn an_offices_table_goes_on_a_plans_track() {
+    let table = "format: 3\nlayout: p.ppxml\ntrack_locking: true\nroute_locking: sectional\ncontrol_table:
+  In: {signal: A, to: \"N\", clear: G1 G2, overlap: G3}
+  Out: {signal: \"N\", to: Beyond_Line_F, normal: W1 Gs2*, reverse: Block_Line_F, clear: G3 W1T G4 Line_F}
+  Yard: {signal: L1, to: L2, clear: G5, class: shunt}";
+    plan(&[]).with("s.yaml", table).run("s.yaml").exits(0);
 }

@@ -3,7 +3,9 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::draft::{Between, Draft, Name, PointDraft, RouteDraft, SignalDraft, WayDraft, needs_format};
+use super::draft::{
+    Between, Draft, LockDraft, Name, PointDraft, RouteDraft, SignalDraft, WayDraft, needs_format,
+};
 use super::import::FileKind;
 use super::validate::validate;
 use super::{Opened, open_path};
@@ -206,6 +208,18 @@ impl Copier<'_> {
                     path.occupied().any(|track| layout.crossings[own].tracks.contains(&track))
                 });
                 row.names[Column::Crossings].extend(crossed.map(|own| self.name(own)));
+                // An import that has tables knows what comes from there, and which way the line's block has to lie.
+                if let Some(own) = self.imported.routes.iter().find(|route| route.signal == id) {
+                    let levers = own.locks.iter().filter(|lock| layout.points[lock.point].is_lever());
+                    row.locks.extend(levers.map(|lock| LockDraft {
+                        point: self.name(lock.point),
+                        lie: lock.lie,
+                        flank: false,
+                    }));
+                    if own.class.is_subsidiary() {
+                        row.names[Column::Class].push(Name::new(own.class.word(), self.drawing.file.span));
+                    }
+                }
                 draft.arrivals.push(row);
             }
         }

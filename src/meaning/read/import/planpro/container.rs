@@ -9,6 +9,7 @@ use crate::base::source::{Diagnostic, Reader, printable};
 use crate::railway::scheme::Scheme;
 
 const CONTENT: &str = "content.xml";
+const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
 
 pub(in crate::meaning::read) struct PlanFile {
     path: PathBuf,
@@ -17,6 +18,11 @@ pub(in crate::meaning::read) struct PlanFile {
 
 fn unpacked(bytes: &[u8]) -> Result<Vec<u8>, String> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| error.to_string())?;
+    // The crate keeps only the last of the members that share a name.
+    let directory = bytes.get(archive.central_directory_start() as usize..).unwrap_or_default();
+    if memchr::memmem::find_iter(directory, DIRECTORY_ENTRY).count() > archive.len() {
+        return Err("two of its members have one name".into());
+    }
     let member = archive.by_name(CONTENT).map_err(|_| format!("it has no `{CONTENT}` that can be opened"))?;
     // The size that an archive declares can lie.
     let mut content = Vec::new();

@@ -78,13 +78,43 @@ fn nearest_arm<'a, 'r>(arms: &'r [Arm<'a>], object: Object<'a>) -> Option<&'r Ar
     arms.iter().filter(|arm| distance(arm).is_some()).min_by_key(|arm| distance(arm))
 }
 
+/// Whether a trace goes over the diamond at which a piece ends, along that piece's line.
+pub(super) fn is_run_over(station: &Station, piece: PieceId, trace: &Trace) -> bool {
+    let own = station.pieces.all[piece].extent;
+    trace.extents().iter().any(|run| run.edge == own.edge && run.low < own.high && own.high < run.high)
+}
+
+/// Reports the crossings that the layout has no place for.
+pub(super) fn report_unmodelled(station: &Station, problems: &mut Problems) {
+    let objects = station.objects;
+    let kind_of = |element| objects.get(element, "ID_W_Kr_Anlage").and_then(|unit| unit.text("W_Kr_Art"));
+    for diamond in station.pieces.diamonds().iter().filter(|diamond| station.track(diamond[0]).is_some()) {
+        for element in elements_at(station, diamond[0]) {
+            let components = objects.referring("W_Kr_Gsp_Komponente", "ID_W_Kr_Gsp_Element", element);
+            let has_a_motor = components
+                .iter()
+                .any(|own| own.number("Elektrischer_Antrieb_Anzahl").is_some_and(|count| count > 0.0));
+            if has_a_motor || kind_of(element) == Some("Flachkreuzung") {
+                let message =
+                    format!("{} has blades that move, and is read as a fixed diamond", element.described());
+                problems.unread("movable diamond", element.span(), message);
+            }
+        }
+    }
+    for element in objects.all("W_Kr_Gsp_Element") {
+        if kind_of(element) == Some("EKW") && station.machine(element, element.span()).is_some() {
+            let message = format!(
+                "{} is half of a single slip, whose crossing is in no topology: flanks are judged only at its points",
+                element.described()
+            );
+            problems.unread("crossing of a single slip", element.span(), message);
+        }
+    }
+}
+
 /// The cases that protect the line which a train route crosses.
 pub(super) fn asked_by<'a>(station: &Station<'a>, trace: &Trace, problems: &mut Problems) -> Vec<Object<'a>> {
-    let (extents, mut asked) = (trace.extents(), Vec::new());
-    let is_run_over = |piece: PieceId| {
-        let own = station.pieces.all[piece].extent;
-        extents.iter().any(|run| run.edge == own.edge && run.low < own.high && own.high < run.high)
-    };
+    let (is_run_over, mut asked) = (|piece| is_run_over(station, piece, trace), Vec::new());
     for diamond in station.pieces.diamonds() {
         if !diamond.iter().any(|&piece| is_run_over(piece)) {
             continue;

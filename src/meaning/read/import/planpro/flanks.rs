@@ -64,6 +64,7 @@ fn substitute<'a>(station: &Station<'a>, element: Object<'a>, lie: Lie) -> Optio
     };
     match shared.text(measure)? {
         "Verschluss" => None,
+        "Verzicht" => Some(Substitute::Waived),
         _ => Some(station.objects.get(shared, case).map_or(Substitute::Waived, Substitute::Case)),
     }
 }
@@ -102,12 +103,18 @@ impl<'a> Variant<'a> {
                 pieces.push(diamond[0]);
             }
         }
-        for piece in pieces {
-            for track in station.pieces.all[piece]
-                .sections
-                .first()
-                .map_or(&[][..], |&section| station.detected_by(section))
-            {
+        let spaces = self
+            .done
+            .iter()
+            .chain([&case])
+            .flat_map(|&own| station.objects.referring("Fla_Freimelde_Zuordnung", "ID_Fla_Schutz", own));
+        let waived: Vec<_> = spaces
+            .filter(|own| !own.is_true("Fla_Raum_Freimeldung"))
+            .filter_map(|own| station.objects.section(station.objects.get(own, "ID_FMA_Anlage")?))
+            .collect();
+        let sections = pieces.into_iter().filter_map(|piece| station.pieces.all[piece].sections.first());
+        for &section in sections.filter(|section| !waived.contains(section)) {
+            for track in station.detected_by(section) {
                 add_name(&mut self.row, Column::Clear, Name::new(track, case.span()));
             }
         }

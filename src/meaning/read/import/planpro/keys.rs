@@ -29,7 +29,14 @@ fn locked_lie(lock: Object) -> Option<Lie> {
 impl<'a> Chain<'a, '_> {
     fn holds(&mut self, element: Object<'a>, lie: Lie) -> bool {
         let locks = LOCKED_ELEMENT.map(|field| self.objects.referring("Schloss", field, element)).concat();
-        locks.into_iter().any(|lock| locked_lie(lock) == Some(lie) && self.keeps_the_key_from(lock))
+        let objects = self.objects;
+        let key_of = |lock| objects.get(lock, "ID_Schluessel");
+        // A key that also comes out in the other lie says nothing of this one.
+        let tells_the_lie =
+            |lock| locks.iter().all(|&other| key_of(other) != key_of(lock) || locked_lie(other) == Some(lie));
+        locks.iter().any(|&lock| {
+            locked_lie(lock) == Some(lie) && tells_the_lie(lock) && self.keeps_the_key_from(lock)
+        })
     }
 
     fn keeps_the_key_from(&mut self, lock: Object<'a>) -> bool {
@@ -38,17 +45,21 @@ impl<'a> Chain<'a, '_> {
             return false;
         }
         self.followed.push(key);
-        let others = self.objects.referring("Schloss", "ID_Schluessel", key);
-        let is_kept = others.into_iter().any(|other| other != lock && self.traps_its_key(other));
-        self.followed.pop();
-        is_kept
+        let mut others = self.objects.referring("Schloss", "ID_Schluessel", key);
+        others.retain(|&other| other != lock);
+        // Nothing proves that a technician has a key, so it must have nowhere else to be.
+        if let [only] = others[..]
+            && only.is_true("Technisch_Berechtigter")
+        {
+            return only.is_true("Schluessel_In_Grdst_Eingeschl")
+                && !lock.is_true("Schluessel_In_Grdst_Eingeschl");
+        }
+        others.into_iter().any(|other| self.traps_its_key(other))
     }
 
     fn traps_its_key(&mut self, lock: Object<'a>) -> bool {
         let objects = self.objects;
-        if lock.is_true("Technisch_Berechtigter") {
-            return true;
-        }
+
         if let Some(key_lock) = objects.get(lock, "ID_Schluesselsperre") {
             return self.key_locks.contains(&key_lock);
         }
@@ -72,11 +83,15 @@ pub(super) fn drop_unheld<'a>(
     row: &mut RouteDraft,
     problems: &mut Problems,
 ) {
-    let mut chain = Chain { objects: station.objects, key_locks, followed: Vec::new() };
+    let holds = |element, lie| {
+        Chain { objects: station.objects, key_locks, followed: Vec::new() }.holds(element, lie)
+    };
     for element in station.worked_by_hand() {
         let Some(name) = station.machine(element, element.span()) else { continue };
         let before = row.locks.len();
-        row.locks.retain(|lock| lock.point.text != name.text || chain.holds(element, lock.lie));
+        row.locks.retain(|lock| {
+            lock.point.text != name.text || holds(element, lock.lie) && !holds(element, lock.lie.other())
+        });
         if row.locks.len() < before {
             let complaint = format!(
                 "is worked by hand, and has no `Schloss` for the lie that {} needs whose key that route holds",

@@ -353,6 +353,10 @@ impl<'a> Station<'a> {
         self.machines.values().map(|own| own.element).filter(|&element| is_local(element))
     }
 
+    pub fn is_detected(&self, track: &Name) -> bool {
+        self.detected.values().any(|tracks| tracks.contains(&track.text))
+    }
+
     /// The tracks that a section, or an `FMA_Anlage`, detects.
     pub fn detected_by(&self, named: Object<'a>) -> &[CompactString] {
         self.objects

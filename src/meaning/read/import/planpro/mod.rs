@@ -101,6 +101,7 @@ pub(in crate::meaning::read) fn read(
     let pieces = Pieces::cut(&objects, &topology, problems)?;
     let (station, mut plan) = Station::lay_out(&objects, &topology, &pieces, top, problems)?;
     let foulings = fouling::read(&station, &mut plan, problems);
+    diamonds::report_unmodelled(&station, problems);
     crossings::place(&station, &mut plan.draft, problems);
     line::add_levers(&station, &mut plan.draft);
     let mut rows = ImportedRows::new(plan, problems)?;

@@ -55,7 +55,8 @@ pub(super) fn add<'a>(
         };
         // Version 1.9 names only the last section.
         for (index, own) in along.iter().enumerate().take(furthest + 1) {
-            is_proved[index] |= objects.is_version_1_9 || tracks.contains(&own.track.text);
+            is_proved[index] |=
+                objects.is_version_1_9 && station.is_detected(own.track) || tracks.contains(&own.track.text);
         }
     }
     for (own, _) in along.iter().zip(&is_proved).filter(|(_, is_proved)| **is_proved) {

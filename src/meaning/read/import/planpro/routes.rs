@@ -196,14 +196,8 @@ impl<'a> Rows<'a, '_> {
     }
 
     fn prove_foulings(&self, route: &Traced<'a>, row: &mut RouteDraft) {
-        let is_passed = |fouling: &&Fouling| {
-            route.trace.passings.iter().any(|own| {
-                self.station.topology.turnouts[own.turnout].element == Some(fouling.element)
-                    && own.lie != fouling.leg
-            })
-        };
         let mut done = FxHashSet::default();
-        for fouling in self.foulings.iter().filter(is_passed) {
+        for fouling in self.foulings.iter().filter(|own| own.applies_to(self.station, &route.trace)) {
             for track in fouling
                 .tracks
                 .iter()

@@ -80,6 +80,10 @@ pub(super) fn read(file: &mut File, track: &Track, rows: &mut ImportedRows) {
         rows.plan.draft.routes.push(row);
     }
     if !rows.plan.draft.routes.is_empty() {
+        file.problems.derive(
+            "fouling",
+            "that every detector stands clear of the fouling marks, which the file does not give",
+        );
         file.problems.derive("clear", "the tracks that each route proves and holds, the crossings that it closes, and the lies of its slips and derailers");
     }
 }

@@ -42,14 +42,12 @@ struct Reading<'a, 'f, 'p> {
 /// The lie that leads to a switch's `connection`. Normal is along its own track, unless `normalPosition` says otherwise.
 pub(super) fn branch_lie(switch: Node) -> Lie {
     let course = switch.elements("connection").next().and_then(|own| own.value("course"));
-    if course.is_some()
-        && course == switch.value("normalPosition")
-        && course != switch.value("trackContinueCourse")
-    {
-        Lie::Normal
-    } else {
-        Lie::Reverse
-    }
+    let (normal, through) = (switch.value("normalPosition"), switch.value("trackContinueCourse"));
+    let names_the_branch = match course {
+        Some(_) => normal == course,
+        None => normal.is_some() && (through.is_some() || normal != Some("straight")),
+    };
+    if names_the_branch && normal != through { Lie::Normal } else { Lie::Reverse }
 }
 
 /// A treadle, or a detector of obstacles or people, cannot tell that a section is clear.
