@@ -53,7 +53,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `sheets` | reading XLSX, XLS and ODS files, and writing test sheets as a workbook; CSV needs no feature |
-//! | `html` | the pages, and `draw` |
+//! | `html` | the pages, `draw` and the workbench |
 //! | `cli` | the program, with both of those |
 //!
 //! All three are on by default. With `default-features = false` the library needs no terminal or workbook crate.
@@ -91,6 +91,8 @@ pub use jobs::fix::fix;
 pub use jobs::planning::{capacity, headway};
 pub use jobs::protocol::ProtocolOptions;
 pub use jobs::simulate::{RunEnd, Simulation};
+#[cfg(feature = "html")]
+pub use jobs::workbench::{Reply, Workbench};
 #[cfg(feature = "html")]
 pub use output::draw::draw;
 pub use output::report::{

@@ -10,6 +10,8 @@ pub(crate) mod diff;
 pub(crate) mod lint;
 pub(crate) mod migrate;
 pub(crate) mod monitor;
+#[cfg(feature = "html")]
+pub(crate) mod panel;
 pub(crate) mod principles;
 pub(crate) mod protocol;
 pub(crate) mod simulate;

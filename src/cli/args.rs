@@ -10,6 +10,7 @@ use ixlcheck::{Length, Points, Trains};
 const EXAMPLES: &str = "\
 Examples:
   ixlcheck station.yaml                        # verify a scheme
+  ixlcheck open station.yaml                   # draw it, work it, and see each save checked
   ixlcheck faulty.yaml --all --report r.html   # show every fault on the plan; exits 1
   ixlcheck station.yaml --rules overrun        # let drivers overrun a red signal
   ixlcheck schemes/*.yaml --deny warnings      # a gate for CI: any warning exits 1
@@ -36,6 +37,9 @@ pub enum Command {
     /// Verify schemes (the default)
     #[command(after_help = EXAMPLES)]
     Check(Check),
+    /// Open the workbench in a browser: a live verdict, a signaller's panel, and a plan to draw on
+    #[command(after_help = "Example:\n  ixlcheck open station.yaml")]
+    Open(Open),
     /// Validate the tables without a search
     #[command(after_help = "Example:\n  ixlcheck lint station.yaml --deny warnings")]
     Lint {
@@ -260,6 +264,20 @@ pub struct Under {
     pub assume: AssumeFlags,
     #[command(flatten)]
     pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Open {
+    /// Anything that `check` takes. A file that does not exist is a new scheme
+    pub scheme: PathBuf,
+    /// Only print the address
+    #[arg(long)]
+    pub no_browser: bool,
+    /// The port on 127.0.0.1 [any that is free]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    #[command(flatten)]
+    pub under: Under,
 }
 
 #[derive(Args)]

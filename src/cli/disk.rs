@@ -29,12 +29,12 @@ impl ixlcheck::Files for Disk {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// The real place of a file, which need not exist yet.
-fn resolved(path: &Path) -> PathBuf {
+pub fn resolved(path: &Path) -> PathBuf {
     let in_real_folder = || Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
     fs::canonicalize(path).ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }
@@ -127,8 +127,16 @@ impl Target<'_> {
     }
 }
 
-/// Replaces inputs, which only `fix --write` may. None is touched until all are ready.
+/// Replaces inputs, which only `fix --write` and the workbench may. None is touched until all are ready.
 pub fn rewrite(files: &[(&str, &[u8])]) -> Result<(), Failure> {
+    rewrite_if(files, || Ok(()))
+}
+
+/// `last_look` may refuse, once they are ready.
+pub fn rewrite_if(
+    files: &[(&str, &[u8])],
+    last_look: impl FnOnce() -> Result<(), Failure>,
+) -> Result<(), Failure> {
     let stage = |&(path, bytes): &(&str, &[u8])| {
         let real = resolved(Path::new(path));
         let is_locked = fs::metadata(&real)
@@ -138,6 +146,7 @@ pub fn rewrite(files: &[(&str, &[u8])]) -> Result<(), Failure> {
     };
     deferred(|| {
         let ready = files.iter().map(stage).collect::<Result<Vec<_>, Failure>>()?;
+        last_look()?;
         ready
             .into_iter()
             .try_for_each(|(file, real)| swap_in(file, &real).map_err(|error| unwritable(&real, error)))

@@ -6,6 +6,7 @@ mod disk;
 mod interrupt;
 mod logs;
 mod machine;
+mod open;
 mod planning;
 mod protocol;
 mod revisions;
@@ -139,6 +140,7 @@ pub fn run() -> ExitCode {
     let mut session = Session { disk: Disk::default(), terminal: Terminal::new() };
     let outcome = match cli.command.unwrap_or(Command::Check(cli.check)) {
         Command::Check(args) => session.check(&args),
+        Command::Open(args) => session.open(&args),
         Command::Lint { schemes, assume, findings } => session.lint(&schemes, &assume, &findings),
         Command::Explain { name } => session.explain(name.as_deref()),
         Command::Diff { old, new, format, report, principles, under } => {

@@ -12,9 +12,9 @@ use crate::output::write::rewrite::{Rewriter, Rewritten};
 use crate::railway::scheme::Scheme;
 
 /// The files as they would be.
-struct Overlay<'a> {
-    under: &'a dyn Files,
-    over: &'a [Rewritten],
+pub(super) struct Overlay<'a> {
+    pub under: &'a dyn Files,
+    pub over: &'a [Rewritten],
 }
 
 impl Files for Overlay<'_> {

@@ -12,3 +12,5 @@ mod load;
 pub(crate) mod planning;
 pub(crate) mod protocol;
 pub(crate) mod simulate;
+#[cfg(feature = "html")]
+pub(crate) mod workbench;

@@ -1,39 +1,13 @@
-// The report in headless Chromium. IXLCHECK and CHROMIUM name the two programs.
+// The report in headless Chromium.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
-import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { basename } from "node:path";
+import { after, afterEach, test } from "node:test";
+import { Folder, browser, closeAll, closePages, fromRoot, reportOf, textOf } from "./support.js";
 
-const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-const program = process.env.IXLCHECK ?? fromRoot("target/debug/ixlcheck");
-const executablePath = process.env.CHROMIUM ?? spawnSync("which", ["chromium"], { encoding: "utf8" }).stdout.trim();
-const browser = await chromium.launch({ executablePath });
-const folder = mkdtempSync(join(tmpdir(), "ixlcheck-"));
-const faulty = readFileSync(fromRoot("schemes/faulty/early_release.yaml"), "utf8");
-
-after(async () => {
-  await browser.close();
-  rmSync(folder, { recursive: true });
-});
-
-// `troubles` gathers console errors, exceptions, dialogs and requests for anything but the page.
-async function open(scheme, options = {}) {
-  const [input, report] = [join(folder, "s.yaml"), join(folder, "r.html")];
-  writeFileSync(input, scheme);
-  const run = spawnSync(program, [input, "--report", report, "--format", "json"], { encoding: "utf8" });
-  assert.ok([0, 1].includes(run.status), run.stderr);
-  const [page, url, troubles] = [await browser.newPage(options), pathToFileURL(report).href, []];
-  page.on("console", (message) => message.type() === "error" && troubles.push(message.text()));
-  page.on("pageerror", (error) => troubles.push(error.message));
-  page.on("dialog", (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
-  page.on("request", (request) => request.url() !== url && troubles.push(request.url()));
-  await page.goto(url);
-  return { page, troubles, result: JSON.parse(run.stdout) };
-}
+const faulty = textOf("schemes/faulty/early_release.yaml");
+const open = (scheme, options) => reportOf(new Folder({ "s.yaml": scheme }), ["s.yaml"], options);
+afterEach(closePages);
+after(closeAll);
 
 async function assertEndsAtTheHazard({ page, troubles, result }, advance) {
   for (const step of result.trace) {
@@ -41,8 +15,8 @@ async function assertEndsAtTheHazard({ page, troubles, result }, advance) {
     assert.ok((await page.textContent("#sentence")).endsWith(step.text));
   }
   assert.ok(await page.isDisabled("#next"));
-  assert.equal(await page.getAttribute(".train", "data-track"), result.hazard.track);
-  const [train, ring] = await Promise.all([".train", ".accident.now"].map((part) => page.locator(part).boundingBox()));
+  assert.equal(await page.getAttribute("#plan .train", "data-track"), result.hazard.track);
+  const [train, ring] = await Promise.all(["#plan .train", ".accident.now"].map((part) => page.locator(part).boundingBox()));
   assert.ok(train.x > ring.x && train.x + train.width < ring.x + ring.width);
   assert.ok(train.y > ring.y && train.y + train.height < ring.y + ring.height);
   assert.deepEqual(troubles, []);
@@ -64,43 +38,44 @@ test("a script in a track's name stays text", async () => {
 
 test("signals, points and locks change with the step", async () => {
   const { page } = await open(faulty);
-  const shown = async () => [await page.locator(".signal.green").count(), await page.locator(".locked").allTextContents()];
+  const shown = async () => [await page.locator("#plan .signal.green").count(), await page.locator("#plan .locked").allTextContents()];
   assert.deepEqual(await shown(), [0, []]);
-  await page.click(".fault li >> nth=4");
+  await page.click(".fault li b >> nth=4");
   assert.deepEqual(await shown(), [1, ["P102 R"]]);
 });
 
 test("selecting a row lights up its route, and the plan zooms", async () => {
-  const { page, troubles } = await open(readFileSync(fromRoot("schemes/terminus.yaml"), "utf8"));
-  await page.click("tr[data-route] >> nth=2");
-  const before = await page.locator(".chosen").boundingBox();
+  const { page, troubles } = await open(textOf("schemes/terminus.yaml"));
+  await page.click("#tabs >> text=Routes");
+  await page.click("#routes tbody th >> nth=2");
+  const before = await page.locator("#plan .chosen").boundingBox();
   await page.click("#zoom-in");
-  assert.ok((await page.locator(".chosen").boundingBox()).width > 1.2 * before.width);
+  assert.ok((await page.locator("#plan .chosen").boundingBox()).width > 1.2 * before.width);
   assert.deepEqual(troubles, []);
 });
 
 test("the trace and the tables can be read without scripts", async () => {
   const { page, result } = await open(faulty, { javaScriptEnabled: false });
   assert.equal(await page.locator(".fault li:visible").count(), result.trace.length);
-  assert.equal(await page.locator("tr[data-route]:visible").count(), 10);
+  assert.equal(await page.locator("#routes tbody tr:visible").count(), 10);
 });
 
 test("a plan too big to show whole opens on some track", async () => {
-  const { page } = await open(readFileSync(fromRoot("benches/peers/halt.yaml"), "utf8"), { viewport: { width: 400, height: 300 } });
+  const { page } = await open(textOf("benches/peers/halt.yaml"), { viewport: { width: 400, height: 300 } });
   const [plan, rail] = await Promise.all(["#viewport", "#s0"].map((part) => page.locator(part).boundingBox()));
   assert.ok(rail.x > plan.x && rail.x < plan.x + plan.width && rail.y > plan.y && rail.y < plan.y + plan.height);
 });
 
 // What the browser measures, so that a wrong guess at a letter's width shows.
 function crowding() {
-  const boxes = [...document.querySelectorAll("svg text")].map((text) => {
+  const boxes = [...document.querySelectorAll("#plan text")].map((text) => {
     const { left, right, top, bottom, height } = text.getBoundingClientRect();
     // A line's box is taller than its letters.
     return { name: text.textContent, left, right, top: top + 0.2 * height, bottom: bottom - 0.15 * height };
   });
   const found = boxes.flatMap((a, index) =>
     boxes.slice(0, index).filter((b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom).map((b) => `${a.name} and ${b.name}`));
-  const rails = document.querySelectorAll(".rail");
+  const rails = document.querySelectorAll("#plan .rail");
   for (const rail of rails) {
     for (let along = 0, length = rail.getTotalLength(); along < length; along += 3) {
       const { x, y } = rail.getPointAtLength(along).matrixTransform(rail.getScreenCTM());
@@ -116,7 +91,7 @@ const plans = ["schemes/double_junction.yaml", "schemes/terminus.yaml", "schemes
 for (const plan of [...plans.map(fromRoot), ...(process.env.IXLCHECK_SCHEMES?.split(":") ?? [])]) {
   test(`no label touches another or a rail in ${basename(plan)}`, async () => {
     const page = await browser.newPage();
-    await page.setContent(spawnSync(program, ["draw", plan], { encoding: "utf8", maxBuffer: 1 << 28 }).stdout);
+    await page.setContent(new Folder().run("draw", plan).stdout);
     const { labels, rails, found } = await page.evaluate(crowding);
     assert.ok(labels > 5 && rails > 0);
     assert.deepEqual(found, []);
@@ -131,12 +106,13 @@ test("labels that are too big are seen to touch", async () => {
 });
 
 test("the printed record has every label of a wide plan, and a block to sign", async () => {
-  const { page } = await open(readFileSync(fromRoot("tests/data/hard/station.routelock.yaml"), "utf8"));
+  const { page } = await open(textOf("tests/data/hard/station.routelock.yaml"));
   await page.emulateMedia({ media: "print" });
   assert.ok(await page.locator("#viewport").isHidden());
-  const [whole, printed] = await Promise.all(["#plan text", ".sheets text"].map((part) => page.locator(part).allTextContents()));
+  const [whole, printed] = await Promise.all(["#plan text", "#sheets text"].map((part) => page.locator(part).allTextContents()));
   assert.deepEqual(whole.filter((label) => !printed.includes(label)), []);
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
   assert.ok(await page.getByText("Checked by", { exact: true }).isVisible());
+  assert.ok(await page.getByText("Points control table").isVisible());
   assert.ok(!(await page.locator("body").innerText()).includes("`"));
 });

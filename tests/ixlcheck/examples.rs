@@ -1,6 +1,8 @@
 //! Every command line in `--help` and in the docs, run by a shell.
 #![cfg(unix)]
 
+use std::io::BufRead;
+
 use crate::support::*;
 
 /// A folder with every file that the examples name.
@@ -27,6 +29,18 @@ fn desk() -> Folder {
     folder
 }
 
+/// The workbench runs until it is stopped.
+fn address_served(mut shell: std::process::Command, line: &str) -> String {
+    let line = format!("exec {} --no-browser", line.split(" # ").next().unwrap());
+    let mut server = shell.args(["-c", &line]).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let mut address = String::new();
+    std::io::BufReader::new(server.stdout.take().unwrap()).read_line(&mut address).unwrap();
+    server.kill().unwrap();
+    server.wait().unwrap();
+    assert!(address.starts_with("http://127.0.0.1:"), "{line}");
+    address
+}
+
 /// Runs the lines that call the program, and gives what they print.
 #[track_caller]
 fn obey(folder: &Folder, lines: &str) -> String {
@@ -36,7 +50,11 @@ fn obey(folder: &Folder, lines: &str) -> String {
         let comment = line.split_once(" # ").map_or("", |(_, comment)| comment);
         let exit = comment.split_once("exits ").map_or(0, |(_, code)| code.parse().unwrap());
         let mut shell = std::process::Command::new("sh");
-        let done = shell.args(["-c", line]).current_dir(folder.path("")).env("PATH", &path).output().unwrap();
+        shell.current_dir(folder.path("")).env("PATH", &path);
+        if line.starts_with("ixlcheck open ") {
+            return address_served(shell, line);
+        }
+        let done = shell.args(["-c", line]).output().unwrap();
         assert_eq!(done.status.code(), Some(exit), "{line}\n{}", String::from_utf8_lossy(&done.stderr));
         String::from_utf8_lossy(&done.stdout).into_owned()
     });

@@ -33,6 +33,7 @@ mod protocol;
 mod railml_2;
 mod released;
 mod released_format_2;
+mod released_workbench;
 mod rules;
 mod sarif;
 mod spreadsheets;

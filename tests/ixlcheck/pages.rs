@@ -14,8 +14,8 @@ fn the_page_holds_the_record_and_reads_without_scripts() {
         &sum,
         env!("CARGO_PKG_VERSION"),
         "UNSAFE",
-        "Signaller sets route 4A",
-        "blamed\">16A: DR",
+        "Signaller sets route <a href=\"#route/4A\">4A</a>",
+        "entry blamed\"><a href=\"#route/16A\">",
         "early-release",
         "Equipment failures",
     ];

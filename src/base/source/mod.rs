@@ -76,6 +76,9 @@ impl Name {
     }
 }
 
+/// Between the cells of a row, as it is written out.
+pub(crate) const CELL_GAP: &str = " | ";
+
 /// How a spreadsheet, written out as one line per row, maps back to its cells.
 #[derive(Debug, Default)]
 pub(crate) struct SheetMap {
@@ -166,6 +169,25 @@ impl Sources {
     /// None unless the source is a CSV file.
     pub fn separator(&self, id: SourceId) -> Option<u8> {
         self.texts[id].sheet.as_ref()?.separator
+    }
+
+    pub fn csv_files(&self) -> Vec<SourceId> {
+        let mut files: Vec<SourceId> =
+            self.texts.indices().filter(|&id| self.separator(id).is_some()).collect();
+        files.sort_by_key(|&id| self.path(id));
+        files.dedup_by_key(|id| self.path(*id));
+        files
+    }
+
+    /// All the text of the cell that a place in a sheet is in.
+    pub fn cell_text(&self, span: Span) -> &str {
+        let source = &self.texts[span.source];
+        let cells = source.sheet.as_ref().map_or(&[][..], |sheet| &sheet.cells);
+        let next = cells.partition_point(|&(at, _)| at <= span.start);
+        let Some(&(start, _)) = cells[..next].last() else { return "" };
+        let end = cells.get(next).map_or(source.text.len(), |&(at, _)| at as usize);
+        let rest = source.text[start as usize..end].lines().next().unwrap_or("");
+        rest.strip_suffix(CELL_GAP).unwrap_or(rest).trim()
     }
 
     /// The index of the line that holds the span's start, and where that line starts.

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::{Hazard, Interpreter, Obstacle, Reasons, Ruling, State, Train};
-use crate::railway::scheme::{Aspect, Cause, Cell, Passage, PointId, Role, RouteId, SignalId, TrackId};
+use crate::railway::scheme::{
+    Aspect, Cause, Cell, Event, Passage, PointId, Role, RouteId, SignalId, TrackId,
+};
 
 /// A cell whichever way it is run over: its track, and its number from that track's first end.
 type Place = (TrackId, u8);
@@ -126,8 +128,18 @@ impl Interpreter<'_> {
         Ok(self.give(state, cell))
     }
 
+    /// Every event of the centre, or within a track of its area, that might happen now.
+    pub fn radio_options(&self, state: &State) -> Vec<Event> {
+        let at_posts =
+            self.scheme.posts().flat_map(|(signal, _)| [Event::Admit(signal), Event::Grant(signal)]);
+        let ahead =
+            self.frontier(state).into_iter().flat_map(|cell| [Event::Extend(cell), Event::Advance(cell)]);
+        let rears = state.trains.iter().filter_map(|train| self.cells_under(train).get(1).copied());
+        at_posts.chain(ahead).chain(rears.map(Event::Follow)).collect()
+    }
+
     /// Every cell that is next after a given cell or a front in the area.
-    pub(super) fn frontier(&self, state: &State) -> BTreeSet<Cell> {
+    fn frontier(&self, state: &State) -> BTreeSet<Cell> {
         let inside = |train: &&Train| train.front().is_some_and(|front| self.scheme.in_area(front.track));
         let after_fronts = state.trains.iter().filter(inside).filter_map(|train| self.ahead_of(train));
         state.centre.given.iter().filter_map(|&cell| self.next(state, cell)).chain(after_fronts).collect()

@@ -81,16 +81,6 @@ impl Interpreter<'_> {
         Some(Ok(Reachable { states, moves }))
     }
 
-    /// Every event of the centre, or within a track of its area, that might happen now.
-    fn radio_options(&self, state: &State) -> Vec<Event> {
-        let at_posts =
-            self.scheme.posts().flat_map(|(signal, _)| [Event::Admit(signal), Event::Grant(signal)]);
-        let ahead =
-            self.frontier(state).into_iter().flat_map(|cell| [Event::Extend(cell), Event::Advance(cell)]);
-        let rears = state.trains.iter().filter_map(|train| self.cells_under(train).get(1).copied());
-        at_posts.chain(ahead).chain(rears.map(Event::Follow)).collect()
-    }
-
     /// Without what does not tell states apart: the trains' numbers, flags that have no effect, and route locks that no row names.
     fn as_counted(&self, mut state: State, watched: &[RouteId]) -> State {
         state.arrivals = 0;

@@ -26,7 +26,7 @@ use crate::railway::scheme::{
 };
 use centre::Centre;
 use driver::Driver;
-pub(crate) use reasons::{Obstacle, Reasons};
+pub(crate) use reasons::{Obstacle, Reason, Reasons};
 pub(crate) use tester::Action;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

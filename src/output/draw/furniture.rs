@@ -5,22 +5,22 @@ use index_vec::index_vec;
 use super::graph::{Graph, Kind, NodeId, Tip};
 use super::labels::{HEIGHT, Rectangle, Space, width};
 use super::rails::Rails;
-use super::{Caption, Mark, Plan, Segment, Spot, symbols};
-use crate::railway::scheme::{Leg, Lie, PointId, Scheme, Side};
+use super::{Caption, Cut, Mark, Plan, Segment, SignalPost, Spot, symbols};
+use crate::railway::scheme::{Leg, Lie, PointId, Scheme, Side, Thing};
 
 const BLADE: f64 = 17.0;
 /// How far from the middle of a slip its chords meet the rails.
 const CHORD: f64 = 23.0;
 const BORDER: f64 = 22.0;
 
-struct Furnisher<'a, 'g> {
-    graph: &'g Graph,
-    rails: &'g Rails,
-    space: Space,
-    plan: Plan<'a>,
+struct Furnisher<'a> {
+    scheme: &'a Scheme,
+    graph: &'a Graph,
+    rails: &'a Rails,
+    plan: Plan,
 }
 
-fn path(spots: &[Spot]) -> String {
+pub(super) fn path(spots: &[Spot]) -> String {
     spots
         .iter()
         .enumerate()
@@ -42,10 +42,15 @@ fn across(from: Spot, to: Spot, size: f64) -> Spot {
     along(Spot::default(), Spot { x: (from.y - to.y) * 9.0, y: (to.x - from.x) * 9.0 }, size)
 }
 
-pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> Plan<'a> {
+pub(super) fn furnish(graph: &Graph, scheme: &Scheme, rails: &Rails) -> Plan {
     let tracks = scheme.layout.tracks.len();
     let plan = Plan {
-        scheme,
+        scheme: scheme.with_routes(Default::default()),
+        point_spots: index_vec![Spot::default(); scheme.layout.points.len()],
+        cuts: Vec::new(),
+        level_lines: Vec::new(),
+        badges: Vec::new(),
+        space: Space::default(),
         segments: Vec::new(),
         of_track: index_vec![Vec::new(); tracks],
         centres: index_vec![Spot::default(); tracks],
@@ -56,18 +61,26 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
         labels: Vec::new(),
         whole: Rectangle { centre: Spot::default(), half: Spot::default() },
     };
-    let mut furnisher = Furnisher { graph, rails, space: Space::default(), plan };
+    let mut furnisher = Furnisher { scheme, graph, rails, plan };
     let nodes: Vec<NodeId> =
         graph.nodes.indices().filter(|&id| graph.nodes[id].kind != Kind::Margin).collect();
     for &id in &nodes {
         (0..graph.nodes[id].ports.len()).for_each(|port| furnisher.add_leg((id, port)));
     }
     for ring in &rails.returns {
-        ring.windows(2).for_each(|pair| furnisher.space.take_line(pair[0], pair[1]));
+        ring.windows(2).for_each(|pair| furnisher.plan.space.take_line(pair[0], pair[1]));
         let bends = ring
             .windows(3)
             .map(|at| format!("L{}Q{} {}", along(at[1], at[0], 14.0), at[1], along(at[1], at[2], 14.0)));
         let path = format!("M{}{}L{}", ring[0], bends.collect::<String>(), ring[ring.len() - 1]);
+        let track_at = |end: Spot| {
+            let is_there = |margin: &&NodeId| rails.joint((**margin, 0)) == end;
+            let margin = graph.returns.iter().flatten().find(is_there)?;
+            Some(graph.nodes[graph.across((*margin, 0))?.0].track)
+        };
+        if let [Some(one), Some(other)] = [ring[0], ring[ring.len() - 1]].map(track_at) {
+            furnisher.plan.cuts.push(Cut { tracks: [one, other], path: path.clone() });
+        }
         furnisher.plan.marks.push(Mark {
             class: "ring",
             path,
@@ -88,14 +101,13 @@ pub(super) fn furnish<'a>(graph: &Graph, scheme: &'a Scheme, rails: &Rails) -> P
     furnisher.frame(&nodes)
 }
 
-impl<'a> Furnisher<'a, '_> {
+impl Furnisher<'_> {
     fn set_when(&self, (id, port): Tip) -> Vec<Vec<(PointId, Lie)>> {
         let node = &self.graph.nodes[id];
         match (node.kind, node.ports[port].leads) {
             (Kind::Point(point), _) if port > 0 => vec![vec![(point, Lie::BOTH[port - 1])]],
             (Kind::Crossing, Some(Leg::Track(side))) => {
                 let ways: Vec<_> = self
-                    .plan
                     .scheme
                     .layout
                     .ways_from(node.track, Some(side))
@@ -108,9 +120,9 @@ impl<'a> Furnisher<'a, '_> {
     }
 
     fn add_leg(&mut self, end: Tip) {
-        let (node, port, layout) = (&self.graph.nodes[end.0], self.graph.port(end), &self.plan.scheme.layout);
+        let (node, port, layout) = (&self.graph.nodes[end.0], self.graph.port(end), &self.scheme.layout);
         let (mut spots, set_when) = (self.rails.legs[end.0][end.1].clone(), self.set_when(end));
-        spots.windows(2).for_each(|pair| self.space.take_line(pair[0], pair[1]));
+        spots.windows(2).for_each(|pair| self.plan.space.take_line(pair[0], pair[1]));
         let (before, joint) = (spots[spots.len() - 2], spots[spots.len() - 1]);
         let blade = (!set_when.is_empty()).then(|| {
             let tip = along(spots[0], spots[1], BLADE);
@@ -156,8 +168,8 @@ impl<'a> Furnisher<'a, '_> {
                     );
                 }
                 if let Some(signal) = layout.signal_at(node.track, Some(ahead)) {
-                    self.plan.signals.push((signal, joint, port.right));
-                    self.space.take(Rectangle {
+                    self.plan.signals.push(SignalPost { signal, foot: joint, right: port.right });
+                    self.plan.space.take(Rectangle {
                         centre: joint.moved(-out * 13.0, -out * 11.0),
                         half: Spot { x: 14.0, y: 9.0 },
                     });
@@ -183,14 +195,13 @@ impl<'a> Furnisher<'a, '_> {
 
     fn mark(&mut self, class: &'static str, spots: &[Spot]) {
         let area = Rectangle::around(spots.iter().copied()).grown(1.0, 0.0);
-        spots.windows(2).for_each(|pair| self.space.take_line(pair[0], pair[1]));
+        spots.windows(2).for_each(|pair| self.plan.space.take_line(pair[0], pair[1]));
         self.plan.marks.push(Mark { class, path: path(spots), area });
     }
 
     /// A diamond has a rhombus where its rails cross. A slip has a chord for each way that turns.
     fn add_crossing(&mut self, id: NodeId) {
-        let (node, centre, layout) =
-            (&self.graph.nodes[id], self.rails.centres[id], &self.plan.scheme.layout);
+        let (node, centre, layout) = (&self.graph.nodes[id], self.rails.centres[id], &self.scheme.layout);
         let out = |side: Side, distance: f64| {
             let port = node.ports.iter().position(|port| port.leads == side.map(Leg::Track))?;
             Some(along(centre, self.rails.legs[id][port][1], distance))
@@ -210,15 +221,18 @@ impl<'a> Furnisher<'a, '_> {
         chords.iter().for_each(|chord| self.mark("slip", chord));
     }
 
-    fn label(&mut self, text: &str, class: &'static str, point: Option<PointId>, wanted: &[Spot]) {
-        let symbol = point.and_then(|point| symbols::of(&self.plan.scheme.layout.points[point]));
+    fn label(&mut self, text: &str, class: &'static str, names: Option<Thing>, wanted: &[Spot]) {
+        let point = if let Some(Thing::Point(point)) = names { Some(point) } else { None };
+        let symbol = point.and_then(|point| symbols::of(&self.scheme.layout.points[point]));
         let name = if point.is_some() { format!("{text} N") } else { text.to_owned() };
-        let mut area =
-            self.space.place(&format!("{}{name}", if symbol.is_some() { symbols::ROOM } else { "" }), wanted);
+        let mut area = self
+            .plan
+            .space
+            .place(&format!("{}{name}", if symbol.is_some() { symbols::ROOM } else { "" }), wanted);
         if let Some(symbol) = symbol {
             let room = width(&format!("{}{name}", symbols::ROOM)) - width(&name);
             let middle = area.centre.moved(room / 2.0 - area.half.x - 1.0, 0.0);
-            let spots: Vec<Spot> = symbol.iter().map(|&(x, y)| middle.moved(x, y)).collect();
+            let spots: Vec<Spot> = symbol.line.iter().map(|&(x, y)| middle.moved(x, y)).collect();
             self.plan.marks.push(Mark {
                 class: "working",
                 path: path(&spots),
@@ -226,29 +240,24 @@ impl<'a> Furnisher<'a, '_> {
             });
             (area.centre.x, area.half.x) = (area.centre.x + room / 2.0, area.half.x - room / 2.0);
         }
-        self.plan.labels.push(Caption {
-            text: text.to_owned(),
-            class,
-            point: point.map(PointId::index),
-            area,
-        });
+        self.plan.labels.push(Caption { text: text.to_owned(), class, names, area });
     }
 
     /// A road runs beside the middle of each of its tracks, where it leaves room for the track's name.
     fn add_roads(&mut self, nodes: &[NodeId]) {
-        for (id, crossing) in self.plan.scheme.layout.crossings.iter_enumerated() {
+        for (id, crossing) in self.scheme.layout.crossings.iter_enumerated() {
             let on = |track| nodes.iter().find(|&&node| self.graph.nodes[node].track == track);
             let beside = |&node: &NodeId| self.rails.centres[node].towards(self.rails.legs[node][0][1], 0.55);
             let spots: Vec<Spot> =
                 crossing.tracks.iter().filter_map(|&track| on(track)).map(beside).collect();
             for &centre in &spots {
-                self.space.take(Rectangle { centre, half: Spot { x: 8.0, y: 19.0 } });
+                self.plan.space.take(Rectangle { centre, half: Spot { x: 8.0, y: 19.0 } });
                 self.plan.roads.push((id, centre));
             }
             self.label(
                 &crossing.name,
                 "road-name",
-                None,
+                Some(Thing::Crossing(id)),
                 &[spots[0].moved(0.0, -28.0), spots[0].moved(0.0, 28.0)],
             );
         }
@@ -256,19 +265,21 @@ impl<'a> Furnisher<'a, '_> {
 
     /// A signal stands on the left of its trains, with its name beyond it.
     fn name_signals(&mut self) {
-        for (signal, foot, right) in self.plan.signals.clone() {
-            let (name, out) = (self.plan.scheme.name(signal), if right { 1.0 } else { -1.0 });
+        for SignalPost { signal, foot, right } in self.plan.signals.clone() {
+            let post = &self.scheme.layout.signals[signal];
+            let name = &[std::slice::from_ref(&post.name), &post.also].concat().join("/");
+            let out = if right { 1.0 } else { -1.0 };
             self.label(
                 name,
                 "signal-name",
-                None,
+                Some(Thing::Signal(signal)),
                 &[foot.moved(-out * (width(name) / 2.0 + 2.0).max(14.0), -out * 28.0)],
             );
         }
     }
 
     fn name_node(&mut self, id: NodeId, first_of_track: bool) {
-        let (scheme, node, centre) = (self.plan.scheme, &self.graph.nodes[id], self.rails.centres[id]);
+        let (scheme, node, centre) = (self.scheme, &self.graph.nodes[id], self.rails.centres[id]);
         // Names go on the side that no diagonal takes.
         let rise: f64 = self.rails.legs[id].iter().map(|leg| leg[1].y - centre.y).sum();
         let side = if rise < 0.0 { 1.0 } else { -1.0 };
@@ -283,19 +294,30 @@ impl<'a> Furnisher<'a, '_> {
         };
         if first_of_track {
             self.plan.centres[node.track] = centre;
-            self.label(scheme.name(node.track), "track-name", None, &spots(scheme.name(node.track), 0.0));
+            self.label(
+                scheme.name(node.track),
+                "track-name",
+                Some(Thing::Track(node.track)),
+                &spots(scheme.name(node.track), 0.0),
+            );
         }
         let in_track =
             scheme.layout.tracks[node.track].points.iter().copied().filter(|_| node.kind == Kind::Crossing);
         for point in node.kind.point().into_iter().chain(in_track) {
             let [near, far] = [0.0, 1.0].map(|line| spots(&format!("{} N", scheme.name(point)), line));
-            self.label(scheme.name(point), "point-name", Some(point), &[near[0], far[0], near[1], far[1]]);
+            self.plan.point_spots[point] = centre;
+            self.label(
+                scheme.name(point),
+                "point-name",
+                Some(Thing::Point(point)),
+                &[near[0], far[0], near[1], far[1]],
+            );
         }
     }
 
     /// A lever goes beside the middle of the tracks that lock it, or else beside the first signal whose row names it.
     fn add_levers(&mut self) {
-        let scheme = self.plan.scheme;
+        let scheme = self.scheme;
         for (id, lever) in scheme.layout.points.iter_enumerated().filter(|(_, point)| point.is_lever()) {
             let locking = lever.locked_by.as_deref().unwrap_or_default();
             let by_row = || {
@@ -307,13 +329,19 @@ impl<'a> Furnisher<'a, '_> {
             };
             let track = locking.get(locking.len() / 2).copied().or_else(by_row).unwrap_or(0.into());
             let near = self.plan.centres[track];
-            self.label(&lever.name, "point-name", Some(id), &[near.moved(0.0, -50.0), near.moved(0.0, 50.0)]);
+            self.label(
+                &lever.name,
+                "point-name",
+                Some(Thing::Point(id)),
+                &[near.moved(0.0, -50.0), near.moved(0.0, 50.0)],
+            );
+            self.plan.point_spots[id] = self.plan.labels[self.plan.labels.len() - 1].area.centre;
         }
     }
 
     /// Beside the track of the area that is nearest its middle.
     fn name_area(&mut self) {
-        let Some(area) = &self.plan.scheme.area else { return };
+        let Some(area) = &self.scheme.area else { return };
         let centres: Vec<Spot> = area.tracks().map(|track| self.plan.centres[track]).collect();
         let middle = Rectangle::around(centres.iter().copied()).centre;
         let Some(near) = centres.into_iter().min_by(|&a, &b| length(a, middle).total_cmp(&length(b, middle)))
@@ -327,7 +355,7 @@ impl<'a> Furnisher<'a, '_> {
         self.label(&name, "area-name", None, &[near.moved(0.0, -48.0), near.moved(0.0, 48.0)]);
     }
 
-    fn frame(mut self, nodes: &[NodeId]) -> Plan<'a> {
+    fn frame(mut self, nodes: &[NodeId]) -> Plan {
         let labels = self.plan.labels.iter().flat_map(|label| label.area.corners());
         let lines =
             nodes.iter().flat_map(|&id| &self.rails.legs[id]).chain(&self.rails.returns).flatten().copied();

@@ -6,6 +6,7 @@
 mod columns;
 mod furniture;
 mod graph;
+mod key;
 mod labels;
 mod ladders;
 mod orient;
@@ -17,9 +18,10 @@ mod symbols;
 use index_vec::IndexVec;
 
 use crate::railway::scheme::{
-    Cell, CrossingId, Leg, Lie, Passage, PointId, Role, Scheme, Side, SignalId, TrackId, Way,
+    Cell, CrossingId, Leg, Lie, Passage, PointId, Role, Scheme, Side, SignalId, Thing, TrackId, Way,
 };
 use graph::{Graph, Kind};
+pub(crate) use key::KeyEntry;
 use labels::Rectangle;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -66,7 +68,42 @@ impl Segment {
 struct Caption {
     text: String,
     class: &'static str,
-    point: Option<usize>,
+    names: Option<Thing>,
+    area: Rectangle,
+}
+
+impl Caption {
+    fn is_of_a_point(&self) -> bool {
+        matches!(self.names, Some(Thing::Point(_)))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct SignalPost {
+    signal: SignalId,
+    foot: Spot,
+    /// It faces trains that run to the right.
+    right: bool,
+}
+
+/// The line that stands for a joint at which a ring has been cut open.
+pub(crate) struct Cut {
+    pub tracks: [TrackId; 2],
+    pub path: String,
+}
+
+/// Tracks that are drawn in one level line.
+pub(crate) struct LevelLine {
+    pub tracks: Vec<TrackId>,
+    pub row: f64,
+    /// How far it reaches, from left to right.
+    pub reach: std::ops::RangeInclusive<f64>,
+}
+
+/// The numbers of the changes at one place.
+struct Badge {
+    text: String,
+    is_cause: bool,
     area: Rectangle,
 }
 
@@ -76,8 +113,9 @@ struct Mark {
     area: Rectangle,
 }
 
-pub(crate) struct Plan<'a> {
-    scheme: &'a Scheme,
+pub(crate) struct Plan {
+    /// Without its tables.
+    scheme: Scheme,
     pub segments: Vec<Segment>,
     /// Each track's segments, and where to show a train on it.
     of_track: IndexVec<TrackId, Vec<usize>>,
@@ -88,8 +126,13 @@ pub(crate) struct Plan<'a> {
     bands: Vec<(&'static str, usize)>,
     /// Each level crossing's road, where it crosses a track.
     roads: Vec<(CrossingId, Spot)>,
-    /// Each signal's foot, and whether it faces trains that run to the right.
-    signals: Vec<(SignalId, Spot, bool)>,
+    signals: Vec<SignalPost>,
+    /// Where each point's blades are, or a lever's name.
+    point_spots: IndexVec<PointId, Spot>,
+    pub cuts: Vec<Cut>,
+    pub level_lines: Vec<LevelLine>,
+    badges: Vec<Badge>,
+    space: labels::Space,
     labels: Vec<Caption>,
     whole: Rectangle,
 }
@@ -99,8 +142,8 @@ pub fn draw(scheme: &Scheme) -> String {
     Plan::of(scheme).to_string() + "\n"
 }
 
-impl<'a> Plan<'a> {
-    pub fn of(scheme: &'a Scheme) -> Self {
+impl Plan {
+    pub fn of(scheme: &Scheme) -> Self {
         let mut graph = Graph::new(&scheme.layout);
         if scheme.positions.is_empty() {
             graph.tilt_ladders(&scheme.layout);
@@ -113,6 +156,7 @@ impl<'a> Plan<'a> {
         let x = columns::solve(&graph, scheme, &[gaps, rows.gaps].concat());
         let rails = rails::lay(&graph, scheme, &x, &rows.of);
         let mut plan = furniture::furnish(&graph, scheme, &rails);
+        plan.level_lines = level_lines(&graph, &rails, &rows.of);
         let in_area =
             scheme.area.iter().flat_map(|area| area.tracks()).flat_map(|track| &plan.of_track[track]);
         plan.bands = in_area.map(|&segment| ("area", segment)).collect();
@@ -124,6 +168,50 @@ impl<'a> Plan<'a> {
             passages.flat_map(|passage| self.segments_of(passage)).collect();
         self.bands.retain(|band| !segments.contains(&band.1));
         self.bands.extend(segments.into_iter().map(|segment| (class, segment)));
+    }
+
+    /// Puts a number near a spot, where it hides nothing.
+    pub fn add_badge(&mut self, text: String, is_cause: bool, near: Spot) {
+        let area = self.space.place(&format!(" {text}"), &[near.moved(0.0, 14.0), near.moved(0.0, -14.0)]);
+        self.whole =
+            Rectangle::around(self.whole.corners().into_iter().chain(area.grown(4.0, 4.0).corners()));
+        self.badges.push(Badge { text, is_cause, area });
+    }
+
+    /// None for a route.
+    pub fn spot_of(&self, thing: Thing) -> Option<Spot> {
+        match thing {
+            Thing::Track(track) => Some(self.centres[track]),
+            Thing::Point(point) => Some(self.point_spots[point]),
+            Thing::Signal(signal) => {
+                let post = self.signals.iter().find(|post| post.signal == signal)?;
+                let out = if post.right { 1.0 } else { -1.0 };
+                Some(post.foot.moved(-7.0 * out, -13.0 * out))
+            }
+            Thing::Crossing(crossing) => {
+                self.roads.iter().find(|(own, _)| *own == crossing).map(|&(_, spot)| spot)
+            }
+            Thing::Route(_) => None,
+        }
+    }
+
+    pub fn segments_of_track(&self, track: TrackId) -> &[usize] {
+        &self.of_track[track]
+    }
+
+    /// The segment by which a train leaves a passage. It is drawn in that direction.
+    pub fn leaving_segment(&self, passage: Passage) -> Option<usize> {
+        self.segments_of(passage).find(|&index| self.segments[index].leads == passage.to.map(Leg::Track))
+    }
+
+    /// The neighbours on one side of the picture.
+    pub fn neighbours_on(&self, track: TrackId, right: bool) -> Vec<TrackId> {
+        let segments = self.of_track[track].iter().map(|&index| &self.segments[index]);
+        let neighbour = |segment: &Segment| match segment.leads {
+            Some(Leg::Track(next)) if segment.right == right => Some(next),
+            _ => None,
+        };
+        segments.filter_map(neighbour).collect()
     }
 
     /// The segments that a train covers on a passage.
@@ -152,12 +240,9 @@ impl<'a> Plan<'a> {
         self.segments_of(Passage { track: cell.track, from, to }).filter(half).collect()
     }
 
-    fn kind(&self, signal: &SignalId) -> &'static str {
-        self.scheme.layout.signals[*signal].kind.word()
-    }
-
-    fn is_marker(&self, signal: &SignalId) -> bool {
-        self.scheme.post(*signal).is_some_and(|post| post.role == Role::Marker)
+    fn signal_symbol(&self, signal: &SignalId) -> symbols::SignalSymbol {
+        let is_marker = self.scheme.post(*signal).is_some_and(|post| post.role == Role::Marker);
+        symbols::of_signal(self.scheme.layout.signals[*signal].kind, is_marker)
     }
 
     /// Whether a train on the passage runs towards the right of the picture.
@@ -167,6 +252,21 @@ impl<'a> Plan<'a> {
             .find(|segment| segment.leads == passage.from.map(Leg::Track))
             .is_none_or(|entered_by| !entered_by.right)
     }
+}
+
+fn level_lines(graph: &Graph, rails: &rails::Rails, rows: &IndexVec<graph::NodeId, f64>) -> Vec<LevelLine> {
+    let (sets, mut lines) = (graph.level_lines(), std::collections::BTreeMap::<usize, LevelLine>::new());
+    for (id, node) in graph.nodes.iter_enumerated().filter(|(_, node)| node.kind != Kind::Margin) {
+        let x = rails.centres[id].x;
+        let line = lines.entry(sets.find(id.index())).or_insert(LevelLine {
+            tracks: Vec::new(),
+            row: rows[id],
+            reach: x..=x,
+        });
+        line.tracks.push(node.track);
+        line.reach = line.reach.start().min(x)..=line.reach.end().max(x);
+    }
+    lines.into_values().collect()
 }
 
 impl Kind {

@@ -13,7 +13,7 @@ const SCALES: (f64, f64) = (0.162, 0.265);
 #[derive(Template)]
 #[template(path = "plan.svg", config = "src/output/report/html/askama.toml")]
 pub(crate) struct Part<'a> {
-    plan: &'a Plan<'a>,
+    plan: &'a Plan,
     window: Rectangle,
     /// None on a screen, where the page's script finds things by their ids.
     scale: Option<f64>,
@@ -54,7 +54,7 @@ impl Part<'_> {
     }
 }
 
-impl std::fmt::Display for Plan<'_> {
+impl std::fmt::Display for Plan {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         Part { plan: self, window: self.whole, scale: None, place: String::new() }.fmt(f)
     }
@@ -72,7 +72,7 @@ fn cut(middle: f64, length: f64, most: f64, overlap: f64) -> (Vec<f64>, f64) {
     )
 }
 
-impl Plan<'_> {
+impl Plan {
     /// From left to right, and each column from the top. Parts that would be blank are left out.
     pub fn sheets(&self) -> Vec<Part<'_>> {
         let (centre, size) =

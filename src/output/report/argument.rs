@@ -1,20 +1,63 @@
 //! Each route's argument in a few sentences, for the record.
 
-use rayon::prelude::*;
+use std::collections::BTreeMap;
 
+use super::Verdict;
 use crate::analysis::verify::routewise::{Breach, Duty};
 use crate::base::source::{count, list};
-use crate::railway::scheme::{Item, Lock, RouteId, Scheme, Sharing, Trigger, Until};
+use crate::railway::scheme::{Column, Entry, Item, Lock, RouteId, Scheme, Sharing, Trigger, Until};
+
+/// Rivals that are named in the record, before they are only counted.
+const MOST_NAMED: usize = 4;
+
+/// What is known of the whole scheme.
+#[derive(Default)]
+pub(super) struct Standing {
+    /// None while it is being checked.
+    pub verdict: Option<Verdict>,
+    /// None where the route-wise argument does not apply.
+    pub breaches: Option<Vec<Breach>>,
+    pub in_an_accident: Vec<RouteId>,
+}
+
+pub(super) struct Argument {
+    pub holding: String,
+    /// The refusals in a sentence.
+    pub rivals: String,
+    pub conclusion: String,
+    pub refusals: Vec<Refusal>,
+}
+
+/// The rivals that one thing keeps out while the route is set.
+pub(super) struct Refusal {
+    pub why: String,
+    pub column: Option<Column>,
+    pub rivals: Vec<RouteId>,
+}
 
 /// How a route keeps a rival out, in the order in which the ways are looked for.
-const WAYS: [&str; 6] = [
-    "by its signal",
-    "by a point that it locks the other way",
-    "by track that it locks for its own direction",
-    "by its route lock",
-    "by its train, on a track that they need clear",
-    "by no entry of their own",
-];
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Means {
+    Signal,
+    Point,
+    Track,
+    RouteLock,
+    Train,
+    Nothing,
+}
+
+impl Means {
+    fn text(self) -> &'static str {
+        match self {
+            Self::Signal => "by its signal",
+            Self::Point => "by a point that it locks the other way",
+            Self::Track => "by track that it locks for its own direction",
+            Self::RouteLock => "by its route lock",
+            Self::Train => "by its train, on a track that they need clear",
+            Self::Nothing => "by no entry of their own",
+        }
+    }
+}
 
 impl Duty {
     fn text(self) -> &'static str {
@@ -32,15 +75,16 @@ impl Duty {
     }
 }
 
-/// `breaches` is none where the route-wise argument does not apply.
-pub(super) fn arguments(scheme: &Scheme, breaches: Option<&[Breach]>) -> Vec<(String, String)> {
-    let sharing = Sharing::of(scheme);
-    let argument = |id: RouteId| {
-        let sentences =
-            [holding(scheme, &sharing, id), rivals(scheme, &sharing, id), conclusion(scheme, id, breaches)];
-        (scheme.name(id).to_owned(), sentences.join(" "))
-    };
-    (0..scheme.routes.len()).into_par_iter().map(RouteId::new).map(argument).collect()
+impl Argument {
+    pub fn of(scheme: &Scheme, sharing: &Sharing, id: RouteId, standing: &Standing) -> Self {
+        let kept_out = kept_out(scheme, sharing, id);
+        Self {
+            holding: holding(scheme, sharing, id),
+            rivals: in_brief(scheme, &kept_out),
+            conclusion: conclusion(scheme, id, standing),
+            refusals: kept_out.into_iter().map(|(bar, rivals)| refusal(scheme, id, bar, rivals)).collect(),
+        }
+    }
 }
 
 fn holding(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
@@ -85,41 +129,91 @@ fn holding(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
     if held.is_empty() { text } else { format!("{text} It locks {held}.") }
 }
 
-fn rivals(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> String {
-    let (rivals, mut by_way) = (sharing.rivals(id), WAYS.map(|_| Vec::new()));
-    for &other in &rivals {
-        let way = match sharing.barring(other, id).next().map(|entry| entry.item) {
-            _ if scheme.routes[other].signal == scheme.routes[id].signal => 0,
-            Some(Item::Lock(_)) => 1,
-            Some(Item::Section(_) | Item::Overlap(_)) => 2,
-            Some(Item::Stop(_)) => 0,
-            Some(_) => 3,
-            None if sharing.seeing(other, id).is_empty() => 5,
-            None => 4,
-        };
-        by_way[way].push(other);
-    }
-    let named = |routes: &Vec<RouteId>| {
-        if routes.len() > 4 { count(routes.len(), "route") } else { scheme.names(routes.iter().copied()) }
-    };
-    let ways = by_way
-        .iter()
-        .zip(WAYS)
-        .filter(|(routes, _)| !routes.is_empty())
-        .map(|(routes, way)| format!("{} {way}", named(routes)));
-    match rivals.is_empty() {
-        true => "No other route shares its track.".into(),
-        false => {
-            format!("Routes that share its track are kept out: {}.", ways.collect::<Vec<_>>().join("; "))
-        }
-    }
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Bar {
+    means: Means,
+    /// The entry of the rival's own row.
+    item: Option<Item>,
+    /// A condition has no name of its own, so it is told for this rival alone.
+    of_rival: Option<RouteId>,
 }
 
-fn conclusion(scheme: &Scheme, id: RouteId, breaches: Option<&[Breach]>) -> String {
-    let Some(breaches) = breaches else { return "The route-wise argument does not apply here.".into() };
-    let own = breaches.iter().filter(|breach| breach.route == Some(id));
-    match list(own.map(|breach| format!("{} (at {})", breach.duty.text(), scheme.name(breach.track)))) {
-        none if none.is_empty() => "It does every duty of the route-wise argument.".into(),
-        duties => format!("Its row alone does not show that {duties}: for that, see the verdict."),
+fn kept_out(scheme: &Scheme, sharing: &Sharing, id: RouteId) -> BTreeMap<Bar, Vec<RouteId>> {
+    let mut by_bar = BTreeMap::<Bar, Vec<RouteId>>::new();
+    for other in sharing.rivals(id) {
+        let shares_its_signal = scheme.routes[other].signal == scheme.routes[id].signal;
+        let barring = if shares_its_signal { None } else { sharing.barring(other, id).next() };
+        let entry = if shares_its_signal {
+            None
+        } else {
+            barring.or_else(|| sharing.seeing(other, id).first().copied())
+        };
+        let item = entry.map(|entry| entry.item);
+        let means = match item {
+            None if shares_its_signal => Means::Signal,
+            None => Means::Nothing,
+            Some(Item::Stop(_)) => Means::Signal,
+            Some(Item::Lock(_)) => Means::Point,
+            Some(Item::Section(_) | Item::Overlap(_)) => Means::Track,
+            Some(Item::Clear(_)) => Means::Train,
+            Some(_) => Means::RouteLock,
+        };
+        let of_rival = matches!(item, Some(Item::Condition(_))).then_some(other);
+        by_bar.entry(Bar { means, item, of_rival }).or_default().push(other);
+    }
+    by_bar
+}
+
+fn refusal(scheme: &Scheme, id: RouteId, bar: Bar, rivals: Vec<RouteId>) -> Refusal {
+    let entry = bar.item.map(|item| Entry { route: rivals[0], item });
+    let why = match (entry, bar.means) {
+        (Some(entry), Means::Train) => format!("`{}`, while its train is there", entry.label(scheme)),
+        (Some(entry), _) => format!("`{}`", entry.label(scheme)),
+        (None, Means::Signal) => {
+            format!("{} shows proceed for one route at a time", scheme.name(scheme.routes[id].signal))
+        }
+        (None, _) => "No one entry of theirs".to_owned(),
+    };
+    Refusal { why, column: entry.map(|entry| entry.column(scheme)), rivals }
+}
+
+fn in_brief(scheme: &Scheme, kept_out: &BTreeMap<Bar, Vec<RouteId>>) -> String {
+    let mut by_means = BTreeMap::<Means, Vec<RouteId>>::new();
+    kept_out.iter().for_each(|(bar, rivals)| by_means.entry(bar.means).or_default().extend(rivals));
+    if by_means.is_empty() {
+        return "No other route shares its track.".into();
+    }
+    let told = by_means.into_iter().map(|(means, routes)| {
+        let named =
+            if routes.len() > MOST_NAMED { count(routes.len(), "route") } else { scheme.names(routes) };
+        format!("{named} {}", means.text())
+    });
+    format!("Routes that share its track are kept out: {}.", told.collect::<Vec<_>>().join("; "))
+}
+
+fn conclusion(scheme: &Scheme, id: RouteId, standing: &Standing) -> String {
+    if standing.in_an_accident.contains(&id) {
+        return "It is set on the way to an accident.".into();
+    }
+    let own = standing.breaches.iter().flatten().filter(|breach| breach.route == Some(id));
+    let duties = list(own.map(|breach| {
+        let rival = breach.rival.map(|rival| format!(", against {}", scheme.name(rival))).unwrap_or_default();
+        format!("{} (at {}{rival})", breach.duty.text(), scheme.name(breach.track))
+    }));
+    match standing.verdict {
+        None => String::new(),
+        Some(_) if standing.breaches.is_some() && duties.is_empty() => {
+            "It does every duty of the route-wise argument.".into()
+        }
+        Some(Verdict::Safe) if duties.is_empty() => {
+            "With the other rows, that is proved to keep its train safe.".into()
+        }
+        Some(Verdict::Safe) => {
+            format!("It takes other rows too to show that {duties}, and together they are proved to.")
+        }
+        Some(_) if duties.is_empty() => {
+            "Its train is not proved safe, since the scheme as a whole is not.".into()
+        }
+        Some(_) => format!("It is not shown that {duties}."),
     }
 }

@@ -29,6 +29,8 @@ mod text;
 mod typed;
 mod why;
 pub(crate) mod wording;
+#[cfg(feature = "html")]
+pub(crate) mod workbench;
 mod written_tests;
 
 pub use braking::{StoppingDistance, Within};

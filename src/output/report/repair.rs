@@ -39,7 +39,7 @@ impl Repair {
     }
 
     /// Each edit's place and words, with whether it is in the diff.
-    fn edits(&self) -> Vec<(Location, String, Remedy, bool)> {
+    pub(super) fn edits(&self) -> Vec<(Location, String, Remedy, bool)> {
         let all: Vec<Remedy> = self.remedies.iter().map(|remedy| remedy.0).collect();
         let edit = |(index, &(remedy, written)): (usize, &(Remedy, bool))| {
             let scheme = remedied(&self.scheme, &all[..index]);
@@ -52,7 +52,7 @@ impl Repair {
         self.remedies.iter().enumerate().map(edit).collect()
     }
 
-    fn diff(&self) -> String {
+    pub(super) fn diff(&self) -> String {
         let diff = |file: &Rewritten| {
             let path = printable(&file.path);
             similar::TextDiff::from_lines(&file.before, &file.after)
@@ -81,6 +81,10 @@ impl Repair {
             .into_iter()
             .filter(|edit| edit.3)
             .map(|(place, text, ..)| format!("{place}: {text}\n"));
+        edits.collect::<String>() + &self.outcome()
+    }
+
+    pub(super) fn outcome(&self) -> String {
         let outcome = match (self.verdict, self.remedies.len()) {
             (Verdict::Safe, 0) if self.principles_verdict() != PrincipleVerdict::Holds => "it is safe".into(),
             (Verdict::Safe, 0) => "it is safe, and needs no edit".into(),
@@ -100,12 +104,7 @@ impl Repair {
                 format!("`{principle}` is undecided, so no fix is offered for it.\n")
             }
         });
-        format!(
-            "{}{}: {outcome}.\n{}",
-            edits.collect::<String>(),
-            printable(&self.scheme.path),
-            left.collect::<String>()
-        )
+        format!("{}: {outcome}.\n{}", printable(&self.scheme.path), left.collect::<String>())
     }
 
     /// One JSON object, on one line. `written` says whether the caller has saved the files.

@@ -18,7 +18,7 @@ use crate::railway::scheme::{
 const FOLD_FROM: usize = 3;
 
 pub(super) struct Story {
-    events: Vec<Event>,
+    pub events: Vec<Event>,
     /// A sentence or two for each event.
     pub texts: Vec<String>,
     /// The state before the first event, and after each.
@@ -130,7 +130,7 @@ impl Story {
 
     pub fn events(self, scheme: &Scheme) -> Vec<TraceEvent> {
         let event = |(event, text): (&Event, String)| {
-            let mut arguments: Vec<String> = event.parts(scheme).into_iter().map(String::from).collect();
+            let mut arguments = event.words(scheme);
             TraceEvent { channel: arguments.remove(0), arguments, text }
         };
         self.events.iter().zip(self.texts).map(event).collect()

@@ -168,7 +168,7 @@ impl Fault {
 
 impl Report {
     /// The verdict's own sentence.
-    pub(super) fn headline(&self) -> String {
+    pub(crate) fn headline(&self) -> String {
         match (&self.answer, self.faults.first()) {
             (_, Some(fault)) => fault.headline(),
             (Answer::Undecided(doubt), _) => {

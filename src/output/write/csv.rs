@@ -38,19 +38,20 @@ impl Scheme {
         Column::all().filter(|&column| column.about().format == 1 || used(column)).collect()
     }
 
+    pub(crate) fn entries_shown(&self, route: &Route, column: Column) -> Vec<String> {
+        let entries = route.entries(column, self);
+        // A blank would say that there is no approach locking.
+        if entries.is_empty() && column == Column::Approach && !self.layout.is_automatic(route) {
+            return vec![self.name(self.layout.signals[route.signal].berth).into()];
+        }
+        entries
+    }
+
     /// The headings, then each row's cells, as text.
     pub(crate) fn control_table(&self, columns: &[Column]) -> impl Iterator<Item = Vec<String>> {
         let headings = std::iter::once("Route".into()).chain(columns.iter().map(|column| column.title()));
         let row = |route: &Route| {
-            let cell = |&column: &Column| match route.entries(column, self) {
-                // A blank would say that there is no approach locking.
-                blank
-                    if blank.is_empty() && column == Column::Approach && !self.layout.is_automatic(route) =>
-                {
-                    self.name(self.layout.signals[route.signal].berth).into()
-                }
-                entries => entries.join(column.holds().separator()),
-            };
+            let cell = |&column: &Column| self.entries_shown(route, column).join(column.holds().separator());
             std::iter::once(route.name.clone()).chain(columns.iter().map(cell)).collect()
         };
         std::iter::once(headings.collect()).chain(self.routes.iter().map(row))

@@ -26,7 +26,7 @@ pub(super) fn scalar(text: &str) -> String {
     format!("\"{}\"", text.chars().map(escaped).collect::<String>())
 }
 
-fn sequence<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
+pub(super) fn sequence<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
     format!("[{}]", items.into_iter().map(|item| scalar(item.as_ref())).collect::<Vec<_>>().join(", "))
 }
 
@@ -63,11 +63,17 @@ impl Scheme {
     /// The scheme as one YAML document, tables included. The reader's notes head it as comments.
     pub fn to_yaml(&self) -> String {
         let mut out = self.layout_yaml();
-        section(
-            &mut out,
-            "control_table",
-            self.routes.iter().filter(|route| !route.is_derived).map(|route| self.row(route)),
-        );
+        section(&mut out, "control_table", self.control_rows());
+        section(&mut out, "release_tables", self.release_rows());
+        out + &self.extras_yaml()
+    }
+
+    /// Each as one line of YAML.
+    pub(crate) fn control_rows(&self) -> Vec<String> {
+        self.routes.iter().filter(|route| !route.is_derived).map(|route| self.row(route)).collect()
+    }
+
+    pub(crate) fn release_rows(&self) -> Vec<String> {
         let releases = self.release_tables().into_iter().filter_map(|(name, table)| {
             let entries = table
                 .iter()
@@ -77,8 +83,7 @@ impl Scheme {
                 .filter(|entries| entries != "{}")
                 .map(|entries| format!("{}: {entries}", scalar(name)))
         });
-        section(&mut out, "release_tables", releases);
-        out + &self.extras_yaml()
+        releases.collect()
     }
 
     /// As [`to_yaml`](Self::to_yaml), but naming two files in place of the tables.

@@ -51,6 +51,51 @@ impl Event {
         }
     }
 
+    pub fn words(self, scheme: &Scheme) -> Vec<String> {
+        self.parts(scheme).into_iter().map(String::from).collect()
+    }
+
+    /// The reverse of [`words`](Self::words).
+    pub fn from_words(scheme: &Scheme, words: &[String]) -> Option<Self> {
+        let layout = &scheme.layout;
+        let track = |name: &str| scheme.track_named(name);
+        let route = |name: &str| scheme.routes.position(|own| own.name == name);
+        let signal = |name: &str| layout.signals.position(|own| own.name == name);
+        let cell = |from, onto, nth: &str| {
+            let cell = Cell { from: track(from)?, track: track(onto)?, nth: nth.parse().ok()? };
+            let is_there = layout.neighbours(cell.track).any(|own| own == cell.from)
+                && (1..=scheme.cells(cell.track)).contains(&cell.nth);
+            Some(cell).filter(|_| is_there && scheme.area.is_some())
+        };
+        let post = |name| signal(name).filter(|&own| scheme.post(own).is_some());
+        Some(match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            ["request", name] => Self::Request(route(name)?),
+            ["release", name] => Self::Release(route(name)?),
+            ["key", name, lie] => Self::Key(
+                layout.points.position(|own| own.name == name)?,
+                Lie::BOTH.into_iter().find(|own| own.word() == lie)?,
+            ),
+            ["enter", name] => Self::Enter(track(name)?),
+            ["start", name, ahead] => Self::Start(track(name)?, track(ahead)?),
+            ["nextSignal", name, aspect] => Self::Read(
+                signal(name)?,
+                [Aspect::Red, Aspect::Green].into_iter().find(|own| own.word() == aspect)?,
+            ),
+            ["move", from, to] => Self::Move(track(from)?, track(to)?),
+            ["clear", name] => Self::Clear(track(name)?),
+            ["turn", name] => Self::Turn(track(name)?),
+            ["unlock", name, section] => Self::Unlock(route(name)?, track(section)?),
+            ["time", name] => Self::Time(track(name)?),
+            ["open", name] => Self::Open(layout.crossings.position(|own| own.name == name)?),
+            ["admit", name] => Self::Admit(post(name)?),
+            ["grant", name] => Self::Grant(post(name)?),
+            ["extend", from, onto, nth] => Self::Extend(cell(from, onto, nth)?),
+            ["advance", from, onto, nth] => Self::Advance(cell(from, onto, nth)?),
+            ["follow", from, onto, nth] => Self::Follow(cell(from, onto, nth)?),
+            _ => return None,
+        })
+    }
+
     pub fn by_signaller(self) -> bool {
         matches!(self, Self::Request(_) | Self::Release(_) | Self::Key(..) | Self::Open(_))
     }

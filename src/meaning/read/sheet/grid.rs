@@ -5,7 +5,9 @@ use std::ops::{Range, RangeInclusive};
 use super::colour::Colour;
 use super::contents::{Sheet, Spoilt, Tally, too_many_cells};
 use crate::base::source::limits::NODES;
-use crate::base::source::{Concern, Diagnostic, Problems, SheetMap, Sources, Span, column_letters, quoted};
+use crate::base::source::{
+    CELL_GAP, Concern, Diagnostic, Problems, SheetMap, Sources, Span, column_letters, quoted,
+};
 use crate::meaning::read::draft::Name;
 
 /// Rows that are looked at to tell which sheet or which separator is meant.
@@ -136,7 +138,7 @@ impl Grid {
                     .unwrap_or_default();
                 map.cells.push((text.len() as u32, column));
                 let span = Span::new(source, text.len()..text.len() + own.len());
-                text.extend([own.as_str(), " | "]);
+                text.extend([own.as_str(), CELL_GAP]);
                 if let Some(struck) = &struck {
                     let message = format!("{} is struck out, and is taken as deleted", quoted(struck));
                     problems.caution(Concern::StruckOut, &place(&sheet, row, column), span, message);

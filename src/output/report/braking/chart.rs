@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::HEADINGS;
-use crate::analysis::braking::{Braking, Case, KM_PER_HOUR, Sample};
+use crate::analysis::braking::{Braking, Case, KM_PER_HOUR, Sample, Stop};
 use crate::output::report::chart::ticks;
 use crate::output::report::html::{Record, STYLE, prose};
 
@@ -13,8 +13,21 @@ const RIGHT: f64 = 860.0;
 const TOP: f64 = 34.0;
 const BOTTOM: f64 = 220.0;
 
+/// Between the bars under the plot.
+const BAR_PITCH: f64 = 20.0;
+
+/// A distance that the text gives, as a bar under the plot.
+struct Measure {
+    from: f64,
+    to: f64,
+    y: f64,
+    label: String,
+    is_short: bool,
+}
+
 struct Chart {
     title: String,
+    measures: Vec<Measure>,
     rows: Vec<[String; 8]>,
     findings: Vec<(&'static str, String)>,
     /// Each with its class and its points.
@@ -48,7 +61,8 @@ impl Braking {
             .filter(|locking| locking.is_short())
             .map(|locking| self.locking_shortfall(locking));
         let locking = short.map(|found| format!("{}: {}; {}.", found.code, found.message, found.help));
-        let charts = self.cases.iter().map(|case| self.chart(case)).collect();
+        let mut charts: Vec<Chart> = self.cases.iter().map(|case| self.chart(case)).collect();
+        charts.sort_by_key(|chart| chart.findings.is_empty());
         BrakingPage {
             name: &self.scheme.name,
             conclusion: self.conclusion().into_iter().chain(locking).collect(),
@@ -93,7 +107,37 @@ impl Braking {
             let name = Some(scheme.name(track)).filter(|name| name.chars().count() as f64 * 7.5 < to - from);
             (from, (from + to) / 2.0, name.unwrap_or("").to_owned())
         });
+        let mut measures = Vec::new();
+        let mut measure = |stop: &Stop, start: f64, room: String| {
+            let [speed, needed, available, _] = stop.figures();
+            for (length, label, is_short) in [
+                (stop.needed, format!("needs {needed} from {speed}"), stop.is_short()),
+                (stop.available, format!("has {available} {room}"), false),
+            ] {
+                let y = BOTTOM + 56.0 + BAR_PITCH * measures.len() as f64;
+                measures.push(Measure {
+                    from: x(start.max(0.0)),
+                    to: x((start + length).clamp(0.0, furthest)),
+                    y,
+                    label,
+                    is_short,
+                });
+            }
+        };
+        let destination = scheme.name(case.end.destination());
+        match &case.warning {
+            Some(warning) if case.is_warned_earlier() => {
+                let room =
+                    format!("from the first caution, at {}, to {destination}", scheme.names(warning.from));
+                measure(&warning.stop, end - warning.stop.available, room);
+            }
+            _ => measure(&case.stop, 0.0, format!("to {destination}")),
+        }
+        if let Some(stop) = overlap {
+            measure(stop, end, format!("clear past {destination}"));
+        }
         Chart {
+            measures,
             title: format!("Route {}: {}", scheme.name(case.route), case.train),
             rows: self.rows(case),
             findings: self.shortfalls(case).into_iter().map(|found| (found.code, found.message)).collect(),

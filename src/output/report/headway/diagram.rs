@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use crate::analysis::braking::headway::{Claim, Headway, System};
+use crate::analysis::braking::headway::{Claim, Claimant, Headway, System};
 use crate::output::report::chart::Axes;
 use crate::output::report::html::{Record, STYLE, prose};
 
@@ -22,8 +22,19 @@ struct Diagram {
     trains: [Train; 2],
     /// Each with its x. One that would touch the last has no name.
     signals: Vec<(f64, String)>,
-    /// Where the two trains' claims meet: from x, to x, at y.
-    critical: Option<(f64, f64, f64)>,
+    /// Where the two trains' claims meet.
+    critical: Option<Critical>,
+    /// In seconds.
+    headway: String,
+    /// The y of each train's front as it comes onto the line.
+    entering: [f64; 2],
+}
+
+struct Critical {
+    from: f64,
+    to: f64,
+    y: f64,
+    label: String,
 }
 
 #[derive(Template)]
@@ -108,9 +119,19 @@ impl Headway {
             summary,
             trains: [0.0, system.headway()].map(train),
             signals: signals.collect(),
-            critical: system
-                .critical
-                .map(|claim| (axes.x(claim.over[0]), axes.x(claim.over[1]), axes.y(claim.during[1] - began))),
+            critical: system.critical.map(|claim| Critical {
+                from: axes.x(claim.over[0]),
+                to: axes.x(claim.over[1]),
+                y: axes.y(claim.during[1] - began),
+                label: match claim.by {
+                    Claimant::Block(route) => format!("critical: the block of {}", self.scheme.name(route)),
+                    Claimant::Position(track) => {
+                        format!("critical: {:.0} m, front on {}", claim.over[0], self.scheme.name(track))
+                    }
+                },
+            }),
+            headway: format!("{:.1} s", system.headway()),
+            entering: [0.0, system.headway()].map(|later| axes.y(self.run.pass(0.0) + later - began)),
             axes,
         }
     }

@@ -1,50 +1,74 @@
-//! What the page's script needs to move trains over the plan.
+//! The state of the railway, as the page's scripts draw it on the plan.
 
-use serde_json::{Value, json};
+use std::collections::BTreeSet;
+
+use serde::Serialize;
 
 use crate::meaning::interpreter::{Interpreter, State};
 use crate::output::draw::Plan;
 use crate::output::report::story::Story;
-use crate::railway::scheme::{Assumptions, Cell, Lie, Passage, RouteId, Scheme, TrackId};
+use crate::railway::scheme::{Assumptions, Cell, Passage, RouteId, Scheme, TrackId};
 
-/// A run that the page can play.
-pub(super) struct Run<'a> {
-    pub scheme: &'a Scheme,
-    pub assumptions: Assumptions,
-    pub story: Story,
-    /// Where it ends in an accident.
-    pub accident: Option<TrackId>,
+#[derive(Serialize)]
+pub(super) struct PlayedRun {
+    /// The track on which it ends.
+    track: usize,
+    is_accident: bool,
+    /// The one before the first line, and then one after each.
+    frames: Vec<Frame>,
+    /// How many of its events each frame comes after.
+    events_before: Vec<usize>,
+    events: Vec<Vec<String>>,
 }
 
-pub(super) fn json(scheme: &Scheme, plan: &Plan, runs: &[Run]) -> String {
-    let blades = plan.segments.iter().enumerate().filter(|(_, segment)| !segment.set_when.is_empty()).map(
-        |(index, segment)| {
-            let needs = |lies: &Vec<(_, Lie)>| {
-                lies.iter()
-                    .map(|&(point, lie)| json!([usize::from(point), lie == Lie::Reverse]))
-                    .collect::<Value>()
-            };
-            json!([index, segment.set_when.iter().map(needs).collect::<Value>()])
-        },
-    );
-    let faults = runs.iter().map(|Run { scheme, assumptions, story, accident }| {
-let stops = std::iter::once(0).chain(story.lines.iter().map(|(events, _)| events.end));
-let frames = stops.map(|stop| frame(Interpreter::new(scheme, assumptions), plan, &story.states[stop]));
-let at = accident.or_else(|| story.place_of_the_end(scheme)).unwrap_or(TrackId::new(0));
-json!({"at": place(scheme, plan, at), "accident": accident.is_some(), "frames": frames.collect::<Value>()})
-});
-    let routes = scheme.routes.iter().map(|route| segments(plan, &scheme.layout.reach(route).passages));
-    let scene = json!({"blades": blades.collect::<Value>(), "routes": routes.collect::<Value>(), "faults": faults.collect::<Value>()});
-    // Inside a script element nothing is unescaped, and only `<` can end it.
-    scene.to_string().replace('<', "\\u003c")
+/// The numbers are those of the plan's segments, unless a field names things of another kind.
+#[derive(Serialize)]
+pub(in crate::output::report) struct Frame {
+    trains: Vec<DrawnTrain>,
+    green_signals: Vec<usize>,
+    reversed_points: Vec<usize>,
+    locked_points: Vec<usize>,
+    held_signals: Vec<usize>,
+    closed_crossings: Vec<usize>,
+    ahead: Vec<usize>,
+    sections: Vec<usize>,
+    overlaps: Vec<usize>,
+    authorities: Vec<usize>,
+    /// The routes and the locks, in words.
+    status: String,
 }
 
-fn place(scheme: &Scheme, plan: &Plan, track: TrackId) -> Value {
-    json!({"track": scheme.name(track), "x": plan.centres[track].x, "y": plan.centres[track].y})
+#[derive(Serialize)]
+struct DrawnTrain {
+    number: usize,
+    /// That of its front.
+    track: usize,
+    right: bool,
+    segments: Vec<usize>,
 }
 
-fn segments(plan: &Plan, passages: &[Passage]) -> Value {
-    passages.iter().flat_map(|&passage| plan.segments_of(passage)).collect()
+impl PlayedRun {
+    pub fn of(
+        scheme: &Scheme,
+        assumptions: &Assumptions,
+        plan: &Plan,
+        story: &Story,
+        accident: Option<TrackId>,
+    ) -> Self {
+        let events_before: Vec<usize> =
+            std::iter::once(0).chain(story.lines.iter().map(|(events, _)| events.end)).collect();
+        let interpreter = Interpreter::new(scheme, assumptions);
+        Self {
+            track: accident.or_else(|| story.place_of_the_end(scheme)).map_or(0, TrackId::index),
+            is_accident: accident.is_some(),
+            frames: events_before
+                .iter()
+                .map(|&count| Frame::of(interpreter, plan, &story.states[count]))
+                .collect(),
+            events_before,
+            events: story.events.iter().map(|event| event.words(scheme)).collect(),
+        }
+    }
 }
 
 /// The part of a set route that still lies ahead of its train, or all of it before the train has passed.
@@ -52,11 +76,8 @@ fn ahead(scheme: &Scheme, state: &State, id: RouteId) -> Vec<Passage> {
     let route = &scheme.routes[id];
     let passages = scheme.layout.reach(route).passages;
     let entered = |passage: &Passage| {
-        state
-            .trains
-            .iter()
-            .filter_map(|train| train.front())
-            .any(|front| (front.track, front.from) == (passage.track, passage.from))
+        let mut fronts = state.trains.iter().filter_map(|train| train.front());
+        fronts.any(|front| (front.track, front.from) == (passage.track, passage.from))
     };
     match passages.iter().position(entered) {
         _ if state.proceed.get(&route.signal) == Some(&id) => passages,
@@ -64,44 +85,97 @@ fn ahead(scheme: &Scheme, state: &State, id: RouteId) -> Vec<Passage> {
     }
 }
 
-fn frame(interpreter: Interpreter, plan: &Plan, state: &State) -> Value {
-    let scheme = interpreter.scheme;
-    let of_cell = |&cell: &Cell| {
-        plan.segments_of_cell(
-            cell,
-            interpreter.way_set(state, cell.track, Some(cell.from)).and_then(|way| way.to),
-        )
-    };
-    let trains = state.trains.iter().map(|train| {
-        let head = train.on[train.on.len() - 1];
-        let lineside = train.on.iter().filter(|at| !scheme.in_area(at.track)).flat_map(|&at| plan.segments_of(at));
-        let under: Value = lineside.chain(interpreter.cells_under(train).iter().flat_map(of_cell)).collect();
-        json!({"number": train.number, "at": place(scheme, plan, head.track), "right": plan.runs_right(head), "segments": under})
-    });
-    let tracks = state.section_locks.keys().chain(state.overlap_locks.keys()).map(|lock| lock.0);
-    let held = state.point_locks.iter().map(|&(route, _)| route).chain(tracks);
-    let set: std::collections::BTreeSet<RouteId> = state
-        .proceed
-        .values()
-        .chain(&state.route_locks)
-        .copied()
-        .chain(held)
+/// Those that hold anything, but for the rows of automatic signals.
+pub(in crate::output::report) fn routes_in_use(scheme: &Scheme, state: &State) -> BTreeSet<RouteId> {
+    let tracks =
+        state.section_locks.keys().chain(state.overlap_locks.keys()).copied().map(|(route, _)| route);
+    (state.proceed.values().chain(&state.route_locks).copied())
+        .chain(state.point_locks.iter().map(|&(route, _)| route))
+        .chain(state.stop_locks.iter().map(|&(route, _)| route))
+        .chain(state.crossing_locks.iter().map(|&(route, _)| route))
+        .chain(tracks)
         .filter(|&id| !scheme.layout.is_automatic(&scheme.routes[id]))
-        .collect();
-    let locks = state.point_locks.iter().map(|&(route, point)| {
-        json!([point.index(), format!("{} by {}", scheme.name(point), scheme.name(route))])
-    });
-    let beyond = state.centre.open.iter().map(|&signal| interpreter.beyond(signal));
-    let authorities: Value =
-        state.centre.given.iter().copied().chain(beyond).flat_map(|cell| of_cell(&cell)).collect();
-    json!({
-        "authorities": authorities,
-        "trains": trains.collect::<Value>(),
-        "green": state.proceed.keys().map(|signal| signal.index()).collect::<Value>(),
-        "reversed": state.reversed.iter_ones().collect::<Value>(),
-        "closed": state.closed.iter().map(|crossing| crossing.index()).collect::<Value>(),
-        "locks": locks.collect::<Value>(),
-        "routes": set.iter().map(|&route| scheme.name(route)).collect::<Value>(),
-        "ahead": segments(plan, &set.iter().flat_map(|&route| ahead(scheme, state, route)).collect::<Vec<_>>()),
-    })
+        .collect()
+}
+
+/// The part of each track that the route which locks it runs over, or else all of it.
+fn locked<'a>(
+    scheme: &Scheme,
+    plan: &Plan,
+    locks: impl Iterator<Item = &'a (RouteId, TrackId)>,
+) -> Vec<usize> {
+    let mut segments = Vec::new();
+    for &(route, track) in locks {
+        let path = scheme.layout.reach(&scheme.routes[route]).passages;
+        match path.into_iter().find(|passage| passage.track == track) {
+            Some(passage) => segments.extend(plan.segments_of(passage)),
+            None => segments.extend(plan.segments_of_track(track)),
+        }
+    }
+    segments
+}
+
+fn listed(items: Vec<String>) -> String {
+    const MOST: usize = 12;
+    match items.len() {
+        0 => "none".into(),
+        1..=MOST => items.join(", "),
+        count => format!("{} and {} more", items[..MOST].join(", "), count - MOST),
+    }
+}
+
+impl Frame {
+    pub fn of(interpreter: Interpreter, plan: &Plan, state: &State) -> Self {
+        let scheme = interpreter.scheme;
+        let of_cell = |&cell: &Cell| {
+            let way = interpreter.way_set(state, cell.track, Some(cell.from));
+            plan.segments_of_cell(cell, way.and_then(|way| way.to))
+        };
+        let trains = state.trains.iter().map(|train| {
+            let head = train.on[train.on.len() - 1];
+            let lineside = train.on.iter().filter(|at| !scheme.in_area(at.track));
+            let mut segments: Vec<usize> = lineside.flat_map(|&at| plan.segments_of(at)).collect();
+            segments.extend(interpreter.cells_under(train).iter().flat_map(of_cell));
+            DrawnTrain {
+                number: train.number,
+                track: head.track.index(),
+                right: plan.runs_right(head),
+                segments,
+            }
+        });
+        let routes = routes_in_use(scheme, state);
+        let locks = state
+            .point_locks
+            .iter()
+            .map(|&(route, point)| format!("{} by {}", scheme.name(point), scheme.name(route)));
+        let beyond = state.centre.open.iter().map(|&signal| interpreter.beyond(signal));
+        Self {
+            trains: trains.collect(),
+            green_signals: state.proceed.keys().map(|signal| signal.index()).collect(),
+            reversed_points: state.reversed.iter_ones().collect(),
+            locked_points: state.point_locks.iter().map(|(_, point)| point.index()).collect(),
+            held_signals: state.stop_locks.iter().map(|(_, signal)| signal.index()).collect(),
+            closed_crossings: state.closed.iter().map(|crossing| crossing.index()).collect(),
+            ahead: routes
+                .iter()
+                .flat_map(|&id| ahead(scheme, state, id))
+                .flat_map(|at| plan.segments_of(at))
+                .collect(),
+            sections: locked(scheme, plan, state.section_locks.keys()),
+            overlaps: locked(scheme, plan, state.overlap_locks.keys()),
+            authorities: state
+                .centre
+                .given
+                .iter()
+                .copied()
+                .chain(beyond)
+                .flat_map(|cell| of_cell(&cell))
+                .collect(),
+            status: format!(
+                "Routes set: {}. Points locked: {}.",
+                listed(routes.iter().map(|&route| scheme.name(route).to_owned()).collect()),
+                listed(locks.collect())
+            ),
+        }
+    }
 }

@@ -1,25 +1,46 @@
-//! What the page tells and plays: accidents, or else the principles and their runs.
+//! What the page tells and plays: accidents, or else the principles and their runs. Text that has names in it is HTML.
 
-use super::scene::Run;
+use serde::Serialize;
+
+use super::frames::PlayedRun;
+use super::links::Links;
 use super::tables::ShownFix;
+use crate::analysis::blame::Suspect;
+use crate::analysis::blame::faults::Fault;
 use crate::analysis::principles::PrincipleVerdict;
+use crate::output::draw::Plan;
 use crate::output::report::Report;
 use crate::output::report::story::Story;
+use crate::railway::scheme::{Edit, Scheme};
 
 pub(super) struct RunView {
     /// Its name in the list of runs.
     pub label: String,
     pub headline: String,
     pub scope: String,
-    /// Each line's number or numbers, and its text.
-    pub steps: Vec<(String, String)>,
+    pub steps: Vec<Step>,
     pub advice: Vec<String>,
-    pub fixes: Vec<String>,
+    pub fixes: Vec<LinkedFix>,
 }
 
-pub(super) struct ToldRun<'a> {
+#[derive(Serialize)]
+pub(in crate::output::report) struct Step {
+    /// "7." or "2-310."
+    pub number: String,
+    pub text: String,
+}
+
+#[derive(Serialize)]
+pub(in crate::output::report) struct LinkedFix {
+    pub proposal: String,
+    /// That of the cell, on the page and in the file.
+    pub address: String,
+    pub place: String,
+}
+
+pub(super) struct ToldRun {
     pub view: RunView,
-    pub played: Run<'a>,
+    pub played: PlayedRun,
 }
 
 pub(super) struct PrincipleRow {
@@ -27,71 +48,94 @@ pub(super) struct PrincipleRow {
     pub reason: Option<String>,
     pub verdict: PrincipleVerdict,
     pub text: String,
-    /// The fix, or why there is none.
-    pub fix: Option<String>,
+    pub fix: Option<LinkedFix>,
+    pub why_no_fix: Option<String>,
 }
 
-fn steps(story: &Story) -> Vec<(String, String)> {
-    story.lines.iter().map(|(events, text)| (Story::number(events), text.clone())).collect()
+pub(in crate::output::report) fn steps(story: &Story, links: &Links) -> Vec<Step> {
+    story
+        .lines
+        .iter()
+        .map(|(events, text)| Step { number: Story::number(events), text: links.prose(text) })
+        .collect()
+}
+
+impl LinkedFix {
+    fn of(scheme: &Scheme, links: &Links, edit: Edit, proposal: String) -> Self {
+        Self {
+            proposal: links.prose(proposal),
+            address: links.entry_address(edit.route, edit.column(scheme), &edit.item(scheme)),
+            place: scheme.sources.locate(edit.span(scheme)).to_string(),
+        }
+    }
+
+    pub fn best_of(fault: &Fault, links: &Links) -> Vec<Self> {
+        let linked =
+            |own: &Suspect| Self::of(&fault.scheme, links, own.edits[0], own.proposal(&fault.scheme));
+        fault.blame.suspects.iter().take(3).map(linked).collect()
+    }
 }
 
 impl Report {
     /// Those that show something wrong come first.
-    pub(super) fn runs(&self) -> Vec<ToldRun<'_>> {
-        let (made, mut runs) = (&self.lint.assumptions, Vec::new());
+    pub(super) fn runs(&self, plan: &Plan, links: &Links) -> Vec<ToldRun> {
+        let (scheme, made, mut runs) = (self.scheme(), &self.lint.assumptions, Vec::new());
         for (index, fault) in self.faults.iter().enumerate() {
             let story = Story::of(&fault.scheme, made, &fault.accident);
             let label = format!("Fault {}", index + 1);
-            let best = fault.blame.suspects.iter().take(3);
+            let headline = if self.faults.len() > 1 {
+                format!("{label}: {}", fault.headline())
+            } else {
+                fault.headline()
+            };
             let view = RunView {
-                headline: if self.faults.len() > 1 {
-                    format!("{label}: {}", fault.headline())
-                } else {
-                    fault.headline()
-                },
+                headline: links.prose(headline),
                 label,
                 scope: fault.scope(),
-                steps: steps(&story),
-                advice: fault.advice(),
-                fixes: best.map(|suspect| suspect.proposal(&fault.scheme)).collect(),
+                steps: steps(&story, links),
+                advice: fault.advice().into_iter().map(|advice| links.prose(advice)).collect(),
+                fixes: LinkedFix::best_of(fault, links),
             };
-            let accident = Some(fault.accident.hazard.track);
-            runs.push(ToldRun {
-                view,
-                played: Run { scheme: &fault.scheme, assumptions: made.clone(), story, accident },
-            });
+            let played = PlayedRun::of(&fault.scheme, made, plan, &story, Some(fault.accident.hazard.track));
+            runs.push(ToldRun { view, played });
         }
         let mut judged: Vec<_> = self.judged().collect();
         judged.sort_by_key(|own| own.judgement.holds());
         for own in judged {
             let Some(story) = own.story() else { continue };
+            let fixes = own
+                .blame
+                .fix
+                .iter()
+                .map(|fix| LinkedFix::of(scheme, links, fix.edits[0], fix.proposal(scheme)));
             let view = RunView {
                 label: own.name(),
-                headline: format!("Principle {}: {}", own.judgement.verdict, own.name()),
+                headline: links.prose(format!("Principle {}: {}", own.judgement.verdict, own.name())),
                 scope: own.text(),
-                steps: steps(&story),
+                steps: steps(&story, links),
                 advice: Vec::new(),
-                fixes: own.blame.fix.iter().map(|fix| fix.proposal(self.scheme())).collect(),
+                fixes: fixes.collect(),
             };
-            let assumptions = own.judgement.assumptions(made);
-            runs.push(ToldRun {
-                view,
-                played: Run { scheme: self.scheme(), assumptions, story, accident: None },
-            });
+            let played = PlayedRun::of(scheme, &own.judgement.assumptions(made), plan, &story, None);
+            runs.push(ToldRun { view, played });
         }
         runs
     }
 
-    pub(super) fn principle_rows(&self) -> Vec<PrincipleRow> {
+    pub(super) fn principle_rows(&self, links: &Links) -> Vec<PrincipleRow> {
+        let scheme = self.scheme();
         let rows = self.judged().map(|own| PrincipleRow {
-            name: own.name(),
+            name: links.prose(own.name()),
             reason: own.judgement.principle.reason.clone(),
             verdict: own.judgement.verdict,
-            text: own.text(),
-            fix: match &own.blame.fix {
-                Some(fix) => Some(format!("Fix: {}", fix.proposal(self.scheme()))),
-                None => own.judgement.fails().then(|| own.why_no_fix().to_owned()),
-            },
+            text: links.prose(own.text()),
+            fix: own
+                .blame
+                .fix
+                .as_ref()
+                .map(|fix| LinkedFix::of(scheme, links, fix.edits[0], fix.proposal(scheme))),
+            why_no_fix: (own.blame.fix.is_none() && own.judgement.fails())
+                .then(|| own.why_no_fix().to_owned()),
         });
         rows.collect()
     }

@@ -1,11 +1,8 @@
 //! The control and release tables as the page shows them, with the blamed cells marked.
 
-use crate::railway::scheme::{Change, Edit, PointId, RouteId, Scheme, Triggers};
-
-pub(super) struct ShownCell {
-    pub text: String,
-    pub fixes: Vec<String>,
-}
+use super::links::Links;
+use super::table::{Cell, Row, Table};
+use crate::railway::scheme::{Change, Column, Edit, Route, RouteId, Scheme, Thing, Triggers};
 
 /// A fix, to be shown in each cell that it changes.
 pub(super) struct ShownFix<'a> {
@@ -15,55 +12,89 @@ pub(super) struct ShownFix<'a> {
     pub proposal: String,
 }
 
-pub(super) struct Tables {
-    pub headings: Vec<String>,
-    pub control: Vec<Vec<ShownCell>>,
-    /// Per point: each route that locks it, by index, with its release entry.
-    pub release: Vec<(String, Vec<(usize, ShownCell)>)>,
+fn cell(scheme: &Scheme, links: &Links, route: &Route, column: Column) -> Cell {
+    let entries = scheme.entries_shown(route, column);
+    let linked: Vec<String> = entries.iter().map(|entry| links.entry(entry, column)).collect();
+    Cell::new(linked.join(column.holds().separator()))
 }
 
-impl Tables {
-    pub fn of(scheme: &Scheme, fixes: &[ShownFix]) -> Self {
-        let cell = |text| ShownCell { text, fixes: Vec::new() };
-        let edits = fixes.iter().flat_map(|fix| fix.edits.iter().map(|edit| edit.column(fix.scheme)));
-        let mut columns: Vec<_> = scheme.columns_shown().into_iter().chain(edits).collect();
-        columns.sort_unstable();
-        columns.dedup();
-        let mut rows = scheme.control_table(&columns);
-        let headings = rows.next().unwrap_or_default();
-        let mut control: Vec<Vec<_>> = rows.map(|row| row.into_iter().map(cell).collect()).collect();
-        let entry = |(id, triggers): (RouteId, &Triggers)| {
-            let route = &scheme.routes[id];
-            let text = match triggers.is_empty() {
-                false => triggers.text(scheme),
-                true if route.sections.is_empty() && route.overlap.is_empty() => "never".into(),
-                true => return None,
-            };
-            Some((id.index(), cell(format!("{}: {text}", route.name))))
+fn has_release_entry(scheme: &Scheme, edit: &Edit) -> bool {
+    let route = &scheme.routes[edit.route];
+    matches!(edit.change, Change::ReleasePoint(point, _)
+        if route.lock(point).is_some_and(|lock| release_text(scheme, route, &lock.release).is_some()))
+}
+
+pub(super) fn control(scheme: &Scheme, links: &Links, fixes: &[ShownFix]) -> Table {
+    let columns: Vec<Column> = Column::all().collect();
+    let is_written =
+        |&column: &Column| scheme.routes.iter().any(|route| !route.entries(column, scheme).is_empty());
+    let written: Vec<Column> = Column::all().filter(is_written).collect();
+    let mut table = Table::new("Route");
+    columns.iter().for_each(|column| table.add_column(column.name(), column.title()));
+    for (id, route) in scheme.routes.iter_enumerated() {
+        let shown = |&column: &Column| {
+            if written.contains(&column) { cell(scheme, links, route, column) } else { Cell::default() }
         };
-        let mut release: Vec<(String, Vec<_>)> = scheme
-            .release_tables()
-            .into_iter()
-            .map(|(name, table)| (name.into(), table.into_iter().filter_map(entry).collect()))
-            .collect();
-        for fix in fixes {
-            for edit in fix.edits {
-                let entry = |point: PointId, route: RouteId| {
-                    release[point.index()].1.iter().position(|entry| entry.0 == route.index())
-                };
-                let blamed = match edit.change {
-                    Change::ReleasePoint(point, _) if let Some(at) = entry(point, edit.route) => {
-                        &mut release[point.index()].1[at].1
-                    }
-                    _ => {
-                        &mut control[edit.route.index()]
-                            [1 + columns.partition_point(|&own| own < edit.column(fix.scheme))]
-                    }
-                };
-                blamed.fixes.push(fix.proposal.clone());
-            }
-        }
-        release.retain(|(_, entries)| !entries.is_empty());
-        Self { headings, control, release }
+        table.rows.push(Row::of(links, Thing::Route(id), columns.iter().map(shown).collect()));
     }
+    for fix in fixes {
+        for edit in fix.edits.iter().filter(|edit| !has_release_entry(scheme, edit)) {
+            let blamed = &mut table.rows[edit.route.index()].cells[edit.column(fix.scheme) as usize];
+            blamed.fixes.push(links.prose(&fix.proposal));
+        }
+    }
+    table.without_empty_columns()
+}
+
+/// None where the lock goes with a section or the overlap.
+fn release_text(scheme: &Scheme, route: &Route, triggers: &Triggers) -> Option<String> {
+    if !triggers.is_empty() {
+        return Some(triggers.text(scheme));
+    }
+    (route.sections.is_empty() && route.overlap.is_empty()).then(|| "never".into())
+}
+
+pub(super) struct ReleaseEntry {
+    pub address: String,
+    pub cell: Cell,
+}
+
+pub(super) struct ReleaseRow {
+    /// A link to the point, crossing or signal.
+    pub held: String,
+    pub entries: Vec<ReleaseEntry>,
+}
+
+pub(super) fn release(scheme: &Scheme, links: &Links, fixes: &[ShownFix]) -> Vec<ReleaseRow> {
+    let layout = &scheme.layout;
+    let things = (layout.points.indices().map(Thing::Point))
+        .chain(layout.crossings.indices().map(Thing::Crossing))
+        .chain(layout.signals.indices().map(Thing::Signal));
+    let mut rows = Vec::new();
+    for (thing, (_, table)) in things.zip(scheme.release_tables()) {
+        let entry = |(id, triggers): (RouteId, &Triggers)| {
+            let text = release_text(scheme, &scheme.routes[id], triggers)?;
+            let mut cell = Cell::new(format!(
+                "{}: {}",
+                links.link(Thing::Route(id)),
+                links.entry(&text, Column::Release)
+            ));
+            let is_blamed = |edit: &Edit| {
+                edit.route == id
+                    && matches!(edit.change, Change::ReleasePoint(point, _) if Thing::Point(point) == thing)
+            };
+            cell.fixes.extend(
+                fixes
+                    .iter()
+                    .filter(|fix| fix.edits.iter().any(is_blamed))
+                    .map(|fix| links.prose(&fix.proposal)),
+            );
+            Some(ReleaseEntry { address: links.cell_address(id, Column::Release, Some(thing)), cell })
+        };
+        let entries: Vec<_> = table.into_iter().filter_map(entry).collect();
+        if !entries.is_empty() {
+            rows.push(ReleaseRow { held: links.link(thing), entries });
+        }
+    }
+    rows
 }

@@ -1,6 +1,7 @@
 //! The protocol's page: a message sequence chart, the chance of a lane, or the spread of waits.
 
 use askama::Template;
+use unicode_width::UnicodeWidthStr;
 
 use super::{ProtocolReport, ProtocolResult};
 use crate::analysis::protocol::Mishap;
@@ -11,7 +12,11 @@ use crate::output::report::html::{Record, STYLE, prose};
 use crate::railway::protocol::{Happening, ResourceId, TrainId};
 
 const COLUMN: f64 = 120.0;
-const ROW: f64 = 26.0;
+/// A line of a sentence, and the gap after its last.
+const LINE: f64 = 18.0;
+const GAP: f64 = 8.0;
+/// So many letters fit on a line of the list, however the words break.
+const LETTERS: usize = 56;
 const BARS: u64 = 60;
 const BOTTOM: f64 = 300.0;
 
@@ -31,6 +36,10 @@ struct Sequence {
     /// Each step's place and its word.
     steps: Vec<(f64, f64, &'static str)>,
     size: (f64, f64),
+    /// Of each step's row.
+    heights: Vec<f64>,
+    /// The y of the line that ends the run.
+    ending: f64,
 }
 
 struct Plot {
@@ -74,12 +83,17 @@ fn parties(protocol: Protocol, mishap: &Mishap) -> Vec<Party> {
     parties
 }
 
+fn height_of(sentence: &str) -> f64 {
+    GAP + LINE * sentence.width().div_ceil(LETTERS).max(1) as f64
+}
+
 fn sequence(protocol: Protocol, mishap: &Mishap) -> Sequence {
+    let heights: Vec<f64> = mishap.moves.iter().map(|step| height_of(&protocol.tell(step))).collect();
     let parties = parties(protocol, mishap);
     let x = |party: Party| 100.0 + COLUMN * parties.iter().position(|&own| own == party).unwrap_or(0) as f64;
     let (mut on_the_way, mut arrows, mut steps) =
         (Vec::<(Message, (f64, f64))>::new(), Vec::new(), Vec::new());
-    let y = |row: usize| 56.0 + ROW * row as f64;
+    let y = |row: usize| (LINE + GAP) / 2.0 + heights[..row].iter().sum::<f64>();
     let midway = |message: Message| ends(message).map(x).iter().sum::<f64>() / 2.0;
     for (row, step) in mishap.moves.iter().enumerate() {
         let (at, word) = match step.happening {
@@ -119,7 +133,9 @@ fn sequence(protocol: Protocol, mishap: &Mishap) -> Sequence {
         lifelines: parties.iter().map(lifeline).collect(),
         arrows,
         steps,
-        size: (70.0 + COLUMN * parties.len() as f64, last + 16.0),
+        size: (70.0 + COLUMN * parties.len() as f64, last + 28.0),
+        ending: last + 4.0,
+        heights,
     }
 }
 

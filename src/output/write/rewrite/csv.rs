@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::list::{ListChange, words};
-use crate::base::source::{SourceId, Span, guarded};
+use crate::base::source::{Span, guarded};
 use crate::railway::scheme::{Column, Holds, Lie, Route, Scheme};
 
 pub(crate) struct SheetPatch {
-    pub source: SourceId,
-    separator: char,
+    /// A place in its cell.
+    pub span: Span,
+    /// None in a workbook, which is never written.
+    separator: Option<char>,
     scheme_format: u8,
     row: usize,
     change: SheetChange,
@@ -28,9 +30,11 @@ enum SheetChange {
 
 impl SheetPatch {
     fn at(scheme: &Scheme, span: Span, change: impl FnOnce(usize) -> SheetChange) -> Option<Self> {
-        let (place, separator) = (scheme.sources.locate(span), scheme.sources.separator(span.source)?.into());
+        let (place, separator) =
+            (scheme.sources.locate(span), scheme.sources.separator(span.source).map(char::from));
+        place.cell.as_ref()?;
         Some(Self {
-            source: span.source,
+            span,
             separator,
             scheme_format: scheme.format,
             row: place.line - 1,
@@ -38,7 +42,7 @@ impl SheetPatch {
         })
     }
 
-    /// None in a workbook.
+    /// None outside a sheet.
     pub(super) fn cell(scheme: &Scheme, span: Span, change: ListChange) -> Option<Self> {
         Self::at(scheme, span, |column| SheetChange::Cell(column, change))
     }
@@ -152,20 +156,31 @@ fn with_setting(cell: &str, name: &str, lie: Lie, scheme_format: u8) -> Option<S
 impl SheetPatch {
     fn field(&self, text: &str, quoted: bool) -> String {
         let text = guarded(text);
-        match quoted || text.contains([self.separator, '"', '\n', '\r']) {
+        match quoted
+            || text.contains(['"', '\n', '\r'])
+            || self.separator.is_some_and(|own| text.contains(own))
+        {
             true => format!("\"{}\"", text.replace('"', "\"\"")),
             false => text.into_owned(),
         }
     }
 
+    /// None for a new row.
+    pub fn new_text(&self, old: &str) -> Option<String> {
+        match &self.change {
+            SheetChange::Cell(_, change) => change.applied(old),
+            SheetChange::Setting(_, name, lie) => with_setting(old, name, *lie, self.scheme_format),
+            SheetChange::Release { .. } => None,
+        }
+    }
+
     pub(super) fn apply(&self, text: &mut String, line_end: &str) -> Option<()> {
-        let rows = fields(text, self.separator);
-        let (row, separator) = (rows.get(self.row)?, self.separator.to_string());
+        let rows = fields(text, self.separator?);
+        let (row, separator) = (rows.get(self.row)?, self.separator?.to_string());
         let end = row.last()?.end;
         let (column, new) = match &self.change {
-            SheetChange::Cell(column, change) => (*column, change.applied(&old(text, row, *column).0)?),
-            SheetChange::Setting(column, name, lie) => {
-                (*column, with_setting(&old(text, row, *column).0, name, *lie, self.scheme_format)?)
+            SheetChange::Cell(column, _) | SheetChange::Setting(column, ..) => {
+                (*column, self.new_text(&old(text, row, *column).0)?)
             }
             SheetChange::Release { column, like, new } => {
                 let find = |row: &Vec<Range<usize>>, name: &str| {

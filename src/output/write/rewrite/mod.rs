@@ -1,7 +1,17 @@
 //! A changed row as changes to the text of the user's own files, with all else left as it is.
 
 mod csv;
+#[cfg(feature = "html")]
+mod drawing;
+#[cfg(feature = "html")]
+mod editor;
+#[cfg(feature = "html")]
+pub(crate) mod layout;
 mod list;
+#[cfg(feature = "html")]
+mod rename;
+#[cfg(feature = "html")]
+mod tables;
 mod yaml;
 
 use std::collections::BTreeMap;
@@ -43,7 +53,7 @@ impl<'a> Rewriter<'a> {
         Some(Self { scheme, document: Document::of(&scheme.sources, scheme.file?)? })
     }
 
-    /// None where an entry is in a workbook, or is written in a way that is not safe to change.
+    /// None where an entry is written in a way that is not safe to change.
     pub fn row(&self, id: RouteId, new: &Route) -> Option<Patches> {
         let (scheme, old, mut patches) = (self.scheme, &self.scheme.routes[id], Patches::default());
         for column in
@@ -186,8 +196,11 @@ impl<'a> Rewriter<'a> {
 impl Patches {
     /// None if a file cannot hold them, or is no longer what was read.
     pub fn applied(&self, scheme: &Scheme, files: &dyn Files) -> Option<Vec<Rewritten>> {
-        let sources =
-            self.text.iter().map(|patch| patch.0.source).chain(self.sheets.iter().map(|patch| patch.source));
+        let sources = self
+            .text
+            .iter()
+            .map(|patch| patch.0.source)
+            .chain(self.sheets.iter().map(|patch| patch.span.source));
         let by_path: BTreeMap<&str, SourceId> = sources.map(|id| (scheme.sources.path(id), id)).collect();
         let rewrite = |(path, id): (&str, SourceId)| {
             let original = Original::open(&scheme.sources, id, files)?;
@@ -197,7 +210,7 @@ impl Patches {
                 after.get(range.clone())?;
                 after.replace_range(range, &text.replace('\n', original.line_end()));
             }
-            for patch in self.sheets.iter().filter(|patch| scheme.sources.path(patch.source) == path) {
+            for patch in self.sheets.iter().filter(|patch| scheme.sources.path(patch.span.source) == path) {
                 patch.apply(&mut after, original.line_end())?;
             }
             Some(Rewritten {

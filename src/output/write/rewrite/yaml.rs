@@ -11,10 +11,10 @@ type Pair = (Name, Node);
 pub(super) struct Document<'a> {
     source: SourceId,
     text: &'a str,
-    root: Node,
+    pub root: Node,
 }
 
-fn pairs(map: &Node) -> &[Pair] {
+pub(super) fn pairs(map: &Node) -> &[Pair] {
     if let Value::Map(entries) = &map.value { entries } else { &[] }
 }
 
@@ -24,7 +24,10 @@ pub(super) fn entry<'n>(map: &'n Node, key: &str) -> Option<&'n Pair> {
 
 impl<'a> Document<'a> {
     pub fn of(sources: &'a Sources, source: SourceId) -> Option<Self> {
-        let text = sources.text(source);
+        Self::parse(sources.text(source), source)
+    }
+
+    pub fn parse(text: &'a str, source: SourceId) -> Option<Self> {
         Some(Self { source, text, root: parse(text, source, &mut Problems::default())? })
     }
 
@@ -44,7 +47,7 @@ impl<'a> Document<'a> {
         Span { start: span.start - u32::from(quoted), end: span.end + u32::from(quoted), ..span }
     }
 
-    fn is_flow(&self, node: &Node) -> bool {
+    pub fn is_flow(&self, node: &Node) -> bool {
         self.text[node.span.range().start..].starts_with(['{', '['])
     }
 
@@ -132,6 +135,65 @@ impl<'a> Document<'a> {
         (self.span(at, at), names.iter().map(|name| format!("{lead}{}", scalar(name))).collect())
     }
 
+    /// Before an item of a list, or else after the last.
+    pub fn insert_item(&self, list: &Node, items: &[Node], index: usize, new: &str) -> Option<Replacement> {
+        let beside = items.get(index).or(items.last())?;
+        let (start, end) = (self.with_quotes(beside.span).range().start, self.end(beside));
+        let lead = &self.text[self.line_start(start)..start];
+        let (at, text) = match (self.is_flow(list), index < items.len()) {
+            (true, true) => (start, format!("{new}, ")),
+            (true, false) => (end, format!(", {new}")),
+            (false, _) if lead.trim() != "-" => return None,
+            (false, true) => (self.line_start(start), format!("{lead}{new}\n")),
+            (false, false) => (self.line_end(end), format!("\n{lead}{new}")),
+        };
+        Some((self.span(at, at), text))
+    }
+
+    pub fn remove_item(&self, list: &Node, items: &[Node], index: usize) -> Option<Replacement> {
+        let item = items.get(index)?;
+        self.cut(self.span(self.with_quotes(item.span).range().start, self.end(item)), self.is_flow(list))
+    }
+
+    /// Where each word of a value is.
+    fn scalars(&self, node: &Node, spans: &mut Vec<Span>) {
+        match &node.value {
+            Value::Text { .. } => spans.push(node.span),
+            Value::List(items) => items.iter().for_each(|item| self.scalars(item, spans)),
+            Value::Map(entries) => {
+                for (key, value) in entries {
+                    spans.push(key.span);
+                    self.scalars(value, spans);
+                }
+            }
+        }
+    }
+
+    /// Takes out an entry, and leaves each comment that was on its lines on a line of its own.
+    pub fn remove_but_for_comments(&self, map: &Node, entry: &Pair) -> Option<Replacement> {
+        let (key, end) = (self.with_quotes(entry.0.span).range().start, self.value(entry).range().end);
+        if self.is_flow(map) {
+            let is_alone = pairs(map).len() == 1;
+            return if is_alone {
+                Some((self.span(key, end), String::new()))
+            } else {
+                self.remove(map, entry)
+            };
+        }
+        let (start, end, mut words) = (self.line_start(key), self.line_end(end), vec![entry.0.span]);
+        self.scalars(&entry.1, &mut words);
+        let (mut comments, mut done) = (String::new(), start);
+        for (offset, _) in self.text[start..end].match_indices('#') {
+            let at = start + offset;
+            if at >= done && !words.iter().any(|word| word.range().contains(&at)) {
+                done = self.line_end(at);
+                comments += &format!("{}{}\n", &self.text[start..key], &self.text[at..done]);
+            }
+        }
+        let is_first_on_its_line = self.text[start..key].trim().is_empty();
+        is_first_on_its_line.then(|| (self.span(start, self.text.len().min(end + 1)), comments))
+    }
+
     fn line_start(&self, at: usize) -> usize {
         self.text[..at].rfind('\n').map_or(0, |at| at + 1)
     }
@@ -193,6 +255,6 @@ impl<'a> Document<'a> {
 }
 
 /// An alias has the place of its anchor, which comes earlier.
-fn is_alias((key, node): &Pair) -> bool {
+pub(super) fn is_alias((key, node): &Pair) -> bool {
     node.span.start < key.span.start && !matches!(&node.value, Value::Text { text, .. } if text.is_empty())
 }

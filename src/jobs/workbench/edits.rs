@@ -1,0 +1,157 @@
+//! Changes to the files. Each is read back before it is offered, and is refused unless it means what it should.
+
+use std::path::{Component, Path};
+
+use super::Workbench;
+use crate::base::source::{Error, Files, Original, printable};
+use crate::jobs::check::Options;
+use crate::jobs::derive::{DeriveOptions, derive};
+use crate::jobs::fix::Overlay;
+use crate::output::report::workbench::Stage;
+use crate::output::write::rewrite::layout::{Renaming, Stroke, Undrawn, first_line};
+use crate::output::write::rewrite::{Patches, Rewritten};
+use crate::railway::scheme::Scheme;
+
+const SHEETS: [&str; 5] = ["csv", "tsv", "xlsx", "xls", "ods"];
+
+pub(super) struct Rewrite {
+    pub path: String,
+    pub bytes: Vec<u8>,
+}
+
+impl From<Rewritten> for Rewrite {
+    fn from(file: Rewritten) -> Self {
+        Self { path: file.path, bytes: file.bytes }
+    }
+}
+
+impl From<Undrawn> for Error {
+    fn from(undrawn: Undrawn) -> Self {
+        Self::plain(undrawn.0)
+    }
+}
+
+fn applied(patches: &Patches, scheme: &Scheme, files: &dyn Files) -> Result<Vec<Rewritten>, Error> {
+    let why = "the file has changed since it was read, or its encoding cannot hold the new text";
+    patches.applied(scheme, files).ok_or_else(|| Error::plain(why))
+}
+
+fn rewrites(versions: Vec<Rewritten>) -> Vec<Rewrite> {
+    versions.into_iter().map(Rewrite::from).collect()
+}
+
+/// All that bears on the verdict or the picture.
+fn meaning(scheme: &Scheme) -> String {
+    Scheme { notes: Vec::new(), cautions: Vec::new(), braking: None, ..scheme.clone() }.to_yaml()
+}
+
+/// A sheet in the scheme's own folder or below it, with or without `#SHEET`.
+fn require_a_sheet_nearby(name: &str) -> Result<(), Error> {
+    let path = Path::new(name.split_once('#').map_or(name, |(file, _)| file));
+    let is_a_sheet =
+        path.extension().is_some_and(|end| SHEETS.iter().any(|own| end.eq_ignore_ascii_case(own)));
+    let is_below =
+        |path: &Path| path.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+    if is_a_sheet && is_below(Path::new(name)) {
+        return Ok(());
+    }
+    Err(Error::plain(format!("`{}` is no CSV file or workbook within the scheme's folder", printable(name))))
+}
+
+impl Workbench {
+    /// Tables that could be read before still have to be.
+    fn read_back(&self, versions: &[Rewritten], files: &dyn Files) -> Result<Scheme, Error> {
+        let files = Overlay { under: files, over: versions };
+        if self.stage == Stage::Broken {
+            Scheme::load_layout(&self.path, &files)
+        } else {
+            Scheme::load(&self.path, &files)
+        }
+    }
+
+    pub(super) fn draw(&self, stroke: &Stroke, files: &dyn Files) -> Result<Vec<Rewrite>, Error> {
+        if self.stage == Stage::New && matches!(stroke, Stroke::Line {}) {
+            return Ok(vec![Rewrite {
+                path: self.path.to_string_lossy().into_owned(),
+                bytes: first_line().into_bytes(),
+            }]);
+        }
+        let shown = self.current()?;
+        let versions =
+            applied(&Patches::of_stroke(&shown.scheme, &shown.plan, stroke)?, &shown.scheme, files)?;
+        self.read_back(&versions, files)?;
+        Ok(rewrites(versions))
+    }
+
+    pub(super) fn rename(
+        &self,
+        kind: &str,
+        name: &str,
+        to: &str,
+        files: &dyn Files,
+    ) -> Result<Vec<Rewrite>, Error> {
+        let scheme = &self.current()?.scheme;
+        let renaming = Renaming::new(scheme, kind, name, to)?;
+        let patches = Patches { text: renaming.in_the_scheme_file(scheme)?, sheets: Vec::new() };
+        let mut versions = applied(&patches, scheme, files)?;
+        for source in scheme.sources.csv_files() {
+            let Some(original) = Original::open(&scheme.sources, source, files) else { continue };
+            let after = renaming.in_text(&original.text);
+            if let Some(bytes) = original.encoded(&after).filter(|_| after != original.text) {
+                versions.push(Rewritten {
+                    path: scheme.sources.path(source).into(),
+                    before: original.text,
+                    after,
+                    bytes,
+                });
+            }
+        }
+        if !self
+            .read_back(&versions, files)
+            .is_ok_and(|read| meaning(&read) == meaning(&renaming.expected(scheme)))
+        {
+            return Err(Error::plain(
+                "that name is in a workbook or an imported file too, or stands for something else as well; change it in the files",
+            ));
+        }
+        Ok(rewrites(versions))
+    }
+
+    pub(super) fn derive(&self, files: &dyn Files, options: &Options) -> Result<Vec<Rewrite>, Error> {
+        let layout = &self.current()?.scheme;
+        let derivation =
+            derive(layout, &DeriveOptions { check: options.clone(), ..DeriveOptions::default() })?;
+        let Some(derived) = derivation.scheme() else {
+            let report = derivation.report();
+            let advice = report.faults.iter().flat_map(|fault| fault.advice()).collect::<Vec<_>>().join(" ");
+            return Err(Error::plain(format!("no safe tables were derived. {} {advice}", report.headline())));
+        };
+        let versions = applied(&Patches::of_derived_tables(layout, derived)?, layout, files)?;
+        let read = Scheme::load(&self.path, &Overlay { under: files, over: &versions })?;
+        if read.control_rows() != derived.control_rows() || read.release_rows() != derived.release_rows() {
+            return Err(Error::plain(
+                "the derived tables would not be read back as they are; use `ixlcheck derive`",
+            ));
+        }
+        Ok(rewrites(versions))
+    }
+
+    pub(super) fn name_tables(
+        &self,
+        control: &str,
+        release: Option<&str>,
+        files: &dyn Files,
+    ) -> Result<Vec<Rewrite>, Error> {
+        std::iter::once(control).chain(release).try_for_each(require_a_sheet_nearby)?;
+        let layout = &self.current()?.scheme;
+        let versions = applied(&Patches::of_named_tables(layout, control, release)?, layout, files)?;
+        // Faults within the sheets are shown as those of any other save are.
+        let read = Scheme::load(&self.path, &Overlay { under: files, over: &versions });
+        match read {
+            Err(error) if error.problems().iter().any(|problem| problem.code == "unreadable-file") => {
+                Err(error)
+            }
+            _ => Ok(rewrites(versions)),
+        }
+    }
+}
