@@ -57,6 +57,7 @@ test("selecting a row lights up its route, and the plan zooms", async () => {
 test("the trace and the tables can be read without scripts", async () => {
   const { page, result } = await open(faulty, { javaScriptEnabled: false });
   assert.equal(await page.locator(".fault li:visible").count(), result.trace.length);
+  assert.equal(await page.locator("button:visible, input:visible").count(), 0);
   assert.equal(await page.locator("#routes tbody tr:visible").count(), 10);
 });
 

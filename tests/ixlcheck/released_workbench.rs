@@ -18,7 +18,8 @@ impl Files for Memory {
 #[test]
 fn a_scheme_is_drawn_checked_and_worked_with_no_disk() {
     let (path, options, mut files) = (Path::new("s.yaml"), Options::default(), Memory(None));
-    let stage = |workbench: &Workbench| serde_json::from_str::<Value>(&workbench.view()).unwrap()["stage"].clone();
+    let stage =
+        |workbench: &Workbench| serde_json::from_str::<Value>(&workbench.view()).unwrap()["stage"].clone();
     let mut workbench = Workbench::open(path, &files, &options, None);
     assert_eq!(stage(&workbench), "new");
     for request in [

@@ -12,7 +12,7 @@ use super::history::History;
 use super::inputs::{Inputs, Recorder};
 
 /// A check that takes longer than this lets the plan be shown first, with no verdict.
-const PATIENCE: Duration = Duration::from_millis(600);
+const PATIENCE: Duration = Duration::from_millis(800);
 
 #[derive(Clone, Default)]
 pub struct News {

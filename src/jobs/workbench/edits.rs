@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path};
 
-use super::Workbench;
+use super::{Workbench, meaning};
 use crate::base::source::{Error, Files, Original, printable};
 use crate::jobs::check::Options;
 use crate::jobs::derive::{DeriveOptions, derive};
@@ -38,11 +38,6 @@ fn applied(patches: &Patches, scheme: &Scheme, files: &dyn Files) -> Result<Vec<
 
 fn rewrites(versions: Vec<Rewritten>) -> Vec<Rewrite> {
     versions.into_iter().map(Rewrite::from).collect()
-}
-
-/// All that bears on the verdict or the picture.
-fn meaning(scheme: &Scheme) -> String {
-    Scheme { notes: Vec::new(), cautions: Vec::new(), braking: None, ..scheme.clone() }.to_yaml()
 }
 
 /// A sheet in the scheme's own folder or below it, with or without `#SHEET`.

@@ -18,7 +18,7 @@ pub use requests::Reply;
 
 struct Drawn {
     scheme: Scheme,
-    plan: Plan,
+    plan: Arc<Plan>,
 }
 
 /// A scheme's files as they were at one moment, for `ixlcheck open`. `docs/workbench.md` describes its JSON.
@@ -33,8 +33,19 @@ pub struct Workbench {
     is_stale: bool,
 }
 
-fn drawn(scheme: Scheme) -> Option<Arc<Drawn>> {
-    Some(Arc::new(Drawn { plan: Plan::of(&scheme), scheme }))
+/// All that a scheme says, but for its figures for braking.
+fn meaning(scheme: &Scheme) -> String {
+    Scheme { notes: Vec::new(), cautions: Vec::new(), braking: None, ..scheme.clone() }.to_yaml()
+}
+
+/// Most saves change only the tables, and a big plan takes as long to lay out as to verify.
+fn drawn(scheme: Scheme, earlier: Option<&Workbench>) -> Option<Arc<Drawn>> {
+    let layout = |own: &Scheme| meaning(&own.with_routes(Default::default()));
+    let plan = match earlier.and_then(|earlier| earlier.shown.as_ref()) {
+        Some(shown) if layout(&shown.scheme) == layout(&scheme) => Arc::clone(&shown.plan),
+        _ => Arc::new(Plan::of(&scheme)),
+    };
+    Some(Arc::new(Drawn { plan, scheme }))
 }
 
 fn is_a_new_scheme(path: &Path, files: &dyn Files) -> bool {
@@ -65,10 +76,10 @@ impl Workbench {
         }
         let error = match Scheme::load(path, files) {
             Ok(scheme) if scheme.require_routes().is_err() => {
-                return Self { stage: Stage::NoTables, shown: drawn(scheme), ..new };
+                return Self { stage: Stage::NoTables, shown: drawn(scheme, earlier), ..new };
             }
             Ok(scheme) => match assumptions(&scheme, &options.assume) {
-                Ok(_) => return Self { stage: Stage::Checking, shown: drawn(scheme), ..new },
+                Ok(_) => return Self { stage: Stage::Checking, shown: drawn(scheme, earlier), ..new },
                 Err(error) => error,
             },
             Err(error) => error,
@@ -80,7 +91,7 @@ impl Workbench {
             None => Self {
                 stage: Stage::Broken,
                 problems,
-                shown: Scheme::load_layout(path, files).ok().and_then(drawn),
+                shown: Scheme::load_layout(path, files).ok().and_then(|layout| drawn(layout, None)),
                 ..new
             },
         }

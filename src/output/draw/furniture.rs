@@ -91,6 +91,7 @@ pub(super) fn furnish(graph: &Graph, scheme: &Scheme, rails: &Rails) -> Plan {
         .iter()
         .filter(|&&id| graph.nodes[id].kind == Kind::Crossing)
         .for_each(|&id| furnisher.add_crossing(id));
+    furnisher.add_roles(&nodes);
     furnisher.add_roads(&nodes);
     furnisher.name_signals();
     for (index, &id) in nodes.iter().enumerate() {
@@ -241,6 +242,27 @@ impl Furnisher<'_> {
             (area.centre.x, area.half.x) = (area.centre.x + room / 2.0, area.half.x - room / 2.0);
         }
         self.plan.labels.push(Caption { text: text.to_owned(), class, names, area });
+    }
+
+    /// Under the middle of a track on which trains may turn, or may start.
+    fn add_roles(&mut self, nodes: &[NodeId]) {
+        for &id in nodes {
+            let (track, centre) =
+                (&self.scheme.layout.tracks[self.graph.nodes[id].track], self.rails.centres[id]);
+            let apart = if track.is_turnback() && track.start.is_some() { 8.0 } else { 0.0 };
+            if track.is_turnback() {
+                self.mark(
+                    "turnback",
+                    &Vec::from_iter(symbols::TURNBACK.iter().map(|&(x, y)| centre.moved(x - apart, y))),
+                );
+            }
+            if track.start.is_some() {
+                self.mark(
+                    "start",
+                    &Vec::from_iter(symbols::START.iter().map(|&(x, y)| centre.moved(x + apart, y))),
+                );
+            }
+        }
     }
 
     /// A road runs beside the middle of each of its tracks, where it leaves room for the track's name.

@@ -17,10 +17,12 @@ struct MarkKind {
 }
 
 #[rustfmt::skip]
-const MARKS: [MarkKind; 8] = [
+const MARKS: [MarkKind; 10] = [
     MarkKind { class: "joint", rail: "M-20 0H20", path: "M0-5v10", meaning: "joint between two tracks" },
     MarkKind { class: "arrow", rail: "M-20 0H4", path: "M4-5l9 5-9 5", meaning: "entry or exit" },
     MarkKind { class: "buffer", rail: "M-20 0H10", path: "M5-8h5v16h-5", meaning: "buffer stop" },
+    MarkKind { class: "turnback", rail: "M-20 0H20", path: "M-5 5h8l2 2.5-2 2.5h-8m3-2.5l-3 2.5 3 2.5", meaning: "trains may turn here" },
+    MarkKind { class: "start", rail: "M-20 0H20", path: "M-5 5h10v5h-10z", meaning: "trains may stand here at first" },
     MarkKind { class: "trap", rail: "M-20-6H20M-8-6L8 6", path: "M15 4l-7 9", meaning: "trap" },
     MarkKind { class: "foul", rail: "M-20 0H20", path: "M8 0a8 8 0 1 0 0 .1", meaning: "joint too near the points" },
     MarkKind { class: "diamond", rail: "M-20 0H20M-12-12L12 12", path: "M-9 0L0-7L9 0L0 7z", meaning: "diamond" },

@@ -18,6 +18,12 @@ const SPRING: Symbol = &[(-7.0, 0.0), (-5.0, -4.0), (-2.0, 4.0), (1.0, -4.0), (4
 #[rustfmt::skip]
 const SECURED: Symbol = &[(-2.5, -1.0), (-2.5, -5.0), (2.5, -5.0), (2.5, -1.0), (5.0, -1.0), (5.0, 5.0), (-5.0, 5.0), (-5.0, -1.0), (2.5, -1.0)];
 
+/// An arrow that doubles back. It and the next are measured from the middle of a track.
+#[rustfmt::skip]
+pub(super) const TURNBACK: Symbol = &[(-5.0, 5.0), (3.0, 5.0), (5.0, 7.5), (3.0, 10.0), (-5.0, 10.0), (-2.0, 7.5), (-5.0, 10.0), (-2.0, 12.5)];
+/// A vehicle.
+pub(super) const START: Symbol = &[(-5.0, 5.0), (5.0, 5.0), (5.0, 10.0), (-5.0, 10.0), (-5.0, 5.0)];
+
 pub(super) struct Sign {
     pub line: Symbol,
     pub meaning: &'static str,

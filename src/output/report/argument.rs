@@ -172,7 +172,7 @@ fn refusal(scheme: &Scheme, id: RouteId, bar: Bar, rivals: Vec<RouteId>) -> Refu
         (None, Means::Signal) => {
             format!("{} shows proceed for one route at a time", scheme.name(scheme.routes[id].signal))
         }
-        (None, _) => "No one entry of theirs".to_owned(),
+        (None, _) => "Not refused by any entry of theirs".to_owned(),
     };
     Refusal { why, column: entry.map(|entry| entry.column(scheme)), rivals }
 }

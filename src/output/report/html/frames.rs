@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
+use super::route_marks::overlap_passages;
 use crate::meaning::interpreter::{Interpreter, State};
 use crate::output::draw::Plan;
 use crate::output::report::story::Story;
@@ -106,11 +107,14 @@ fn locked<'a>(
 ) -> Vec<usize> {
     let mut segments = Vec::new();
     for &(route, track) in locks {
-        let path = scheme.layout.reach(&scheme.routes[route]).passages;
-        match path.into_iter().find(|passage| passage.track == track) {
-            Some(passage) => segments.extend(plan.segments_of(passage)),
-            None => segments.extend(plan.segments_of_track(track)),
+        let route = &scheme.routes[route];
+        let mut passages = scheme.layout.reach(route).passages;
+        passages.extend(overlap_passages(&scheme.layout, route, &passages));
+        passages.retain(|passage| passage.track == track);
+        if passages.is_empty() {
+            segments.extend(plan.segments_of_track(track));
         }
+        segments.extend(passages.into_iter().flat_map(|passage| plan.segments_of(passage)));
     }
     segments
 }

@@ -54,7 +54,7 @@ fn runs_of(routes: &[RouteId]) -> Vec<[usize; 2]> {
 }
 
 /// On from the end of a path, as far as the route's own points leave a way within its overlap.
-fn overlap_passages(layout: &Layout, route: &Route, path: &[Passage]) -> Vec<Passage> {
+pub(super) fn overlap_passages(layout: &Layout, route: &Route, path: &[Passage]) -> Vec<Passage> {
     let (mut found, mut open) = (Vec::new(), Vec::from_iter(path.last().copied()));
     while let Some(last) = open.pop() {
         for next in layout.onward(last) {

@@ -16,7 +16,7 @@ const COLUMN: f64 = 120.0;
 const LINE: f64 = 18.0;
 const GAP: f64 = 8.0;
 /// So many letters fit on a line of the list, however the words break.
-const LETTERS: usize = 56;
+const LETTERS: usize = 40;
 const BARS: u64 = 60;
 const BOTTOM: f64 = 300.0;
 

@@ -189,11 +189,7 @@ impl PanelView {
             run: panel.events.iter().map(|event| event.words(scheme)).collect(),
             steps: steps(&story, &links),
             frame: Frame::of(panel.interpreter, plan, state),
-            refusals: refused
-                .all
-                .into_iter()
-                .map(|reason| refusals::told(scheme, &links, state, reason))
-                .collect(),
+            refusals: refusals::all_told(scheme, &links, state, refused),
             accident: panel.hazard.map(|hazard| ShownAccident {
                 track: hazard.track.index(),
                 headline: links.prose(capitalised(&headline(scheme, hazard)) + "."),

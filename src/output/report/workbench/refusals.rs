@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::base::source::{capitalised, list};
-use crate::meaning::interpreter::{Obstacle, Reason, State};
+use crate::meaning::interpreter::{Obstacle, Reason, Reasons, State};
 use crate::output::report::html::links::Links;
 use crate::railway::scheme::{Column, Entry, Item, Need, Scheme, TrackId};
 
@@ -103,7 +103,23 @@ fn in_the_way(scheme: &Scheme, state: &State, reason: Reason) -> String {
     }
 }
 
-pub(super) fn told(scheme: &Scheme, links: &Links, state: &State, reason: Reason) -> Refusal {
+/// Reasons that come from the same cells are told together.
+pub(super) fn all_told(scheme: &Scheme, links: &Links, state: &State, reasons: Reasons) -> Vec<Refusal> {
+    let mut refusals: Vec<Refusal> = Vec::new();
+    for new in reasons.all.into_iter().map(|reason| told(scheme, links, state, reason)) {
+        let has_its_cells = |own: &&mut Refusal| {
+            !new.cells.is_empty()
+                && own.cells.iter().map(|cell| &cell.place).eq(new.cells.iter().map(|cell| &cell.place))
+        };
+        match refusals.iter_mut().find(has_its_cells) {
+            Some(earlier) => earlier.text += &format!("<br>{}", new.text),
+            None => refusals.push(new),
+        }
+    }
+    refusals
+}
+
+fn told(scheme: &Scheme, links: &Links, state: &State, reason: Reason) -> Refusal {
     let obstacle = in_the_way(scheme, state, reason);
     let text = match reason.entry {
         Some(entry) => format!("{}: {obstacle}.", entry.mention(scheme)),

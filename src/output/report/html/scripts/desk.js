@@ -80,6 +80,7 @@ export class Desk {
     const thing = this.selection?.thing ?? null;
     const route = thing?.kind === "route" ? this.scene.routes[thing.index] : null;
     const item = this.selection?.item ?? thing;
+    byId("stage").classList.toggle("shows-a-route", route !== null);
     this.picture.showRoute(route);
     this.picture.ring(item?.kind === "route" ? null : item);
     if (route && !this.isWorked) {

@@ -74,6 +74,11 @@ export class Panes {
     const target = cell ?? row;
     if (!reveals || !target) return;
     this.show(target.closest(".pane")?.id ?? this.shown);
+    const pane = target.closest(".pane");
+    const before = pane?.scrollTop;
     (cell ?? target.firstElementChild)?.scrollIntoView({ block: "nearest", inline: "nearest" });
+    // A row that was out of sight is better seen with its neighbours.
+    const fits = pane !== null && target.offsetHeight < pane.clientHeight / 2;
+    if (fits && pane.scrollTop !== before) (cell ?? target.firstElementChild)?.scrollIntoView({ block: "center", inline: "nearest" });
   }
 }

@@ -99,7 +99,7 @@ export class Picture {
       const flanks = route.flank_points.map((point) => this.scene.all.point[point]);
       this.marks.route.append(
         ...route.arrows.map(arrowOn),
-        ...flanks.map(({ x, y }) => svg("path", { class: "flank", d: `M${x - 13} ${y}l13-13l13 13l-13 13z` })),
+        ...flanks.map(({ x, y }) => svg("path", { class: "flank", d: `M${x - 13} ${y}l13-9l13 9l-13 9z` })),
         ...route.held_signals.map((signal) => heldMark(this.scene.all.signal[signal])),
       );
     }
