@@ -177,3 +177,35 @@ impl<'a> Panel<'a> {
         events
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::railway::scheme::{Assume, Assumptions};
+    use crate::testing::{any_scheme, shipped_in_format_2};
+
+    #[test]
+    fn a_run_of_random_actions_is_the_same_when_it_is_read_back_from_its_words() {
+        let (mut random, mut channels) = (fastrand::Rng::with_seed(1), std::collections::BTreeSet::new());
+        for scheme in shipped_in_format_2().into_iter().chain((0..60).map(any_scheme)) {
+            let assumptions = Assumptions::of(&scheme, &Assume::default());
+            let interpreter = Interpreter::new(&scheme, &assumptions);
+            let mut panel = Panel::after(interpreter, std::iter::empty());
+            for _ in 0..200 {
+                let routes = scheme.routes.indices().flat_map(|id| [Event::Request(id), Event::Release(id)]);
+                let mut actions: Vec<_> = routes.chain(panel.other_events()).map(Action::Event).collect();
+                actions.extend(scheme.layout.points.indices().map(Action::Key));
+                actions.extend(panel.state.trains.iter().flat_map(|train| panel.actions_of(train)));
+                let action = random.choice(actions).unwrap();
+                assert_eq!(Action::from_words(&scheme, &action.words(&scheme)), Some(action));
+                panel = panel.with(action).unwrap_or(panel);
+            }
+            let words: Vec<_> = panel.events.iter().map(|event| event.words(&scheme)).collect();
+            let again =
+                Panel::after(interpreter, words.iter().map(|own| Event::from_words(&scheme, own).unwrap()));
+            assert_eq!((again.state, again.hazard), (panel.state, panel.hazard));
+            channels.extend(words.into_iter().map(|mut own| own.swap_remove(0)));
+        }
+        assert!(channels.len() >= 14, "{channels:?}");
+    }
+}

@@ -73,6 +73,18 @@ test("each other tool draws what it says, and undoing all of it leaves no file",
   assert.deepEqual(troubles, []);
 });
 
+test("tables are replaced only once that is confirmed, and their comments stay", async () => {
+  const folder = new Folder({ "s.yaml": junction.replace("clear: AE}", "clear: AE}  # checked") });
+  const { page } = await workbench(folder, "s.yaml");
+  await mode(page, "Draw");
+  await press(page, "Derive tables");
+  assert.match(folder.read("s.yaml"), /16A/);
+  await press(page, "Replace them");
+  await verdictIs(page, "safe");
+  assert.doesNotMatch(folder.read("s.yaml"), /16A/);
+  assert.match(folder.read("s.yaml"), /# \* marks flank protection[^]*# checked[^]*# A route's lock|# \* marks[^]*# A route's lock[^]*# checked/);
+});
+
 test("a crossover is removed with both of its points", async () => {
   const folder = new Folder({ "s.yaml": junction.split("# * marks")[0] });
   const { ask } = await serve(folder, "s.yaml");

@@ -1,8 +1,7 @@
 //! What is drawn on the plan, as changes to the scheme file.
 
-use serde::Deserialize;
-
-use super::editor::{Editor, Step, has_an_alias};
+use super::editor::{Editor, Step, Undrawn, awkward, editor_of};
+use super::strokes::{Role, Stroke};
 use super::yaml::entry;
 use crate::base::source::{SourceId, quoted};
 use crate::output::draw::Plan;
@@ -10,113 +9,7 @@ use crate::output::write::yaml::{scalar, sequence};
 use crate::railway::scheme::{Leg, Point, PointId, Scheme, Thing, TrackId};
 
 /// The text of a new file, before its first line is drawn.
-pub(crate) const BLANK: &str = "format: 3\n";
-
-/// `right` is a side of the picture.
-#[derive(Debug, Deserialize)]
-#[serde(tag = "tool", rename_all = "kebab-case", deny_unknown_fields)]
-pub(crate) enum Stroke {
-    Line {},
-    Extend {
-        track: String,
-    },
-    Join {
-        track: String,
-        other: String,
-    },
-    Split {
-        track: String,
-    },
-    Turnout {
-        track: String,
-        right: bool,
-    },
-    /// From its left end to its right.
-    Crossover {
-        track: String,
-        other: String,
-    },
-    Loop {
-        track: String,
-    },
-    Diamond {
-        track: String,
-    },
-    Slip {
-        track: String,
-    },
-    Trap {
-        track: String,
-        right: bool,
-    },
-    Signal {
-        track: String,
-        right: bool,
-    },
-    Crossing {
-        track: String,
-    },
-    /// Gives a role, or takes it away.
-    Mark {
-        track: String,
-        role: Role,
-    },
-    Swap {
-        point: String,
-    },
-    /// Rows count downwards.
-    Move {
-        track: String,
-        rows: i8,
-    },
-    Remove {
-        kind: String,
-        name: String,
-    },
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Role {
-    Entry,
-    Exit,
-    Start,
-    Turnback,
-}
-
-impl Role {
-    const ALL: [Self; 4] = [Self::Entry, Self::Exit, Self::Start, Self::Turnback];
-
-    fn key(self) -> &'static str {
-        match self {
-            Self::Entry => "entries",
-            Self::Exit => "exits",
-            Self::Start => "starts",
-            Self::Turnback => "turnbacks",
-        }
-    }
-}
-
-/// Why a stroke cannot be drawn.
-pub(crate) struct Undrawn(pub String);
-
-/// For what the editor cannot do.
-pub(super) fn awkward() -> Undrawn {
-    Undrawn(
-        "the file is written in a way that is not safe to change there; make this change in the file".into(),
-    )
-}
-
-pub(super) fn editor_of(scheme: &Scheme) -> Result<Editor, Undrawn> {
-    let source = scheme.file.ok_or(Undrawn("an imported railway is read-only".into()))?;
-    let editor = Editor::new(source, scheme.sources.text(source));
-    if has_an_alias(&editor.document().ok_or_else(awkward)?.root) {
-        return Err(Undrawn(
-            "the file has YAML aliases, so one change could be many; make it in the file".into(),
-        ));
-    }
-    Ok(editor)
-}
+const BLANK: &str = "format: 3\n";
 
 /// The text of a file that has one line.
 pub(crate) fn first_line() -> String {
@@ -392,7 +285,7 @@ impl<'a> Pen<'a> {
         Some(())
     }
 
-    /// Puts a new track at a joint. The signals there stay with `kept`, the one of the two that they are not moved off.
+    /// Puts a new track at a joint. The signals there end up at its joint with `kept`.
     fn insert(&mut self, kept: TrackId, parted: TrackId, new: &str) -> Option<()> {
         let (layout, joint) = (&self.scheme.layout, [self.name(kept), self.name(parted)]);
         for (index, line) in self.lines().iter().enumerate() {

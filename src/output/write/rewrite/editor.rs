@@ -8,6 +8,7 @@ use super::yaml::{Document, entry, is_alias, pairs};
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{SourceId, Span};
 use crate::output::write::yaml::scalar;
+use crate::railway::scheme::Scheme;
 
 /// A key that is new to the file goes after the last of those before it here.
 const ORDER: [&str; 17] = [
@@ -52,7 +53,7 @@ fn node_at<'n>(root: &'n Node, path: &[Step]) -> Option<&'n Node> {
 }
 
 /// A change to an anchor would change each of its aliases too.
-pub(super) fn has_an_alias(node: &Node) -> bool {
+fn has_an_alias(node: &Node) -> bool {
     match &node.value {
         Value::Text { .. } => false,
         Value::List(items) => {
@@ -61,6 +62,27 @@ pub(super) fn has_an_alias(node: &Node) -> bool {
         }
         Value::Map(entries) => entries.iter().any(|own| is_alias(own) || has_an_alias(&own.1)),
     }
+}
+
+/// Why a change cannot be made.
+pub(crate) struct Undrawn(pub String);
+
+/// For what the editor cannot do.
+pub(super) fn awkward() -> Undrawn {
+    Undrawn(
+        "the file is written in a way that is not safe to change there; make this change in the file".into(),
+    )
+}
+
+pub(super) fn editor_of(scheme: &Scheme) -> Result<Editor, Undrawn> {
+    let source = scheme.file.ok_or(Undrawn("an imported railway is read-only".into()))?;
+    let editor = Editor::new(source, scheme.sources.text(source));
+    if has_an_alias(&editor.document().ok_or_else(awkward)?.root) {
+        return Err(Undrawn(
+            "the file has YAML aliases, so one change could be many; make it in the file".into(),
+        ));
+    }
+    Ok(editor)
 }
 
 impl Editor {

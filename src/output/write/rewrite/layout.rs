@@ -1,9 +1,11 @@
 //! The workbench's changes to a scheme, as patches.
 
 use super::Patches;
-pub(crate) use super::drawing::{Stroke, Undrawn, first_line};
+pub(crate) use super::drawing::first_line;
 use super::editor::Editor;
+pub(crate) use super::editor::Undrawn;
 pub(crate) use super::rename::Renaming;
+pub(crate) use super::strokes::Stroke;
 use super::{drawing, tables};
 use crate::output::draw::Plan;
 use crate::railway::scheme::Scheme;

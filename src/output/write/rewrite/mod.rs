@@ -11,6 +11,8 @@ mod list;
 #[cfg(feature = "html")]
 mod rename;
 #[cfg(feature = "html")]
+mod strokes;
+#[cfg(feature = "html")]
 mod tables;
 mod yaml;
 

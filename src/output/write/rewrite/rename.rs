@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Replacement;
-use super::drawing::{Undrawn, editor_of};
+use super::editor::{Undrawn, editor_of};
 use super::yaml::Document;
 use crate::base::source::yaml::{Node, Value};
 use crate::base::source::{FORMULA_STARTS, Span, is_unprintable, quoted};

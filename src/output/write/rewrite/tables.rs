@@ -1,7 +1,6 @@
 //! Gives a scheme file whole tables: derived ones, or the names of sheets.
 
-use super::drawing::{Undrawn, awkward, editor_of};
-use super::editor::Editor;
+use super::editor::{Editor, Undrawn, awkward, editor_of};
 use super::yaml::entry;
 use crate::base::source::yaml::Value;
 use crate::output::write::yaml::scalar;

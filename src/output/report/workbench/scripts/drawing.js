@@ -49,6 +49,11 @@ export class Drawing {
      * @type {Thing | null}
      */
     this.first = null;
+    /**
+     * A change that would replace the tables, until it is confirmed.
+     * @type {object | null}
+     */
+    this.unconfirmed = null;
     this.newName = html("input", { id: "new-name", required: "", autocomplete: "off" });
     this.control = html("input", { id: "control-table", required: "", placeholder: "tables.xlsx#Routes" });
     this.release = html("input", { id: "release-tables", placeholder: "if there are any" });
@@ -56,12 +61,27 @@ export class Drawing {
 
   /** @param {object} request @returns {void} */
   change(request) {
-    this.first = null;
+    this.first = this.unconfirmed = null;
     inTurn(async () => {
       hush();
       this.show();
       await this.live.change(request);
     });
+  }
+
+  /** @param {object} request @returns {void} */
+  changeTables(request) {
+    if (!this.live.desk?.scene.routes.length) return this.change(request);
+    this.unconfirmed = request;
+    this.show();
+  }
+
+  /** @returns {HTMLElement | null} */
+  question() {
+    const request = this.unconfirmed;
+    if (!request) return null;
+    const answers = html("div", { class: "buttons" }, button("Replace them", () => this.change(request)), button("Keep them", () => this.choose(this.tool)));
+    return html("div", { class: "refused", role: "alert" }, html("p", {}, `The scheme has ${this.live.desk?.scene.routes.length} routes already.`), answers);
   }
 
   /** @returns {void} */
@@ -76,7 +96,7 @@ export class Drawing {
 
   /** @param {Tool | null} tool @returns {void} */
   choose(tool) {
-    [this.tool, this.first] = [tool, null];
+    [this.tool, this.first, this.unconfirmed] = [tool, null, null];
     this.show();
   }
 
@@ -146,10 +166,11 @@ export class Drawing {
     desk?.picture.ring(this.first);
     const palette = TOOLS.map((tool) =>
       Object.assign(buttonIf(tool.label, desk !== null, () => this.choose(tool === this.tool ? null : tool)), { ariaPressed: String(tool === this.tool) }));
-    const name = () => this.change({ ask: "name-tables", control: this.control.value.trim(), release: this.release.value.trim() || null });
+    const name = () => this.changeTables({ ask: "name-tables", control: this.control.value.trim(), release: this.release.value.trim() || null });
     const tables = html("div", {},
       html("h3", {}, "Tables"),
-      button("Derive tables", () => this.change({ ask: "derive" })),
+      button("Derive tables", () => this.changeTables({ ask: "derive" })),
+      this.question() ?? "",
       form("Name a workbook", name, html("label", {}, "Control table", this.control), html("label", {}, "Release tables", this.release)));
     showTools(
       html("div", { class: "buttons" },
