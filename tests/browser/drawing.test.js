@@ -138,7 +138,7 @@ test("a name that a workbook has too is not changed, a workbook can be named, an
   const before = folder.read("kelderby.yaml");
   const { ask } = await serve(folder, "kelderby.yaml");
   assert.match((await ask({ ask: "rename", kind: "track", name: "DC", to: "DZ" })).error, /workbook/);
-  assert.match((await ask({ ask: "derive" })).error, /sheet|no safe tables/);
+  assert.match((await ask({ ask: "derive" })).error, /names a route/);
   assert.equal(folder.read("kelderby.yaml"), before);
 
   const { page } = await workbench(folder, "line.yaml");

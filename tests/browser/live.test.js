@@ -1,7 +1,7 @@
 // The workbench follows the files, and never shows a stale verdict as current.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { readFileSync, renameSync, rmSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, rmSync, utimesSync } from "node:fs";
 import { after, afterEach, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { Folder, clickOn, closeAll, closePages, find, mode, press, replaced, textOf, verdictIs, workbench } from "./support.js";
@@ -172,4 +172,18 @@ test("a table that a spreadsheet program has open is not written", async () => {
   rmSync(folder.path(".~lock.t.csv#"));
   await press(page, "Apply the fix");
   assert.equal(folder.read("t.csv"), "Route,Signal,Clear\r\n1A,S1,A B\r\n");
+});
+
+test("another file of the same length and date is noticed", async () => {
+  const folder = new Folder();
+  for (const [name, clear] of [["p", "A B"], ["q", "A  "]]) {
+    mkdirSync(folder.path(name));
+    folder.write(`${name}/s.yaml`, `${line}control_table: {R: {signal: S1, clear: ${clear}}}\n`);
+    utimesSync(folder.path(`${name}/s.yaml`), 1000, 1000);
+  }
+  const { page } = await workbench(folder, "p/s.yaml");
+  await verdictIs(page, "safe");
+  renameSync(folder.path("p"), folder.path("old"));
+  renameSync(folder.path("q"), folder.path("p"));
+  await verdictIs(page, "unsafe");
 });

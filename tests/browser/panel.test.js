@@ -137,3 +137,13 @@ test("a train goes through a moving-block area by what the centre offers", async
   }
   assert.ok(view.run.some(([verb]) => verb === "advance"));
 });
+
+test("undoing goes on back after a save has cut the run short", async () => {
+  const loop = textOf("schemes/passing_loop.yaml");
+  const { page, folder } = await panel(loop);
+  for (const route of ["1A", "3A", "7A"]) await find(page, route);
+  folder.write("s.yaml", replaced(loop, "conflicts: 4B 2A", "conflicts: 4B 2A 1A"));
+  await page.waitForSelector("#notice >> text=The run ends after step 2");
+  await press(page, "Undo");
+  assert.equal(await page.locator("#tools .steps li").count(), 1);
+});

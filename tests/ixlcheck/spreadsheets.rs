@@ -104,8 +104,12 @@ fn what_cannot_be_read_is_refused_at_its_cell() {
 
 /// Two sheets under a title, with merged cells, and numbers where text can be taken for one.
 fn workbook(control: &str) -> Vec<u8> {
+    workbook_with(control, RELEASE)
+}
+
+fn workbook_with(control: &str, release: &str) -> Vec<u8> {
     let mut book = rust_xlsxwriter::Workbook::new();
-    for (name, csv) in [("Control", control), ("Release", RELEASE)] {
+    for (name, csv) in [("Control", control), ("Release", release)] {
         let (sheet, plain) = (book.add_worksheet().set_name(name).unwrap(), rust_xlsxwriter::Format::new());
         sheet.merge_range(0, 0, 0, 4, "Double junction, as signed", &plain).unwrap();
         if name == "Control" {
@@ -125,6 +129,14 @@ fn workbook(control: &str) -> Vec<u8> {
 
 const IN_A_BOOK: [(&str, &str); 2] =
     [("control_table.csv", "{file: t.xlsx, sheet: Control}"), ("release_tables.csv", "t.xlsx#Release")];
+
+#[test]
+fn a_release_entry_that_a_workbook_lacks_is_given_as_a_new_row() {
+    let release = "Point,Route,Release\nP101,3A,AD\nP101,3B,BW1\nP101,4A,BX\nP102,3B,CM\nP102,4A,BY\n\
+                   P103,3B,CM\nP103,4A,BX\nP104,3B,CM\nP104,4A,BX\n";
+    let book = workbook_with(&CONTROL.replace("16A,S16,-,P102", "16A,S16,-,-"), release);
+    tables("", "", &IN_A_BOOK).with("t.xlsx", book).run("fix s.yaml").prints("with a new row `P102 | 16A | ");
+}
 
 #[test]
 fn a_workbook_is_read_and_blame_gives_its_sheet_and_cell() {

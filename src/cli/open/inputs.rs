@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::fs::{self, File};
 use std::io::{self, Cursor, Read};
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -16,6 +18,18 @@ const MOST_BYTES: u64 = 257 << 20;
 struct Stamp {
     length: u64,
     modified: Option<SystemTime>,
+    identity: Identity,
+}
+
+/// Tells apart files of one length and date, such as those of two archives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Identity {
+    #[cfg(unix)]
+    inode: u64,
+    /// In seconds and nanoseconds. No program can set it back.
+    #[cfg(unix)]
+    changed: [i64; 2],
+    created: Option<SystemTime>,
 }
 
 #[derive(Clone)]
@@ -38,7 +52,15 @@ pub struct Inputs {
 pub struct Recorder(RefCell<Vec<Input>>);
 
 fn stamp(path: &Path) -> Option<Stamp> {
-    fs::metadata(path).ok().map(|about| Stamp { length: about.len(), modified: about.modified().ok() })
+    let about = fs::metadata(path).ok()?;
+    let identity = Identity {
+        #[cfg(unix)]
+        inode: about.ino(),
+        #[cfg(unix)]
+        changed: [about.ctime(), about.ctime_nsec()],
+        created: about.created().ok(),
+    };
+    Some(Stamp { length: about.len(), modified: about.modified().ok(), identity })
 }
 
 pub fn read(path: &Path) -> io::Result<Vec<u8>> {

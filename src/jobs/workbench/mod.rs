@@ -3,7 +3,7 @@
 mod edits;
 mod requests;
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -48,10 +48,19 @@ fn drawn(scheme: Scheme, earlier: Option<&Workbench>) -> Option<Arc<Drawn>> {
     Some(Arc::new(Drawn { plan, scheme }))
 }
 
-fn is_a_new_scheme(path: &Path, files: &dyn Files) -> bool {
-    let is_yaml =
-        path.extension().is_none_or(|end| ["yaml", "yml"].iter().any(|own| end.eq_ignore_ascii_case(own)));
-    is_yaml && files.open(path).is_err_and(|error| error.kind() == ErrorKind::NotFound)
+/// That of a scheme file which is not there yet, or has nothing but comments.
+fn blank_text(path: &Path, files: &dyn Files) -> Option<String> {
+    if path.extension().is_some_and(|end| !["yaml", "yml"].iter().any(|own| end.eq_ignore_ascii_case(own))) {
+        return None;
+    }
+    let text = match files.open(path) {
+        Ok(file) => io::read_to_string(file).ok()?,
+        Err(error) if error.kind() == ErrorKind::NotFound => String::new(),
+        Err(_) => return None,
+    };
+    let is_blank =
+        text.split(['\n', '\r']).map(str::trim).all(|line| line.is_empty() || line.starts_with('#'));
+    is_blank.then_some(text)
 }
 
 impl Workbench {
@@ -71,7 +80,7 @@ impl Workbench {
             report: None,
             is_stale: false,
         };
-        if earlier.is_none() && is_a_new_scheme(path, files) {
+        if earlier.is_none() && blank_text(path, files).is_some() {
             return new;
         }
         let error = match Scheme::load(path, files) {

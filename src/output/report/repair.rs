@@ -7,7 +7,7 @@ use super::json::line;
 use crate::analysis::blame::mend::{Remedy, remedied};
 use crate::analysis::principles::{Judgement, PrincipleVerdict, overall};
 use crate::base::source::{Location, count, is_unprintable, printable};
-use crate::output::write::rewrite::Rewritten;
+use crate::output::write::rewrite::{Rewriter, Rewritten, SheetPatch};
 use crate::railway::scheme::Scheme;
 
 /// The edits that make a scheme safe.
@@ -19,6 +19,13 @@ pub struct Repair {
     /// As they are judged with every edit made.
     pub(crate) principles: Vec<Judgement>,
     pub(crate) files: Vec<Rewritten>,
+}
+
+/// What a remedy comes to in sheets.
+pub(super) fn sheet_patches(scheme: &Scheme, remedy: Remedy) -> Vec<SheetPatch> {
+    let Remedy::Row(edit) = remedy else { return Vec::new() };
+    let patches = Rewriter::new(scheme).and_then(|own| own.row(edit.route, &edit.applied(scheme)));
+    patches.unwrap_or_default().sheets
 }
 
 impl Repair {
@@ -43,10 +50,20 @@ impl Repair {
         let all: Vec<Remedy> = self.remedies.iter().map(|remedy| remedy.0).collect();
         let edit = |(index, &(remedy, written)): (usize, &(Remedy, bool))| {
             let scheme = remedied(&self.scheme, &all[..index]);
-            let (span, text) = match remedy {
+            let (mut span, mut text) = match remedy {
                 Remedy::Row(edit) => (edit.span(&scheme), edit.text(&scheme)),
                 Remedy::Plan(change) => (change.span(&scheme), change.text(&scheme)),
             };
+            // A release entry that is new has no cell yet, and would mean something else in its route's row.
+            let patches = if written { Vec::new() } else { sheet_patches(&scheme, remedy) };
+            for patch in &patches {
+                if let Some(row) = patch.new_row() {
+                    text += &format!(", with a new row `{row}` in the release table");
+                    if patches.len() == 1 {
+                        span = patch.span;
+                    }
+                }
+            }
             (scheme.sources.locate(span), text, remedy, written)
         };
         self.remedies.iter().enumerate().map(edit).collect()

@@ -120,18 +120,16 @@ impl<'a> Links<'a> {
 
     /// A name may have marks around it.
     fn word(&self, word: &str, likeliest: &str) -> String {
-        let opened = word.trim_start_matches('(');
-        let bare = opened.trim_end_matches([',', '.', ';', ':', ')', '*']);
-        let bare = bare.strip_suffix("'s").unwrap_or(bare);
-        if let Some(thing) = self.find(word, likeliest) {
-            return self.anchor(thing, word);
-        }
-        match self.find(bare, likeliest) {
-            Some(thing) => {
-                let (lead, tail) = (&word[..word.len() - opened.len()], &opened[bare.len()..]);
-                format!("{lead}{}{}", self.anchor(thing, bare), escaped(tail))
+        for opened in [word, word.trim_start_matches('(')] {
+            let mut bare = Some(opened);
+            while let Some(name) = bare {
+                if let Some(thing) = self.find(name, likeliest) {
+                    let (lead, tail) = (&word[..word.len() - opened.len()], &opened[name.len()..]);
+                    return format!("{lead}{}{}", self.anchor(thing, name), escaped(tail));
+                }
+                bare = name.strip_suffix([',', '.', ';', ':', ')', '*']).or(name.strip_suffix("'s"));
             }
-            None => escaped(word),
         }
+        escaped(word)
     }
 }

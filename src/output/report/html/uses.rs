@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::links::Links;
 use super::table::{Cell, Row, Table};
-use crate::railway::scheme::{End, Lie, Need, Scheme, Sharing, Thing, Worked};
+use crate::railway::scheme::{Column, End, Lie, Need, Scheme, Sharing, Thing};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Use {
@@ -134,13 +134,18 @@ impl<'a> Uses<'a> {
 
     fn holding(&self, thing: Thing) -> String {
         let Thing::Point(point) = thing else { return String::new() };
-        match self.scheme.locked_by_entries(point) {
-            Some(entries) => self.links.prose(entries.join(" ")),
-            None if self.scheme.track_locking && self.scheme.layout.points[point].worked != Worked::Hand => {
-                self.place(thing)
+        let (scheme, mut holders) = (self.scheme, Vec::new());
+        // Coupled points move together, so what holds one holds all.
+        for &end in scheme.layout.coupled(point) {
+            let tracks =
+                || scheme.locking_tracks(end).iter().map(|&track| scheme.name(track).to_owned()).collect();
+            for entry in scheme.locked_by_entries(end).unwrap_or_else(tracks) {
+                if !holders.contains(&entry) {
+                    holders.push(entry);
+                }
             }
-            None => String::new(),
         }
+        holders.iter().map(|entry| self.links.entry(entry, Column::Clear)).collect::<Vec<_>>().join(" ")
     }
 
     pub fn points(&self) -> Table {

@@ -6,7 +6,7 @@ use crate::analysis::blame::mend::{Remedy, remedied};
 use crate::base::source::Location;
 use crate::output::report::Repair;
 use crate::output::report::html::links::Links;
-use crate::output::write::rewrite::Rewriter;
+use crate::output::report::repair::sheet_patches;
 
 #[derive(Serialize)]
 pub(crate) struct RepairView {
@@ -35,15 +35,21 @@ struct NewCell {
 }
 
 impl Repair {
-    /// What the edits that have to be made by hand come to, where the cells are there already.
+    /// What the edits that have to be made by hand come to.
     fn new_cells(&self) -> Vec<NewCell> {
         let (all, mut cells) = (Vec::from_iter(self.remedies.iter().map(|own| own.0)), Vec::<NewCell>::new());
         for (index, &(remedy, is_written)) in self.remedies.iter().enumerate() {
-            let (Remedy::Row(edit), false) = (remedy, is_written) else { continue };
+            if is_written {
+                continue;
+            }
             let scheme = remedied(&self.scheme, &all[..index]);
-            let patches = Rewriter::new(&scheme).and_then(|own| own.row(edit.route, &edit.applied(&scheme)));
-            for patch in patches.iter().flat_map(|own| &own.sheets) {
-                let place = scheme.sources.locate(patch.span);
+            for patch in sheet_patches(&scheme, remedy) {
+                let mut place = scheme.sources.locate(patch.span);
+                if let Some(new) = patch.new_row() {
+                    place.cell = Some(format!("a new row below {}", place.line));
+                    cells.push(NewCell { place, old: String::new(), new });
+                    continue;
+                }
                 match cells.iter_mut().find(|cell| cell.place == place) {
                     Some(cell) => cell.new = patch.new_text(&cell.new).unwrap_or(cell.new.clone()),
                     None => {

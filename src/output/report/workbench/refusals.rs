@@ -107,6 +107,10 @@ fn in_the_way(scheme: &Scheme, state: &State, reason: Reason) -> String {
 pub(super) fn all_told(scheme: &Scheme, links: &Links, state: &State, reasons: Reasons) -> Vec<Refusal> {
     let mut refusals: Vec<Refusal> = Vec::new();
     for new in reasons.all.into_iter().map(|reason| told(scheme, links, state, reason)) {
+        // The ends of coupled points give the same reason.
+        if refusals.iter().any(|own| own.text.split("<br>").any(|line| line == new.text)) {
+            continue;
+        }
         let has_its_cells = |own: &&mut Refusal| {
             !new.cells.is_empty()
                 && own.cells.iter().map(|cell| &cell.place).eq(new.cells.iter().map(|cell| &cell.place))

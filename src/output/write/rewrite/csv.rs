@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::list::{ListChange, words};
-use crate::base::source::{Span, guarded};
+use crate::base::source::{CELL_GAP, Span, guarded};
 use crate::railway::scheme::{Column, Holds, Lie, Route, Scheme};
 
 pub(crate) struct SheetPatch {
@@ -96,7 +96,7 @@ pub(super) fn release_row(scheme: &Scheme, new: [&str; 3]) -> Option<SheetPatch>
 }
 
 /// The fields of each row, with their quotation marks.
-fn fields(text: &str, separator: char) -> Vec<Vec<Range<usize>>> {
+pub(super) fn fields(text: &str, separator: char) -> Vec<Vec<Range<usize>>> {
     let (mut rows, mut row) = (Vec::new(), Vec::new());
     let (mut start, mut quoted, mut closed_at) =
         (text.len() - text.trim_start_matches('\u{feff}').len(), false, None);
@@ -162,6 +162,14 @@ impl SheetPatch {
         {
             true => format!("\"{}\"", text.replace('"', "\"\"")),
             false => text.into_owned(),
+        }
+    }
+
+    /// The point, route and trigger of a new row of a release table.
+    pub fn new_row(&self) -> Option<String> {
+        match &self.change {
+            SheetChange::Release { new, .. } => Some(new.join(CELL_GAP)),
+            _ => None,
         }
     }
 

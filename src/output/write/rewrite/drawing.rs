@@ -141,13 +141,33 @@ impl<'a> Pen<'a> {
                 line.len() == 2 && line.iter().all(|track| ends.contains(&track.as_str()))
             };
             if let Some(index) = self.lines().iter().position(is_the_crossover) {
-                let removed = self.editor.remove_item("lines", index);
+                let removed = self.editor.remove_item("lines", index).and_then(|()| self.uncouple(id));
                 return Ok(removed.and_then(|()| {
                     [point, other].iter().try_for_each(|own| self.editor.remove_entry(&points, &own.name))
                 }));
             }
         }
         Err(Undrawn("that point goes with the last track of its branch, so remove that".into()))
+    }
+
+    /// A group of more than the two ends of a crossover is left for the reader to refuse.
+    fn uncouple(&mut self, point: PointId) -> Option<()> {
+        let (layout, coupled) = (&self.scheme.layout, Step::Key("coupled"));
+        if layout.coupled(point).len() != 2 {
+            return Some(());
+        }
+        if layout.groups.iter().filter(|group| group.len() > 1).count() == 1 && layout.group_names.len() <= 1
+        {
+            return self.editor.remove_entry(&[], "coupled");
+        }
+        if let Some((_, name)) = layout.group_names.iter().find(|(group, _)| *group == layout.group(point)) {
+            return self.editor.remove_entry(&[coupled], name);
+        }
+        let has_it = |&index: &usize| {
+            self.editor.names(&[coupled, Step::Nth(index)]).iter().any(|own| own == self.scheme.name(point))
+        };
+        let index = (0..self.editor.count(&[coupled])).find(has_it)?;
+        self.editor.remove_item("coupled", index)
     }
 
     fn thing(&self, kind: &str, name: &str) -> Result<Thing, Undrawn> {
@@ -192,8 +212,11 @@ impl<'a> Pen<'a> {
 
     /// Spreadsheets are read without regard to case, so no name may differ from it by that alone.
     fn fresh(&mut self, letter: &str) -> String {
-        let used = self.scheme.things().map(|thing| self.scheme.name(thing));
-        let used: Vec<&str> = used.chain(self.given.iter().map(String::as_str)).collect();
+        let layout = &self.scheme.layout;
+        let mut used: Vec<&str> = self.scheme.things().map(|thing| self.scheme.name(thing)).collect();
+        used.extend(layout.group_names.iter().map(|(_, name)| name.as_str()));
+        used.extend(layout.signals.iter().flat_map(|signal| &signal.also).map(String::as_str));
+        used.extend(self.given.iter().map(String::as_str));
         let mut names = (1..).map(|number| format!("{letter}{number}"));
         let name =
             names.find(|name| used.iter().all(|own| !own.eq_ignore_ascii_case(name))).unwrap_or_default();

@@ -4,7 +4,7 @@ use super::Patches;
 pub(crate) use super::drawing::first_line;
 use super::editor::Editor;
 pub(crate) use super::editor::Undrawn;
-pub(crate) use super::rename::Renaming;
+pub(crate) use super::rename::{RenamedSheet, Renaming};
 pub(crate) use super::strokes::Stroke;
 use super::{drawing, tables};
 use crate::output::draw::Plan;

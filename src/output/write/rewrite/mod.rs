@@ -22,7 +22,7 @@ use super::yaml::scalar;
 use crate::analysis::blame::{AreaChange, PlanChange};
 use crate::base::source::{Files, Original, SourceId, Span};
 use crate::railway::scheme::{Column, Holds, Need, Route, RouteId, Scheme, Triggers};
-use csv::SheetPatch;
+pub(crate) use csv::SheetPatch;
 use list::ListChange;
 use yaml::Document;
 

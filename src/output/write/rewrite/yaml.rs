@@ -83,11 +83,16 @@ impl<'a> Document<'a> {
     }
 
     pub fn replace(&self, entry: &Pair, value: &str) -> Option<Replacement> {
-        let (span, is_block) =
-            (self.value(entry), !matches!(entry.1.value, Value::Text { .. }) && !self.is_flow(&entry.1));
+        let (span, is_block) = (self.value(entry), !self.is_flow(&entry.1));
         // A list of several lines may hold comments.
-        (!is_block || is_alias(entry))
+        let is_text = matches!(entry.1.value, Value::Text { .. });
+        (is_text || is_alias(entry) || !is_block && !self.may_hold_a_comment(span))
             .then(|| (span, if span.range().is_empty() { format!(" {value}") } else { value.into() }))
+    }
+
+    fn may_hold_a_comment(&self, span: Span) -> bool {
+        let text = &self.text[span.range()];
+        text.contains('\n') && text.contains('#')
     }
 
     /// Changes a cell in place.
@@ -174,7 +179,7 @@ impl<'a> Document<'a> {
         let (key, end) = (self.with_quotes(entry.0.span).range().start, self.value(entry).range().end);
         if self.is_flow(map) {
             let is_alone = pairs(map).len() == 1;
-            return if is_alone {
+            return if is_alone && !self.may_hold_a_comment(self.span(key, end)) {
                 Some((self.span(key, end), String::new()))
             } else {
                 self.remove(map, entry)
@@ -208,6 +213,7 @@ impl<'a> Document<'a> {
         let (before, after) =
             (self.text[..start].trim_end_matches(' '), self.text[end..].trim_start_matches(' '));
         let range = match (is_flow, before.strip_suffix(','), after.strip_prefix(',')) {
+            _ if self.may_hold_a_comment(member) => return None,
             (true, Some(before), _) => (before.len(), end),
             (true, None, Some(after)) => (start, self.text.len() - after.trim_start_matches(' ').len()),
             (false, ..)

@@ -2,7 +2,7 @@
 import { all } from "page/dom.js";
 /** @import { Selection } from "page/address.js" */
 
-/** @typedef {{shown: string, scrolled: Record<string, {left: number, top: number}>, open: string[]}} PaneState */
+/** @typedef {{shown: string, first: string, scrolled: Record<string, {left: number, top: number}>, open: string[]}} PaneState */
 
 /** @param {HTMLElement} row @param {string} column @returns {HTMLElement | undefined} */
 function cellOf(row, column) {
@@ -26,7 +26,9 @@ export class Panes {
       pane.addEventListener("beforematch", () => this.show(pane.id));
       pane.addEventListener("scroll", () => (this.scrolled[pane.id] = { left: pane.scrollLeft, top: pane.scrollTop }));
     }
-    this.show(saved && this.has(saved.shown) ? saved.shown : this.panes[0].id);
+    // A pane that was open only for being the first gives way to a new first, such as that of a verdict.
+    const wasChosen = saved && saved.shown !== saved.first && this.has(saved.shown);
+    this.show(wasChosen ? saved.shown : this.panes[0].id);
   }
 
   /** @param {string} id @returns {boolean} */
@@ -52,7 +54,7 @@ export class Panes {
 
   /** @returns {PaneState} */
   state() {
-    return { shown: this.shown, scrolled: this.scrolled, open: all("details.folds[open] summary code").map((code) => code.textContent) };
+    return { shown: this.shown, first: this.panes[0].id, scrolled: this.scrolled, open: all("details.folds[open] summary code").map((code) => code.textContent) };
   }
 
   /**

@@ -71,7 +71,7 @@ export class Drawing {
 
   /** @param {object} request @returns {void} */
   changeTables(request) {
-    if (!this.live.desk?.scene.routes.length) return this.change(request);
+    if (!this.live.desk?.scene.routes.length && this.live.view?.stage !== "broken") return this.change(request);
     this.unconfirmed = request;
     this.show();
   }
@@ -81,7 +81,7 @@ export class Drawing {
     const request = this.unconfirmed;
     if (!request) return null;
     const answers = html("div", { class: "buttons" }, button("Replace them", () => this.change(request)), button("Keep them", () => this.choose(this.tool)));
-    return html("div", { class: "refused", role: "alert" }, html("p", {}, `The scheme has ${this.live.desk?.scene.routes.length} routes already.`), answers);
+    return html("div", { class: "refused", role: "alert" }, html("p", {}, "This replaces the control table and the release tables that the scheme has."), answers);
   }
 
   /** @returns {void} */

@@ -76,8 +76,12 @@ export class Panel {
       if (action) hush();
       const desk = this.live.desk;
       const view = /** @type {PanelView} */ (await this.live.ask({ ask: "panel", run: this.run, action }));
-      if (!action && view.run.length < this.run.length) tell(`The run ends after step ${view.run.length}, since the scheme no longer goes on as it did.`);
-      if (view.run.length !== this.run.length) this.earlier.push(this.run);
+      if (view.run.length < this.run.length) {
+        tell(`The run ends after step ${view.run.length}, since the scheme no longer goes on as it did.`);
+        this.earlier = this.earlier.filter((run) => run.length < view.run.length);
+      } else if (view.run.length > this.run.length) {
+        this.earlier.push(this.run);
+      }
       this.run = view.run;
       if (desk !== this.live.desk || !desk?.isWorked) return;
       [this.view, this.blame, this.entrance, this.exit] = [view, null, null, null];
