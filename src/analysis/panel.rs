@@ -182,12 +182,13 @@ impl<'a> Panel<'a> {
 mod tests {
     use super::*;
     use crate::railway::scheme::{Assume, Assumptions};
-    use crate::testing::{any_scheme, shipped_in_format_2};
+    use crate::testing::{any_scheme, random_scheme_with_area, shipped_in_format_2};
 
     #[test]
     fn a_run_of_random_actions_is_the_same_when_it_is_read_back_from_its_words() {
         let (mut random, mut channels) = (fastrand::Rng::with_seed(1), std::collections::BTreeSet::new());
-        for scheme in shipped_in_format_2().into_iter().chain((0..60).map(any_scheme)) {
+        let at_random = (0..60).map(any_scheme).chain((0..30).map(random_scheme_with_area));
+        for scheme in shipped_in_format_2().into_iter().chain(at_random) {
             let assumptions = Assumptions::of(&scheme, &Assume::default());
             let interpreter = Interpreter::new(&scheme, &assumptions);
             let mut panel = Panel::after(interpreter, std::iter::empty());
@@ -206,6 +207,6 @@ mod tests {
             assert_eq!((again.state, again.hazard), (panel.state, panel.hazard));
             channels.extend(words.into_iter().map(|mut own| own.swap_remove(0)));
         }
-        assert!(channels.len() >= 14, "{channels:?}");
+        assert_eq!(channels.len(), 17, "every kind of event comes about: {channels:?}");
     }
 }
