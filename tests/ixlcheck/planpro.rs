@@ -91,6 +91,21 @@ fn a_packed_plan_has_two_states_to_compare() {
     folder.run("cut.planpro").refuses(&["cannot read the plan"]);
 }
 
+#[test]
+fn a_packed_plan_with_two_contents_is_refused() {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for name in ["content.xml", "content.xmm"] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(source(&[]).as_bytes()).unwrap();
+    }
+    // The crate writes no name twice.
+    let mut packed = archive.finish().unwrap().into_inner();
+    while let Some(at) = packed.windows(4).position(|bytes| bytes == b".xmm") {
+        packed[at + 3] = b'l';
+    }
+    Folder::new().with("p.planpro", packed).run("p.planpro").refuses(&["two of its members have one name"]);
+}
+
 fn field(name: &str, value: &str) -> String {
     format!("<{name}><Wert>{value}</Wert></{name}>")
 }
@@ -288,6 +303,15 @@ fn a_diamond_is_checked_for_fouling_and_for_blades() {
     with_objects(&unit, &[("<Weiche_Element>", &(field("ID_W_Kr_Anlage", "unit") + "<Weiche_Element>"))])
         .run("p.ppxml")
         .prints("and `crossing of a single slip`");
+}
+
+#[test]
+fn a_diamonds_fouling_entry_has_to_name_the_section_on_its_leg() {
+    let (folder, mark) = (diamond(["sigX", "sigY"], 60, "Kr"), field("ID_Grenzzeichen", "markX"));
+    let entry = group("GZ_Freimeldung_L", &[field("Element_Lage", "Abschnitt"), field("ID_Element", "sG4")]);
+    let plan = std::fs::read_to_string(folder.path("p.ppxml")).unwrap();
+    folder.write("p.ppxml", plan.replace(&mark, &(entry + &mark)));
+    folder.run("lint p.ppxml").prints("which is not the section on that leg");
 }
 
 #[test]

@@ -61,3 +61,22 @@ fn an_attribute_that_may_matter_is_not_dropped() {
             .prints("`treadle` is of a kind that bounds no section");
     }
 }
+
+#[test]
+fn a_switchs_normal_position_may_be_its_branch() {
+    let switch = |edits: Edits| {
+        let derived = Folder::new().with("d.xml", drawing(edits)).run("derive d.xml").exits(0).out;
+        let row = derived.lines().find(|line| line.starts_with("  sw1: {track")).unwrap();
+        row.trim_end_matches('}')
+            .split_once("normal: ")
+            .unwrap()
+            .1
+            .split(", reverse: ")
+            .map(String::from)
+            .collect::<Vec<_>>()
+    };
+    let (mut legs, to_the_left) = (switch(&[]), ("id=\"sw1\"", "id=\"sw1\" normalPosition=\"left\""));
+    legs.reverse();
+    assert_eq!(switch(&[to_the_left]), legs);
+    assert_eq!(switch(&[to_the_left, (" course=\"left\"", "")]), legs);
+}
