@@ -181,15 +181,15 @@ impl<'a> Panel<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::railway::scheme::{Assume, Assumptions};
-    use crate::testing::{any_scheme, random_scheme_with_area, shipped_in_format_2};
+
+    use crate::testing::{any_scheme, defaults, random_scheme_with_area, shipped_in_format_2};
 
     #[test]
     fn a_run_of_random_actions_is_the_same_when_it_is_read_back_from_its_words() {
         let (mut random, mut channels) = (fastrand::Rng::with_seed(1), std::collections::BTreeSet::new());
         let at_random = (0..60).map(any_scheme).chain((0..30).map(random_scheme_with_area));
         for scheme in shipped_in_format_2().into_iter().chain(at_random) {
-            let assumptions = Assumptions::of(&scheme, &Assume::default());
+            let assumptions = defaults(&scheme);
             let interpreter = Interpreter::new(&scheme, &assumptions);
             let mut panel = Panel::after(interpreter, std::iter::empty());
             for _ in 0..200 {

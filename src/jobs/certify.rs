@@ -2,8 +2,7 @@
 
 use crate::analysis::certificate::{Basis, Defect, judge};
 use crate::base::source::list;
-use crate::railway::scheme::Demand;
-use crate::railway::scheme::{Assume, Scheme};
+use crate::railway::scheme::{Assume, Demand, Scheme};
 
 /// What an accepted certificate shows.
 #[derive(Clone, Debug)]

@@ -48,7 +48,6 @@ impl<'a> Reader<'a> {
     pub fn bytes_up_to(&mut self, most: usize, path: &Path, named_at: Option<Span>) -> Option<Vec<u8>> {
         let name = path.to_string_lossy();
         let mut bytes = Vec::new();
-
         let problem =
             match self.files.open(path).and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes)) {
                 Ok(size) if size <= most => {

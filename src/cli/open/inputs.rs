@@ -116,6 +116,11 @@ impl Inputs {
         !self.are_forgotten && self.files.iter().all(|input| stamp(&input.path) == input.stamp)
     }
 
+    /// They are read again only if they look changed.
+    pub fn are_current(&mut self) -> bool {
+        self.look_unchanged() || self.are_unchanged()
+    }
+
     /// Reads them again. A file that was only touched counts as unchanged from then on.
     pub fn are_unchanged(&mut self) -> bool {
         !self.are_forgotten

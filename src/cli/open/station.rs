@@ -144,7 +144,7 @@ impl Station {
         }
         let view = workbench.view();
         let mut reading = self.reading();
-        let is_current = reading.inputs.look_unchanged() || reading.inputs.are_unchanged();
+        let is_current = reading.inputs.are_current();
         if options.cancellation.is_cancelled() {
             return;
         }
@@ -168,7 +168,7 @@ impl Station {
 
     fn reading_of(&self, revision: &str) -> Result<MutexGuard<'_, Reading>, Refusal> {
         let mut reading = self.reading();
-        let is_current = reading.inputs.look_unchanged() || reading.inputs.are_unchanged();
+        let is_current = reading.inputs.are_current();
         if is_current && reading.inputs.revision() == revision { Ok(reading) } else { Err(Refusal::Changed) }
     }
 

@@ -14,17 +14,6 @@ use crate::railway::scheme::Scheme;
 
 const SHEETS: [&str; 5] = ["csv", "tsv", "xlsx", "xls", "ods"];
 
-pub(super) struct Rewrite {
-    pub path: String,
-    pub bytes: Vec<u8>,
-}
-
-impl From<Rewritten> for Rewrite {
-    fn from(file: Rewritten) -> Self {
-        Self { path: file.path, bytes: file.bytes }
-    }
-}
-
 impl From<Undrawn> for Error {
     fn from(undrawn: Undrawn) -> Self {
         Self::plain(undrawn.0)
@@ -34,10 +23,6 @@ impl From<Undrawn> for Error {
 fn applied(patches: &Patches, scheme: &Scheme, files: &dyn Files) -> Result<Vec<Rewritten>, Error> {
     let why = "the file has changed since it was read, or its encoding cannot hold the new text";
     patches.applied(scheme, files).ok_or_else(|| Error::plain(why))
-}
-
-fn rewrites(versions: Vec<Rewritten>) -> Vec<Rewrite> {
-    versions.into_iter().map(Rewrite::from).collect()
 }
 
 /// A sheet in the scheme's own folder or below it, with or without `#SHEET`.
@@ -73,19 +58,20 @@ impl Workbench {
         }
     }
 
-    pub(super) fn draw(&self, stroke: &Stroke, files: &dyn Files) -> Result<Vec<Rewrite>, Error> {
+    pub(super) fn draw(&self, stroke: &Stroke, files: &dyn Files) -> Result<Vec<Rewritten>, Error> {
         if self.stage == Stage::New && matches!(stroke, Stroke::Line {}) {
             let comments = blank_text(&self.path, files)
                 .ok_or_else(|| Error::plain("the file has changed since it was read"))?;
             let gap = if comments.is_empty() || comments.ends_with('\n') { "" } else { "\n" };
-            let bytes = format!("{comments}{gap}{}", first_line()).into_bytes();
-            return Ok(vec![Rewrite { path: self.path.to_string_lossy().into_owned(), bytes }]);
+            let (path, after) =
+                (self.path.to_string_lossy().into_owned(), format!("{comments}{gap}{}", first_line()));
+            return Ok(vec![Rewritten { path, bytes: after.clone().into_bytes(), before: comments, after }]);
         }
         let shown = self.current()?;
         let versions =
             applied(&Patches::of_stroke(&shown.scheme, &shown.plan, stroke)?, &shown.scheme, files)?;
         self.read_back(&versions, files)?;
-        Ok(rewrites(versions))
+        Ok(versions)
     }
 
     pub(super) fn rename(
@@ -94,7 +80,7 @@ impl Workbench {
         name: &str,
         to: &str,
         files: &dyn Files,
-    ) -> Result<Vec<Rewrite>, Error> {
+    ) -> Result<Vec<Rewritten>, Error> {
         let scheme = &self.current()?.scheme;
         if self.stage == Stage::Broken {
             return Err(Error::plain(
@@ -130,10 +116,10 @@ impl Workbench {
                 }
             }
         }
-        Ok(rewrites(versions))
+        Ok(versions)
     }
 
-    pub(super) fn derive(&self, files: &dyn Files, options: &Options) -> Result<Vec<Rewrite>, Error> {
+    pub(super) fn derive(&self, files: &dyn Files, options: &Options) -> Result<Vec<Rewritten>, Error> {
         let layout = &self.current()?.scheme;
         if names_a_route_outside_its_tables(layout) {
             return Err(Error::plain(
@@ -154,7 +140,7 @@ impl Workbench {
                 "the derived tables would not be read back as they are; use `ixlcheck derive`",
             ));
         }
-        Ok(rewrites(versions))
+        Ok(versions)
     }
 
     pub(super) fn name_tables(
@@ -162,7 +148,7 @@ impl Workbench {
         control: &str,
         release: Option<&str>,
         files: &dyn Files,
-    ) -> Result<Vec<Rewrite>, Error> {
+    ) -> Result<Vec<Rewritten>, Error> {
         std::iter::once(control).chain(release).try_for_each(require_a_sheet_nearby)?;
         let layout = &self.current()?.scheme;
         let versions = applied(&Patches::of_named_tables(layout, control, release)?, layout, files)?;
@@ -175,7 +161,7 @@ impl Workbench {
             {
                 Err(error)
             }
-            _ => Ok(rewrites(versions)),
+            _ => Ok(versions),
         }
     }
 }

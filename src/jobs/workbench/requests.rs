@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Workbench;
-use super::edits::Rewrite;
 use crate::analysis::blame::faults::Fault;
 use crate::analysis::lint::lint;
 use crate::analysis::panel::{Action, Panel};
@@ -15,6 +14,7 @@ use crate::jobs::fix::fix;
 use crate::meaning::interpreter::{Interpreter, Reasons};
 use crate::output::report::workbench::panel::{BlameView, PanelView};
 use crate::output::write::log;
+use crate::output::write::rewrite::Rewritten;
 use crate::output::write::rewrite::layout::Stroke;
 use crate::railway::scheme::{Assumptions, Event, Scheme};
 
@@ -61,7 +61,7 @@ enum Request {
 /// The answer to a request, with the files that are to be written before it is sent.
 pub struct Reply {
     json: String,
-    pub(super) files: Vec<Rewrite>,
+    files: Vec<Rewritten>,
 }
 
 impl Reply {
@@ -69,7 +69,7 @@ impl Reply {
         Self { json: serde_json::to_string(answer).unwrap_or_default(), files: Vec::new() }
     }
 
-    fn writing(files: Vec<Rewrite>) -> Self {
+    fn writing(files: Vec<Rewritten>) -> Self {
         let paths: Vec<&str> = files.iter().map(|file| file.path.as_str()).collect();
         Self { json: json!({"written": paths}).to_string(), files }
     }
@@ -121,7 +121,7 @@ impl Workbench {
                         "that is not the fix for the files as they are, so nothing was written",
                     ));
                 }
-                Reply::writing(repair.files.into_iter().map(Rewrite::from).collect())
+                Reply::writing(repair.files)
             }
             Request::Draw { stroke } => Reply::writing(self.draw(&stroke, files)?),
             Request::Rename { kind, name, to } => Reply::writing(self.rename(&kind, &name, &to, files)?),
